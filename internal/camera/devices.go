@@ -1,0 +1,113 @@
+package camera
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+
+	"github.com/pion/mediadevices/pkg/driver"
+	cameras "github.com/pion/mediadevices/pkg/driver/camera"
+)
+
+// A Device is a camera attached to this machine.
+type Device struct {
+	Name  string // what Open accepts
+	Label string // the maker's description
+}
+
+var errNoCamera = errors.New("no camera was found; plug one in, or use --camera test or a video file")
+
+// rescan refreshes the driver's list, so that a camera plugged in since the
+// program started is found.
+var (
+	rescan   = cameras.Initialize
+	scanning sync.Mutex
+)
+
+func drivers() []driver.Driver {
+	scanning.Lock()
+	defer scanning.Unlock()
+	rescan()
+	all := driver.GetManager().Query(driver.FilterDeviceType(driver.Camera))
+	slices.SortFunc(all, func(a, b driver.Driver) int { return cmp.Compare(describe(a).Name, describe(b).Name) })
+	return slices.CompactFunc(all, func(a, b driver.Driver) bool { return describe(a) == describe(b) })
+}
+
+// describe unpacks the driver's names. On Linux its label is "alias;video0"
+// and its name "model;bus".
+func describe(d driver.Driver) Device {
+	info := d.Info()
+	model, _, _ := strings.Cut(info.Name, cameras.LabelSeparator)
+	name := info.Label
+	if _, node, found := strings.Cut(name, cameras.LabelSeparator); found {
+		name = "/dev/" + node
+	}
+	return Device{Name: name, Label: cmp.Or(model, name)}
+}
+
+// Devices lists the cameras. It fails only if there are some and the user may
+// open none.
+func Devices() ([]Device, error) {
+	var (
+		found  []Device
+		denied error
+	)
+	for _, d := range drivers() {
+		err := d.Open()
+		if err == nil {
+			d.Close()
+		}
+		switch {
+		case errors.Is(err, fs.ErrPermission):
+			denied = explain(describe(d), err)
+		case err == nil || errors.Is(err, syscall.EBUSY): // others are metadata nodes
+			found = append(found, describe(d))
+		}
+	}
+	if len(found) == 0 {
+		return nil, denied
+	}
+	return found, nil
+}
+
+// openDevice opens the first working camera that spec names; "" names all.
+func openDevice(spec string) (Source, error) {
+	node, _ := filepath.EvalSymlinks(spec)
+	var first error
+	for _, d := range drivers() {
+		about := describe(d)
+		if spec != "" && about.Name != spec && about.Name != node && !strings.EqualFold(about.Label, spec) {
+			continue
+		}
+		source, err := startDevice(d)
+		if err == nil {
+			return source, nil
+		}
+		first = cmp.Or(first, explain(about, err))
+	}
+	switch {
+	case first != nil:
+		return nil, first
+	case spec == "":
+		return nil, errNoCamera
+	default:
+		return nil, fmt.Errorf("there is no camera or file called %q; `isc devices` lists the cameras", spec)
+	}
+}
+
+func explain(d Device, err error) error {
+	switch {
+	case errors.Is(err, syscall.EBUSY):
+		return fmt.Errorf("camera %s is busy; close the program that is using it", d.Name)
+	case errors.Is(err, fs.ErrPermission):
+		return fmt.Errorf("camera %s may not be opened; allow camera access (on Linux, join the video group)", d.Name)
+	default:
+		return fmt.Errorf("camera %s failed: %w; reconnect it, or choose another from `isc devices`", d.Name, err)
+	}
+}

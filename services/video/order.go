@@ -1,0 +1,74 @@
+package video
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	maxWaiting = 64   // frames held behind a gap; one more drops the first to arrive
+	window     = 2048 // packets: a frame further back than this is a jump ahead
+)
+
+// An order releases one sender's frames so that each follows its reference,
+// and knows when only a key frame can help.
+type order struct {
+	ssrc     uint32
+	started  bool      // next is known
+	synced   bool      // the decoder holds the reference of the frame at next
+	next     uint16    // sequence number that the next frame starts with
+	waiting  []frame   // in order of arrival
+	gapSince time.Time // when frames began to wait for the one at next
+	asked    time.Time // when a key frame was last requested
+}
+
+func (o *order) late(f frame) bool {
+	return o.started && o.next-f.first-1 < window
+}
+
+// push adds a frame that arrived at now.
+func (o *order) push(f frame, now time.Time) {
+	if f.ssrc != o.ssrc {
+		*o = order{ssrc: f.ssrc, asked: o.asked}
+	}
+	if o.late(f) {
+		return
+	}
+	if f.key { // nothing before it matters any more
+		o.next, o.started, o.synced = f.first, true, true
+	}
+	if len(o.waiting) == 0 {
+		o.gapSince = now
+	}
+	if len(o.waiting) == maxWaiting {
+		o.waiting = slices.Delete(o.waiting, 0, 1)
+	}
+	o.waiting = append(o.waiting, f)
+}
+
+// pop returns the next frame to decode, if it has arrived.
+func (o *order) pop(now time.Time) (frame, bool) {
+	i := slices.IndexFunc(o.waiting, func(f frame) bool { return f.first == o.next })
+	if !o.synced || i < 0 {
+		return frame{}, false
+	}
+	f := o.waiting[i]
+	o.next, o.gapSince, o.synced = f.next, now, f.stream != nil
+	// What is not just ahead must go, or its number would come round again.
+	o.waiting = slices.DeleteFunc(o.waiting, func(w frame) bool { return w.first == f.first || w.first-o.next >= window })
+	return f, o.synced
+}
+
+// fail records that the frame last popped could not be decoded.
+func (o *order) fail() { o.synced = false }
+
+// ask reports whether to request a key frame now. A request is repeated until
+// one comes, leaving time for it to do so.
+func (o *order) ask(now time.Time, rtt time.Duration) bool {
+	stuck := len(o.waiting) > 0 && now.Sub(o.gapSince) > repairTime(rtt)
+	if o.synced && !stuck || now.Sub(o.asked) < rtt+keySpacing {
+		return false
+	}
+	o.asked = now
+	return true
+}

@@ -1,0 +1,96 @@
+package video
+
+import (
+	"log/slog"
+	"time"
+
+	"github.com/pion/rtcp"
+
+	"isc/internal/h264"
+	"isc/transport"
+)
+
+// maxQueued bounds the frames waiting for a slow decoder. One more is dropped,
+// and repaired like a frame that the network lost.
+const maxQueued = 32
+
+// A receiver decodes one sender's frames on a goroutine of its own.
+type receiver struct {
+	service    *Service
+	from       transport.Participant
+	queue      chan frame
+	stop, done chan struct{}
+	order      order
+}
+
+func startReceiver(s *Service, from transport.Participant) *receiver {
+	r := &receiver{
+		service: s, from: from, queue: make(chan frame, maxQueued),
+		stop: make(chan struct{}), done: make(chan struct{}),
+	}
+	go r.run()
+	return r
+}
+
+func (r *receiver) offer(f frame) {
+	select {
+	case r.queue <- f:
+	default:
+	}
+}
+
+func (r *receiver) close() {
+	close(r.stop)
+	<-r.done
+}
+
+// run needs no timer: while the sender sends, each arrival is a chance to
+// notice a gap, and once it stops there is nothing to ask for.
+func (r *receiver) run() {
+	defer close(r.done)
+	decoder, err := h264.NewDecoder()
+	if err != nil {
+		slog.Error("video cannot be shown", "error", err)
+		return
+	}
+	defer decoder.Close()
+	for {
+		select {
+		case <-r.stop:
+			return
+		case f := <-r.queue:
+			now := time.Now()
+			r.order.push(f, now)
+			r.showReady(decoder, now)
+			if r.order.ask(now, r.service.link.Path().RTT) {
+				r.requestKey()
+			}
+		}
+	}
+}
+
+func (r *receiver) showReady(decoder *h264.Decoder, now time.Time) {
+	for {
+		f, ok := r.order.pop(now)
+		if !ok {
+			return
+		}
+		pic, err := decoder.Decode(f.stream)
+		if err != nil {
+			slog.Debug("video frame not shown", "from", r.from, "error", err)
+			r.order.fail()
+			return
+		}
+		r.service.meter.shown(r.from, pic.Rect.Size(), now)
+		if show := r.service.cfg.Show; show != nil {
+			show(r.from, pic)
+		}
+	}
+}
+
+func (r *receiver) requestKey() {
+	pli := rtcp.PictureLossIndication{SenderSSRC: r.service.sender.ssrc, MediaSSRC: r.order.ssrc}
+	if packet, err := pli.Marshal(); err == nil {
+		r.service.link.Send(r.from, packet)
+	}
+}

@@ -1,0 +1,126 @@
+package video
+
+import (
+	"image"
+	"math/rand/v2"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/pion/rtp"
+
+	"isc/internal/h264"
+	"isc/internal/picture"
+	"isc/transport"
+	"isc/transport/ripx"
+)
+
+// threshold is RIPX's E for every picture but a key frame.
+const threshold = 0.03
+
+// A sender turns pictures into batches.
+type sender struct {
+	link   Link
+	meter  *meter
+	ssrc   uint32
+	epoch  time.Time // of RTP timestamps
+	box    atomic.Pointer[image.Point]
+	flight flight
+
+	mu       sync.Mutex // held for a whole capture, so never taken by the network
+	closed   bool
+	cadence  cadence
+	scaler   picture.Scaler
+	scaled   *image.YCbCr
+	encoder  *h264.Encoder
+	sequence uint16
+}
+
+func newSender(link Link, m *meter) *sender {
+	s := &sender{link: link, meter: m, ssrc: rand.Uint32(), epoch: time.Now()}
+	s.cadence.interval = time.Second / maxFrameRate
+	s.box.Store(&image.Point{X: 640, Y: 360})
+	return s
+}
+
+func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	size := picture.Shrink(pic.Rect.Size(), *s.box.Load())
+	if s.closed || size == (image.Point{}) || !s.cadence.take(at) {
+		return nil
+	}
+	size = image.Pt(max(size.X, h264.MinSide), max(size.Y, h264.MinSide))
+	path := s.link.Path()
+	ok, key := s.flight.admit(time.Now(), path)
+	if !ok {
+		s.meter.dropped()
+		return nil
+	}
+	if err := s.tune(size, targetRate(size, path.Rate, s.cadence.frameRate())); err != nil {
+		return err
+	}
+	if pic.Rect.Size() != size || pic.SubsampleRatio != image.YCbCrSubsampleRatio420 {
+		s.scaled = picture.Reuse(s.scaled, size)
+		s.scaler.Scale(s.scaled, pic)
+		pic = s.scaled
+	}
+	stream, err := s.encoder.Encode(pic, key)
+	if err != nil {
+		s.dropEncoder()
+		return err
+	}
+	if len(stream) > 0 {
+		s.send(stream, at, path)
+	}
+	return nil
+}
+
+// tune readies an encoder. A new size takes a new one, and so a key frame.
+func (s *sender) tune(size image.Point, rate h264.Rate) (err error) {
+	if s.encoder != nil && s.encoder.Size() == size {
+		return s.encoder.SetRate(rate)
+	}
+	s.dropEncoder()
+	s.encoder, err = h264.NewEncoder(size, rate)
+	return err
+}
+
+func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
+	packets := packetize(rtp.Header{
+		Version: 2, PayloadType: payloadType, SSRC: s.ssrc,
+		SequenceNumber: s.sequence, Timestamp: timestamp(at.Sub(s.epoch)),
+	}, stream)
+	// A refused picture uses up its numbers too, so that receivers see the gap.
+	s.sequence += uint16(len(packets))
+
+	key := h264.IsKey(stream)
+	t := s.flight.depart(time.Now(), path, len(stream)+len(packets)*headerSize, key)
+	batch := ripx.Batch{
+		Packets: packets, E: threshold, Deadline: t.deadline,
+		Done: func(outcome ripx.Outcome) { s.flight.land(t, outcome) },
+	}
+	if key {
+		batch.E = 0
+	}
+	if s.link.SendBatch(transport.Everyone, batch) != nil {
+		s.flight.land(t, ripx.Failed)
+		s.meter.dropped()
+		return
+	}
+	s.meter.sent(key)
+}
+
+func (s *sender) dropEncoder() {
+	if s.encoder != nil {
+		s.encoder.Close()
+		s.encoder = nil
+	}
+}
+
+func (s *sender) close() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.closed = true
+	s.dropEncoder()
+}

@@ -1,0 +1,70 @@
+package video
+
+import (
+	"image"
+	"sync"
+	"time"
+
+	"isc/transport"
+)
+
+// Stats counts pictures since New.
+type Stats struct {
+	FrameRate float64     // shown in the last second, from the smoothest sender
+	Size      image.Point // of the last one shown
+	Shown     int
+	Sent      int
+	Dropped   int // captured, but not sent because the link was behind
+	KeyFrames int // among those sent
+}
+
+// A meter gathers Stats.
+type meter struct {
+	mu     sync.Mutex
+	stats  Stats
+	recent [transport.Everyone]struct {
+		times [4 * maxFrameRate]time.Time // a ring of the latest showings
+		next  int
+	}
+}
+
+func (m *meter) shown(from transport.Participant, size image.Point, now time.Time) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.stats.Shown++
+	m.stats.Size = size
+	r := &m.recent[from]
+	r.times[r.next] = now
+	r.next = (r.next + 1) % len(r.times)
+}
+
+func (m *meter) sent(key bool) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.stats.Sent++
+	if key {
+		m.stats.KeyFrames++
+	}
+}
+
+func (m *meter) dropped() {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.stats.Dropped++
+}
+
+func (m *meter) read(now time.Time) Stats {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	stats, since := m.stats, now.Add(-time.Second)
+	for i := range m.recent {
+		var count float64
+		for _, at := range &m.recent[i].times {
+			if at.After(since) {
+				count++
+			}
+		}
+		stats.FrameRate = max(stats.FrameRate, count)
+	}
+	return stats
+}
