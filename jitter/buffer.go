@@ -1,0 +1,94 @@
+package jitter
+
+import (
+	"errors"
+	"time"
+)
+
+// maxBacklog is the most delay that thresholds may ask for.
+const maxBacklog = 2 * time.Second
+
+// Buffer is the playout buffer for one talker. It is not safe for concurrent use.
+type Buffer struct {
+	clockRate int64
+	pinned    Thresholds
+	queue     queue
+	delay     delay
+	stats     Stats
+
+	started bool
+	epoch   time.Time     // when the first block came; other times count from it
+	ticks   int64         // the latest timestamp seen, unwrapped
+	block   time.Duration // the length of the newest block
+
+	playout
+}
+
+// New returns a buffer for timestamps that advance clockRate ticks a second.
+// Thresholds that are not zero are used instead of following the jitter.
+func New(clockRate int, pinned Thresholds) (*Buffer, error) {
+	if clockRate <= 0 {
+		return nil, errors.New("jitter clock rate is not positive; give the RTP clock rate in Hz")
+	}
+	if err := pinned.Validate(); err != nil {
+		return nil, err
+	}
+	return &Buffer{clockRate: int64(clockRate), pinned: pinned}, nil
+}
+
+// Put copies in a block that arrived at now. It returns false for a duplicate
+// or a block of no length. A block that missed its turn is not played, but it
+// does raise the thresholds. Beyond 256 waiting blocks, the oldest are dropped.
+func (b *Buffer) Put(now time.Time, block Block) bool {
+	if block.Duration <= 0 {
+		return false
+	}
+	sequence := b.queue.unwrap(block.Sequence)
+	if !b.started || sequence < b.queue.tail-capacity {
+		b.restart(now, sequence, block.Timestamp)
+	}
+	if b.queue.at(sequence) != nil {
+		return false
+	}
+	at, start := now.Sub(b.epoch), b.unwrapTime(block.Timestamp)
+	b.delay.add(at, at-start)
+	if sequence >= b.queue.tail {
+		b.block = block.Duration
+	}
+	if !b.begun {
+		b.queue.head = min(b.queue.head, sequence) // the first blocks came out of order
+	}
+	b.queue.put(sequence, start, block)
+	return true
+}
+
+// restart begins a stream: the first, or one whose numbering has leapt.
+func (b *Buffer) restart(now time.Time, sequence int64, timestamp uint32) {
+	b.started, b.epoch, b.ticks = true, now, int64(timestamp)
+	b.queue.restart(sequence)
+	b.delay, b.playout = delay{}, playout{}
+}
+
+func (b *Buffer) unwrapTime(timestamp uint32) time.Duration {
+	b.ticks += int64(int32(timestamp - uint32(b.ticks)))
+	whole, part := b.ticks/b.clockRate, b.ticks%b.clockRate
+	return time.Duration(whole)*time.Second + time.Duration(part*int64(time.Second)/b.clockRate)
+}
+
+// Suppress reports whether the sender should drop silent blocks. Send DETSILEN
+// when it turns true and STOPDET when it turns false.
+func (b *Buffer) Suppress() bool { return b.suppress }
+
+// Stats returns the buffer's state.
+func (b *Buffer) Stats() Stats {
+	stats := b.stats
+	stats.Thresholds = b.thresholds()
+	return stats
+}
+
+func (b *Buffer) thresholds() Thresholds {
+	if b.pinned != (Thresholds{}) {
+		return b.pinned
+	}
+	return b.delay.thresholds(b.block)
+}
