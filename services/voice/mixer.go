@@ -1,0 +1,62 @@
+package voice
+
+import (
+	"math"
+	"slices"
+	"sync"
+	"time"
+
+	"isc/transport"
+)
+
+// mixer is Render's working space.
+type mixer struct {
+	mu      sync.Mutex
+	sum     [BlockSamples]int32
+	payload [transport.MaxPacket]byte
+}
+
+// Render fills block, normally BlockSamples long, with the next sound for the
+// speaker: every talker, mixed.
+func (s *Service) Render(block []int16) {
+	now := time.Now()
+	s.mixer.mu.Lock()
+	for part := range slices.Chunk(block, BlockSamples) {
+		s.mix(now, part)
+	}
+	s.mixer.mu.Unlock()
+	s.reportIfIdle(now)
+}
+
+func (s *Service) mix(now time.Time, block []int16) {
+	s.mu.Lock()
+	talkers := s.talkers
+	s.mu.Unlock()
+
+	sum := s.mixer.sum[:len(block)]
+	clear(sum)
+	for who, t := range talkers {
+		if t == nil {
+			continue
+		}
+		for len(t.player.ready) < len(sum) {
+			s.advance(now, transport.Participant(who), t)
+		}
+		t.player.mixInto(sum)
+	}
+	for i, sample := range sum {
+		block[i] = int16(min(max(sample, math.MinInt16), math.MaxInt16))
+	}
+}
+
+// advance carries out one step of a talker's jitter buffer.
+func (s *Service) advance(now time.Time, who transport.Participant, t *talker) {
+	s.mu.Lock()
+	step := t.buffer.Next(now)
+	step.Payload = append(s.mixer.payload[:0], step.Payload...)
+	suppress := t.buffer.Suppress()
+	s.mu.Unlock()
+
+	t.player.perform(step)
+	s.signal(now, who, t, suppress)
+}

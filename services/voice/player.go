@@ -1,0 +1,87 @@
+package voice
+
+import (
+	"time"
+
+	"gopkg.in/hraban/opus.v2"
+
+	"isc/jitter"
+)
+
+// onset is how many samples sound takes to rise out of silence.
+const onset = SampleRate / 400
+
+// player turns one talker's jitter steps into sound without clicks. Its buffers
+// grow to the longest block seen.
+type player struct {
+	decoder  *opus.Decoder
+	sounding bool
+	ready    []int16 // decoded and not yet mixed
+	scratch  []int16
+	skipped  []int16 // the block just left out, for the next to fade in from
+}
+
+// perform carries out a step, adding its sound to ready.
+func (p *player) perform(step jitter.Step) {
+	if step.Action == jitter.Silence {
+		p.fallSilent()
+		return
+	}
+	pcm := p.decode(step.Payload, step.Duration)
+	if step.Action == jitter.Skip {
+		p.skipped = append(p.skipped[:0], pcm...)
+		return
+	}
+	crossFade(p.skipped, pcm)
+	if !p.sounding {
+		fadeIn(pcm[:onset])
+	}
+	p.skipped, p.sounding = p.skipped[:0], true
+	p.ready = append(p.ready, pcm...)
+}
+
+// fallSilent adds one block: the last sound dying away, or nothing.
+func (p *player) fallSilent() {
+	if !p.sounding {
+		p.ready = append(p.ready, make([]int16, BlockSamples)...)
+		return
+	}
+	pcm := p.decode(nil, blockTime)
+	fadeOut(pcm)
+	p.sounding = false
+	p.ready = append(p.ready, pcm...)
+}
+
+// decode returns a payload's sound. Without a sound payload it returns the
+// decoder's continuation of the last block, which joins up where a copy would click.
+func (p *player) decode(payload []byte, length time.Duration) []int16 {
+	n := int(length * SampleRate / time.Second)
+	if len(p.scratch) < n {
+		p.scratch = make([]int16, n)
+	}
+	pcm := p.scratch[:n:n] // the binding takes the capacity for the length wanted
+	if p.decoder == nil {
+		decoder, err := opus.NewDecoder(SampleRate, 1)
+		if err != nil {
+			return pcm
+		}
+		p.decoder = decoder
+	}
+	if len(payload) > 0 {
+		if _, err := p.decoder.Decode(payload, pcm); err == nil {
+			return pcm
+		}
+	}
+	if p.decoder.DecodePLC(pcm) != nil {
+		clear(pcm)
+	}
+	return pcm
+}
+
+// mixInto adds the next len(sum) ready samples to sum.
+func (p *player) mixInto(sum []int32) {
+	for i := range sum {
+		sum[i] += int32(p.ready[i])
+	}
+	p.ready = p.ready[:copy(p.ready, p.ready[len(sum):])]
+}

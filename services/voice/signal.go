@@ -1,0 +1,61 @@
+package voice
+
+import (
+	"time"
+
+	"github.com/pion/rtcp"
+
+	"isc/transport"
+)
+
+// DETSILEN and STOPDET are RTCP application packets with these names. Either may
+// be lost, so DETSILEN is repeated while it holds and lapses when it is not.
+const (
+	nameDETSILEN = "DETS"
+	nameSTOPDET  = "STOP"
+
+	signalRepeat = 100 * time.Millisecond
+	signalLease  = 350 * time.Millisecond
+)
+
+// listener is what another participant has told us about our own stream.
+type listener struct {
+	suppressUntil time.Time
+	loss          float64
+}
+
+// signal tells a talker whether to drop silence, if that is news or due again.
+func (s *Service) signal(now time.Time, who transport.Participant, t *talker, suppress bool) {
+	var name string
+	switch {
+	case suppress && now.Sub(t.requested) >= signalRepeat:
+		name, t.requested = nameDETSILEN, now
+	case !suppress && !t.requested.IsZero():
+		name, t.requested = nameSTOPDET, time.Time{}
+	default:
+		return
+	}
+	if packet, err := (&rtcp.ApplicationDefined{SSRC: s.sender.ssrc, Name: name}).Marshal(); err == nil {
+		s.link.Send(who, packet)
+	}
+}
+
+func (l *listener) signalled(now time.Time, name string) {
+	switch name {
+	case nameDETSILEN:
+		l.suppressUntil = now.Add(signalLease)
+	case nameSTOPDET:
+		l.suppressUntil = time.Time{}
+	}
+}
+
+// suppressionWanted reports whether any listener's DETSILEN holds. The others
+// lose nothing: they wait out the pause. The caller holds s.mu.
+func (s *Service) suppressionWanted(now time.Time) bool {
+	for i := range s.audience {
+		if now.Before(s.audience[i].suppressUntil) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,51 @@
+package voice
+
+import (
+	"time"
+
+	"isc/jitter"
+)
+
+// Stats is the state of a Service. Counts are of blocks since New, over all
+// talkers. Losses are shares of the last two seconds, for the worst talker.
+type Stats struct {
+	MicLevel float64 // 0 to 1, over 60 dB; it moves while muted too
+	Received int
+
+	Buffer     time.Duration     // C_b of the fullest jitter buffer
+	Thresholds jitter.Thresholds // of that buffer
+
+	Replays    int
+	Suppressed int // silent blocks that this end did not send, on DETSILEN
+	Skipped    int
+
+	LossBefore float64 // lost by the network
+	LossAfter  float64 // absent when their turn came, whether lost or late
+}
+
+// Stats returns the service's state.
+func (s *Service) Stats() Stats {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	stats := s.departed
+	stats.MicLevel, stats.Suppressed = s.meter, s.reports.suppressed
+	for _, t := range s.talkers {
+		if t == nil {
+			continue
+		}
+		stats.count(t)
+		if buffer := t.buffer.Stats(); buffer.Level >= stats.Buffer {
+			stats.Buffer, stats.Thresholds = buffer.Level, buffer.Thresholds
+		}
+		stats.LossBefore = max(stats.LossBefore, t.reception.before.share)
+		stats.LossAfter = max(stats.LossAfter, t.reception.after.share)
+	}
+	return stats
+}
+
+func (s *Stats) count(t *talker) {
+	buffer := t.buffer.Stats()
+	s.Received += t.reception.received
+	s.Replays += buffer.Replays
+	s.Skipped += buffer.Skipped
+}
