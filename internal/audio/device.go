@@ -1,0 +1,200 @@
+package audio
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"unsafe"
+
+	"github.com/gen2brain/malgo"
+)
+
+// Device is a microphone or a speaker.
+type Device struct {
+	Name    string
+	Default bool
+
+	id malgo.DeviceID
+}
+
+// role is what differs between microphones and speakers.
+type role struct {
+	noun, flag string
+	kind       malgo.DeviceType
+	periods    uint32 // in the device's buffer; spare ones delay only a speaker
+}
+
+var (
+	microphone = role{"microphone", "--mic", malgo.Capture, 16}
+	speaker    = role{"speaker", "--speaker", malgo.Playback, 3}
+)
+
+// backends leaves out miniaudio's null backend, which would pass for a device.
+var backends = []malgo.Backend{
+	malgo.BackendWasapi, malgo.BackendDsound, malgo.BackendWinmm, malgo.BackendCoreaudio,
+	malgo.BackendSndio, malgo.BackendAudio4, malgo.BackendOss,
+	malgo.BackendPulseaudio, malgo.BackendAlsa, malgo.BackendJack,
+}
+
+// setup serialises opening and closing: done at once, they abort under PulseAudio.
+var setup sync.Mutex
+
+var errNoSound = errors.New("there is no sound device; start PipeWire or PulseAudio, or plug a device in")
+
+// Devices lists the microphones and speakers.
+func Devices() (mics, speakers []Device, err error) {
+	setup.Lock()
+	defer setup.Unlock()
+	system, err := connect()
+	if err != nil {
+		return nil, nil, err
+	}
+	defer disconnect(system)
+	mics, speakers = list(system, microphone), list(system, speaker)
+	if len(mics)+len(speakers) == 0 {
+		return nil, nil, errNoSound
+	}
+	return mics, speakers, nil
+}
+
+func connect() (*malgo.AllocatedContext, error) {
+	system, err := malgo.InitContext(backends, malgo.ContextConfig{}, nil)
+	if err != nil {
+		return nil, errNoSound
+	}
+	return system, nil
+}
+
+func disconnect(system *malgo.AllocatedContext) {
+	_ = system.Uninit() // fails only for a nil context
+	system.Free()
+}
+
+// list returns the devices for a role, each under a name of its own.
+func list(system *malgo.AllocatedContext, r role) []Device {
+	infos, err := system.Devices(r.kind)
+	if err != nil {
+		return nil
+	}
+	var devices []Device
+	seen := map[string]int{}
+	for _, info := range infos {
+		device := Device{Name: info.Name(), Default: info.IsDefault != 0, id: info.ID}
+		if device.systemName() == "null" { // ALSA's, which has no clock
+			continue
+		}
+		if seen[info.Name()]++; seen[info.Name()] > 1 {
+			device.Name = fmt.Sprintf("%s (%d)", info.Name(), seen[info.Name()])
+		}
+		devices = append(devices, device)
+	}
+	return devices
+}
+
+// systemName is what PulseAudio or ALSA calls the device.
+func (d Device) systemName() string {
+	name, _, _ := bytes.Cut(d.id[:], []byte{0})
+	return string(name)
+}
+
+func find(devices []Device, r role, name string) (*Device, error) {
+	i := slices.IndexFunc(devices, func(d Device) bool { return d.Name == name })
+	if i < 0 {
+		i = slices.IndexFunc(devices, func(d Device) bool {
+			return d.systemName() == name || strings.EqualFold(d.Name, name)
+		})
+	}
+	switch {
+	case i >= 0:
+		return &devices[i], nil
+	case r == microphone && filepath.Ext(name) != "":
+		return nil, fmt.Errorf("there is no audio file or microphone %q; check the path, or run `isc devices`", name)
+	default:
+		return nil, fmt.Errorf("there is no %s named %q; `isc devices` lists the names for %s", r.noun, name, r.flag)
+	}
+}
+
+// card is a running device. It has its own connection to the sound system, so
+// that opening it again also finds a server that has restarted.
+type card struct {
+	system *malgo.AllocatedContext
+	device *malgo.Device
+}
+
+// openCard starts the named device, or the default. The callback's samples are
+// C memory, valid only during the call.
+func openCard(r role, name string, callback func(samples []int16)) (*card, error) {
+	setup.Lock()
+	defer setup.Unlock()
+	system, err := connect()
+	if err != nil {
+		return nil, fmt.Errorf("no %s: %w", r.noun, err)
+	}
+	device, err := startDevice(system, r, name, callback)
+	if err != nil {
+		disconnect(system)
+		return nil, err
+	}
+	return &card{system, device}, nil
+}
+
+func startDevice(system *malgo.AllocatedContext, r role, name string, callback func([]int16)) (*malgo.Device, error) {
+	format := malgo.SubConfig{Format: malgo.FormatS16, Channels: 1}
+	devices := list(system, r)
+	if name != "" {
+		device, err := find(devices, r, name)
+		if err != nil {
+			return nil, err
+		}
+		var pinner runtime.Pinner
+		defer pinner.Unpin()
+		id := new(device.id)
+		pinner.Pin(id)
+		format.DeviceID = unsafe.Pointer(id)
+	} else if len(devices) == 0 {
+		return nil, fmt.Errorf("no %s: %w", r.noun, errNoSound)
+	}
+
+	config := malgo.DefaultDeviceConfig(r.kind)
+	config.Capture, config.Playback = format, format
+	config.SampleRate, config.PeriodSizeInMilliseconds, config.Periods = sampleRate, 10, r.periods
+	config.NoFixedSizedCallback = 1 // the ring regroups samples; a second buffer would add delay
+	config.Pulse = malgo.PulseDeviceConfig{StreamNamePlayback: "isc", StreamNameCapture: "isc"}
+
+	device, err := malgo.InitDevice(system.Context, config, malgo.DeviceCallbacks{
+		Data: func(out, in []byte, frames uint32) {
+			if out == nil {
+				out = in
+			}
+			if len(out) > 0 {
+				callback(unsafe.Slice((*int16)(unsafe.Pointer(&out[0])), frames))
+			}
+		},
+	})
+	if err == nil {
+		if err = device.Start(); err != nil {
+			device.Uninit()
+		}
+	}
+	if err != nil {
+		return nil, fmt.Errorf("cannot open the %s: %w; choose one from `isc devices` with %s", r.noun, err, r.flag)
+	}
+	return device, nil
+}
+
+// close may be called more than once, and on nil.
+func (c *card) close() {
+	if c == nil || c.device == nil {
+		return
+	}
+	setup.Lock()
+	defer setup.Unlock()
+	c.device.Uninit()
+	disconnect(c.system)
+	*c = card{}
+}

@@ -1,0 +1,121 @@
+package audio
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"sync/atomic"
+	"time"
+)
+
+// flow is the two ends of a ring between a device and the program.
+type flow interface {
+	// exchange runs in the device's callback, and only copies.
+	exchange(samples []int16)
+	// service runs on the stream's goroutine after each callback.
+	service()
+}
+
+// zerosLimit is how many blocks of pure zeros a microphone may begin with.
+const zerosLimit = int(5 * time.Second / blockTime)
+
+// capture is the flow from a microphone.
+type capture struct {
+	ring    ring
+	block   [blockSamples]int16
+	deliver func([]int16)
+	warn    func(error)
+	zeros   int // blocks so far, all zero; zerosLimit once the matter is settled
+}
+
+func newCapture(deliver func([]int16), warn func(error)) *capture {
+	return &capture{deliver: deliver, warn: warn}
+}
+
+func (c *capture) exchange(samples []int16) { c.ring.write(samples) }
+
+func (c *capture) service() {
+	for c.ring.len() >= blockSamples {
+		c.ring.take(c.block[:])
+		c.checkZeros()
+		c.deliver(c.block[:])
+	}
+}
+
+// checkZeros warns, once, of a microphone that has never made a sound. A real
+// one always has some noise; a forbidden or switched-off one has none.
+func (c *capture) checkZeros() {
+	if c.zeros == zerosLimit {
+		return
+	}
+	if slices.ContainsFunc(c.block[:], func(sample int16) bool { return sample != 0 }) {
+		c.zeros = zerosLimit
+	} else if c.zeros++; c.zeros == zerosLimit {
+		c.warn(errors.New("the microphone gives only silence; " + zerosRemedy()))
+	}
+}
+
+func zerosRemedy() string {
+	switch runtime.GOOS {
+	case "darwin":
+		return "allow your terminal in System Settings > Privacy & Security > Microphone"
+	case "windows":
+		return "allow desktop apps in Settings > Privacy & security > Microphone"
+	default:
+		return "unmute it in the system's sound settings, under Input, or choose another with --mic"
+	}
+}
+
+// playback is the flow to a speaker. Every sample in its ring is delay, so it
+// renders only when the ring could not meet the largest recent request.
+type playback struct {
+	ring    ring
+	block   [blockSamples]int16
+	render  func([]int16)
+	reserve atomic.Int32 // samples to keep ready
+
+	// The callback's own.
+	burst int // samples asked for since service last ran
+	calm  int // samples played since the reserve last changed
+	woken atomic.Bool
+}
+
+const (
+	leastReserve = blockSamples / 2
+	mostReserve  = ringSize / 2
+	// reserveHold is how many samples play before an unused reserve shrinks.
+	reserveHold = sampleRate / 2
+)
+
+func newPlayback(render func([]int16)) *playback {
+	p := &playback{render: render}
+	p.reserve.Store(blockSamples)
+	return p
+}
+
+func (p *playback) exchange(samples []int16) {
+	clear(samples[p.ring.take(samples):])
+
+	// Some backends ask several times in a row, before service can run.
+	if p.woken.Swap(false) {
+		p.burst = 0
+	}
+	p.burst += len(samples)
+	p.calm += len(samples)
+	switch reserve := int(p.reserve.Load()); {
+	case p.burst >= reserve:
+		p.reserve.Store(int32(min(p.burst, mostReserve)))
+		p.calm = 0
+	case p.calm >= reserveHold:
+		p.reserve.Store(int32(max(reserve*3/4, leastReserve)))
+		p.calm = 0
+	}
+}
+
+func (p *playback) service() {
+	for p.ring.len() < int(p.reserve.Load()) {
+		p.render(p.block[:])
+		p.ring.write(p.block[:])
+	}
+	p.woken.Store(true)
+}
