@@ -1,0 +1,7 @@
+// Package terminal keeps stray output off the screen and gives the terminal
+// back in working order however the program ends.
+//
+// A Go program cannot recover from a panic in another goroutine, a crash in C
+// or SIGKILL, so the restoring is done by a second process, the monitor: this
+// same binary, asleep on a socket to which the runtime writes its crash report.
+package terminal
