@@ -1,0 +1,120 @@
+package transport
+
+import (
+	"time"
+
+	"isc/internal/clock"
+	"isc/internal/ring"
+	"isc/transport/internal/congestion"
+	"isc/transport/internal/schedule"
+	"isc/transport/internal/secure"
+	"isc/transport/ripx"
+)
+
+const (
+	// baseDatagram is the UDP payload, in bytes, that every path is taken to carry.
+	baseDatagram = 1200
+	// carrierOverhead is what sealing, UDP and IPv4 add to the frames of a datagram.
+	carrierOverhead = secure.Overhead + 8 + 20
+	// maxUrgent bounds the TP1 queue, which drops its oldest packet when full.
+	maxUrgent = 256
+)
+
+// A flow is a link without its socket, clock, goroutine and cipher: frames in,
+// and frames and the next deadline out. flow_in.go and flow_out.go hold the two
+// directions.
+type flow struct {
+	lanes  [mediaCount]lane
+	urgent ring.Queue[[]byte] // encoded frames
+	spare  [][]byte           // buffers for urgent
+
+	scheduler  schedule.Scheduler
+	controller *congestion.Controller
+	reporter   congestion.Reporter
+	life       life
+
+	unpaced tally // datagrams of TP1 alone, with their overhead
+	// While TP3 has had data waiting lately, video gets only its floor.
+	bulkUntil time.Time
+}
+
+func newFlow(now time.Time) *flow {
+	f := &flow{controller: congestion.New(), life: life{heardAt: now, pingAt: now}}
+	for m := range f.lanes {
+		f.lanes[m].batchesOut = ripx.NewSender(lanes[m].window)
+		f.lanes[m].batchesIn = ripx.NewReceiver(lanes[m].window)
+	}
+	f.sharePath()
+	return f
+}
+
+func (f *flow) sharePath() {
+	for m := range f.lanes {
+		f.lanes[m].messagesOut.SetRTT(f.controller.RTT())
+		f.lanes[m].batchesOut.SetPath(f.controller.RTT(), f.controller.Loss())
+	}
+}
+
+// deadline returns when next should be called, if nothing is sent or received before.
+func (f *flow) deadline(now time.Time) time.Time {
+	var turn time.Time
+	if f.controller.Open() {
+		turn = f.scheduler.NextTurn()
+	}
+	deadline := clock.Earliest(f.life.deadline(), f.reporter.Deadline())
+	for m := range f.lanes {
+		deadline = clock.Earliest(deadline, f.lanes[m].deadline(now, turn))
+	}
+	return deadline
+}
+
+// flushed reports whether every message has been acknowledged.
+func (f *flow) flushed() bool {
+	for m := range f.lanes {
+		if !f.lanes[m].messagesOut.Idle() {
+			return false
+		}
+	}
+	return true
+}
+
+func (f *flow) path(now time.Time, media Media) Path {
+	// Video is offered less than there is, for its headers, and so that a large
+	// picture does not delay the ones after it.
+	const videoShare = 0.8
+	rate := 8 * f.controller.Rate()
+	if media != Voice {
+		rate = max(rate-float64(f.unpaced.rate(now)), 0)
+	}
+	if media == Video {
+		if now.Before(f.bulkUntil) {
+			rate = min(rate, 8*schedule.VideoFloor(f.controller.Rate()))
+		}
+		rate *= videoShare * (1 - f.controller.Loss())
+	}
+	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate)}
+}
+
+// Stats describes a link at one moment.
+type Stats struct {
+	RTT     time.Duration
+	Loss    float64       // share of the datagrams recently sent that were lost
+	Silence time.Duration // since the peer was last heard
+	Resent  int           // packets sent again since the link began
+
+	// Bit/s over the last second, frame headers included.
+	Sent, Received map[Media]int
+}
+
+func (f *flow) stats(now time.Time) Stats {
+	s := Stats{
+		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.life.heardAt),
+		Sent: map[Media]int{}, Received: map[Media]int{},
+	}
+	for m := range mediaCount {
+		l := &f.lanes[m]
+		s.Resent += l.messagesOut.Resent() + l.batchesOut.Resent()
+		s.Sent[m], s.Received[m] = l.sent.rate(now), l.received.rate(now)
+	}
+	return s
+}

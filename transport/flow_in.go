@@ -1,0 +1,85 @@
+package transport
+
+import (
+	"fmt"
+	"time"
+
+	"isc/transport/internal/congestion"
+	"isc/transport/internal/wire"
+	"isc/transport/ripx"
+)
+
+// A delivery is a packet or a batch on its way to the Handler.
+type delivery struct {
+	route  Route
+	packet []byte
+	batch  *ripx.Arrival
+}
+
+// An inbox collects what the frames of a datagram bring about.
+type inbox struct {
+	// open is false until there is a Handler. Batches are then left
+	// unacknowledged, so that the sender repairs them.
+	open       bool
+	deliveries []delivery
+	stirred    [mediaCount]bool // the lane may have a message to read, or room for one
+}
+
+// receive takes the frames of one authentic datagram.
+func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) {
+	urgency := congestion.Never
+	for frame, rest, ok := wire.Cut(frames); ok; frame, rest, ok = wire.Cut(rest) {
+		switch frame.Type {
+		case wire.Feedback:
+			if report, ok := congestion.ParseReport(frame.Body); ok {
+				f.controller.Report(now, report)
+				f.life.answered(now, f.controller.Open())
+				f.sharePath()
+			}
+		case wire.Ping:
+			urgency = congestion.Now
+		case wire.Bye:
+			f.life.byeHeard(now)
+		case wire.Segment, wire.LastSegment, wire.BatchData:
+			urgency = max(urgency, congestion.Soon)
+			f.receiveMedia(now, frame, in)
+		default:
+			urgency = max(urgency, congestion.Leisurely)
+			f.receiveMedia(now, frame, in)
+		}
+	}
+	f.life.heardAt = now
+	f.reporter.Arrived(now, counter, urgency)
+}
+
+func (f *flow) receiveMedia(now time.Time, frame wire.Frame, in *inbox) {
+	media := Media(frame.Media)
+	if media >= mediaCount {
+		return
+	}
+	l := &f.lanes[media]
+	l.received.add(now, wire.HeaderSize+len(frame.Body))
+	switch frame.Type {
+	case wire.Packet:
+		if in.open {
+			in.deliveries = append(in.deliveries, delivery{route: routeOf(media, frame.Ends), packet: frame.Body})
+		}
+	case wire.Segment, wire.LastSegment:
+		in.stirred[media] = true
+		if err := l.messagesIn.Receive(frame); err != nil {
+			f.life.hangUp(now, fmt.Errorf("the peer broke the protocol: %w", err))
+		}
+	case wire.SegmentAck:
+		in.stirred[media] = true
+		l.messagesOut.Receive(frame)
+	case wire.BatchData, wire.BatchEOF:
+		if !in.open {
+			return
+		}
+		if batch := l.batchesIn.Receive(toRIPX(frame)); batch != nil {
+			in.deliveries = append(in.deliveries, delivery{route: routeOf(media, batch.Tag), batch: batch})
+		}
+	case wire.BatchACK, wire.BatchNAK, wire.BatchTSTOP:
+		l.batchesOut.Receive(now, toRIPX(frame))
+	}
+}

@@ -1,0 +1,127 @@
+package transport
+
+import (
+	"time"
+
+	"isc/transport/internal/congestion"
+	"isc/transport/internal/schedule"
+	"isc/transport/internal/wire"
+)
+
+// queue adds a packet to the TP1 queue.
+func (f *flow) queue(route Route, packet []byte) {
+	var buf []byte
+	if f.urgent.Len() == maxUrgent {
+		buf = f.urgent.Pop()
+	} else if n := len(f.spare); n > 0 {
+		buf, f.spare = f.spare[n-1], f.spare[:n-1]
+	}
+	f.urgent.Push(wire.Frame{Media: uint8(route.Media), Type: wire.Packet, Ends: route.ends(), Body: packet}.Append(buf[:0]))
+}
+
+// A draft is a datagram being filled. Its capacity is the room for frames.
+type draft []byte
+
+// room returns the space for the next frame's body, and false if not even a header fits.
+func (d draft) room() ([]byte, bool) {
+	if len(d)+wire.HeaderSize > cap(d) {
+		return nil, false
+	}
+	return d[len(d)+wire.HeaderSize : cap(d)], true
+}
+
+// next fills buf with the frames of one datagram, and returns their size. Zero
+// means that there is nothing to send before the deadline.
+//
+// TP1 and paced data do not share a datagram: voice would wait for the larger
+// one to cross a slow link, and be lost with it.
+func (f *flow) next(now time.Time, buf []byte) int {
+	f.scheduler.Advance(now, f.controller.Rate())
+	d, priority := f.addUrgent(now, buf[:0:len(buf)]), schedule.TP1
+	if len(d) == 0 {
+		d, priority = f.addPaced(now, d)
+	}
+	d = f.addLife(now, d)
+	asks := len(d) > 0
+	if room, _ := d.room(); len(room) >= congestion.ReportSize {
+		if report, ok := f.reporter.Next(now, asks); ok {
+			d = wire.Frame{Type: wire.Feedback, Body: report.Append(room[:0])}.Append(d)
+		}
+	}
+	if len(d) == 0 {
+		return 0
+	}
+	size := len(d) + carrierOverhead
+	f.scheduler.Charge(priority, size)
+	f.controller.Sent(now, size)
+	if priority == schedule.TP1 {
+		f.unpaced.add(now, size)
+	}
+	if asks {
+		f.life.asked(now, f.controller.RTT())
+	}
+	return len(d)
+}
+
+func (f *flow) addUrgent(now time.Time, d draft) draft {
+	for f.urgent.Len() > 0 && len(d)+len(*f.urgent.At(0)) <= cap(d) {
+		encoded := f.urgent.Pop()
+		frame, _, _ := wire.Cut(encoded)
+		f.lanes[frame.Media].sent.add(now, len(encoded))
+		d, f.spare = append(d, encoded...), append(f.spare, encoded)
+	}
+	for m := range mediaCount {
+		d = f.drain(now, d, m, (*lane).nextSignal)
+	}
+	return d
+}
+
+// addPaced takes data from the first lane that has any and whose turn it is.
+func (f *flow) addPaced(now time.Time, d draft) (draft, schedule.Priority) {
+	if !f.controller.Open() {
+		return d, schedule.TP1
+	}
+	for _, priority := range f.scheduler.Turn() {
+		for m := range mediaCount {
+			if lanes[m].priority != priority {
+				continue
+			}
+			if d = f.drain(now, d, m, (*lane).nextData); len(d) == 0 {
+				continue
+			}
+			if priority == schedule.TP3 && f.lanes[m].batchesOut.Pending() {
+				f.bulkUntil = now.Add(200 * time.Millisecond)
+			}
+			return f.drain(now, d, m, (*lane).nextSignal), priority // EOF rides with the last packet
+		}
+	}
+	return d, schedule.TP1
+}
+
+// drain adds frames from one lane for as long as they come and fit.
+func (f *flow) drain(now time.Time, d draft, m Media, next func(*lane, time.Time, []byte) (wire.Frame, bool)) draft {
+	l := &f.lanes[m]
+	for room, ok := d.room(); ok; room, ok = d.room() {
+		frame, ok := next(l, now, room)
+		if !ok {
+			break
+		}
+		frame.Media = uint8(m)
+		d = frame.Append(d)
+		l.sent.add(now, wire.HeaderSize+len(frame.Body))
+	}
+	return d
+}
+
+func (f *flow) addLife(now time.Time, d draft) draft {
+	if _, ok := d.room(); !ok {
+		return d
+	}
+	if f.life.byeDue(now, f.controller.RTT(), f.flushed) {
+		return wire.Frame{Type: wire.Bye}.Append(d)
+	}
+	if len(d) == 0 && f.life.pingDue(now) {
+		return wire.Frame{Type: wire.Ping}.Append(d)
+	}
+	return d
+}

@@ -1,0 +1,85 @@
+package transport
+
+import (
+	"time"
+
+	"isc/internal/clock"
+	"isc/transport/internal/ordered"
+	"isc/transport/internal/schedule"
+	"isc/transport/internal/wire"
+	"isc/transport/ripx"
+)
+
+// lanes gives each media's priority, and its RIPX window in bytes. Packets and
+// signals go with TP1 whatever their media.
+var lanes = [mediaCount]struct {
+	priority schedule.Priority
+	window   int
+}{
+	Control:    {priority: schedule.TP2},
+	Voice:      {priority: schedule.TP2},
+	Whiteboard: {priority: schedule.TP2},
+	Text:       {priority: schedule.TP2},
+	Image:      {schedule.TP3, 4 << 20},
+	Files:      {schedule.TP3, 12 << 20},
+	Video:      {schedule.TP4, 2 << 20},
+}
+
+// A lane is the reliable machinery of one media, in both directions. Each media
+// has its own, so that a loss or a slow reader in one holds up no other.
+type lane struct {
+	messagesOut ordered.Sender
+	messagesIn  ordered.Receiver
+	batchesOut  *ripx.Sender
+	batchesIn   *ripx.Receiver
+
+	sent, received tally
+}
+
+func (r Route) ends() uint8 { return uint8(r.From<<4 | r.To&15) }
+
+func routeOf(media Media, ends uint8) Route {
+	return Route{Media: media, From: Participant(ends >> 4), To: Participant(ends & 15)}
+}
+
+func fromRIPX(f ripx.Frame) wire.Frame {
+	return wire.Frame{Type: wire.BatchData + wire.Type(f.Kind), Ends: f.Tag, Seq: f.Seq, Body: f.Body}
+}
+
+func toRIPX(f wire.Frame) ripx.Frame {
+	return ripx.Frame{Kind: ripx.Kind(f.Type - wire.BatchData), Tag: f.Ends, Seq: f.Seq, Body: f.Body}
+}
+
+// nextSignal returns a signal that is due and whose body fits in buf.
+func (l *lane) nextSignal(now time.Time, buf []byte) (wire.Frame, bool) {
+	if f, ok := l.messagesIn.NextAck(buf); ok {
+		return f, true
+	}
+	f, ok := l.batchesIn.NextSignal(now, buf)
+	if !ok {
+		f, ok = l.batchesOut.NextSignal(now, buf)
+	}
+	return fromRIPX(f), ok
+}
+
+// nextData returns paced data whose body fits in buf. Messages go before batches.
+func (l *lane) nextData(now time.Time, buf []byte) (wire.Frame, bool) {
+	if l.messagesOut.Pending(now) {
+		return l.messagesOut.Next(now, len(buf))
+	}
+	f, ok := l.batchesOut.NextData(now, buf)
+	return fromRIPX(f), ok
+}
+
+func (l *lane) pending(now time.Time) bool {
+	return l.messagesOut.Pending(now) || l.batchesOut.Pending()
+}
+
+// deadline returns when the lane next needs a turn. Data waits for the pacer, which opens at turn.
+func (l *lane) deadline(now, turn time.Time) time.Time {
+	deadline := clock.Earliest(l.batchesOut.Deadline(), l.batchesIn.Deadline())
+	if l.pending(now) {
+		return clock.Earliest(deadline, turn)
+	}
+	return clock.Earliest(deadline, l.messagesOut.Deadline())
+}

@@ -1,0 +1,102 @@
+package transport
+
+import (
+	"errors"
+	"time"
+
+	"isc/internal/clock"
+)
+
+const (
+	// keepAlive is far shorter than any NAT's memory, and lets silence be noticed quickly.
+	keepAlive = 400 * time.Millisecond
+	// timeout outlasts an outage of a minute.
+	timeout = 65 * time.Second
+	// flushTime is how long a hang-up waits for messages to be acknowledged.
+	flushTime = 2 * time.Second
+	byeTries  = 5
+)
+
+// The ways in which a link ends.
+var (
+	ErrClosed  = errors.New("the link was closed")
+	ErrHungUp  = errors.New("the peer hung up")
+	ErrTimeout = errors.New("nothing was heard from the peer for a minute")
+)
+
+// life runs a link's keep-alives, time-out and hang-up.
+type life struct {
+	heardAt time.Time
+	pingAt  time.Time
+
+	cause   error     // why the link is ending; nil while it is not
+	flushBy time.Time // when the first Bye goes even with messages unacknowledged
+	byeAt   time.Time // when the next Bye goes
+	byes    int       // how many remain to be sent
+}
+
+// asked notes a datagram that calls for feedback. If none comes, a ping asks
+// again, since the congestion window stays shut until something is reported.
+func (l *life) asked(now time.Time, rtt time.Duration) {
+	l.pingAt = now.Add(min(2*rtt+100*time.Millisecond, keepAlive))
+}
+
+func (l *life) answered(now time.Time, windowOpen bool) {
+	if windowOpen {
+		l.pingAt = now.Add(keepAlive)
+	}
+}
+
+func (l *life) pingDue(now time.Time) bool { return clock.Due(l.pingAt, now) }
+
+// hangUp starts to end the link from this side.
+func (l *life) hangUp(now time.Time, cause error) {
+	if l.cause == nil {
+		l.cause, l.flushBy, l.byes = cause, now.Add(flushTime), byeTries
+		if now.Sub(l.heardAt) > flushTime {
+			l.flushBy = now
+		}
+	}
+}
+
+// byeHeard ends the link after one Bye in answer, unless this is itself the answer.
+func (l *life) byeHeard(now time.Time) {
+	if l.cause == nil {
+		l.cause = ErrHungUp
+	}
+	if l.byeAt.IsZero() {
+		l.byes, l.byeAt = 1, now
+	} else {
+		l.byes = 0
+	}
+}
+
+func (l *life) byeDue(now time.Time, rtt time.Duration, flushed func() bool) bool {
+	if l.byes == 0 || now.Before(l.byeAt) {
+		return false
+	}
+	if l.byeAt.IsZero() && now.Before(l.flushBy) && !flushed() {
+		return false
+	}
+	l.byes--
+	l.byeAt = now.Add(min(rtt/2+5*time.Millisecond, 100*time.Millisecond))
+	return true
+}
+
+// ended returns why the link is over, or nil if it is not.
+func (l *life) ended(now time.Time) error {
+	switch {
+	case l.cause != nil && l.byes == 0:
+		return l.cause
+	case now.Sub(l.heardAt) >= timeout:
+		return ErrTimeout
+	}
+	return nil
+}
+
+func (l *life) deadline() time.Time {
+	if l.byeAt.IsZero() {
+		return clock.Earliest(l.pingAt, l.flushBy)
+	}
+	return l.byeAt
+}

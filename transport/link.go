@@ -1,0 +1,186 @@
+package transport
+
+// A Link is a flow made concurrent.
+//
+//	endpoint's reader: open, flow.receive, then the Handler
+//	link's writer:     flow.next, seal, write; sleeps until woken or the flow's deadline
+//	callers:           queue data in the flow and wake the writer
+//
+// mu guards the flow. It is never held during I/O, cryptography or a callback.
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"isc/transport/internal/ordered"
+	"isc/transport/internal/secure"
+	"isc/transport/ripx"
+)
+
+// MaxMessage is the size in bytes of the largest ordered message.
+const MaxMessage = ordered.MaxMessage
+
+// A Handler takes the packets and batches that a link receives. Its methods run
+// on the goroutine that reads the socket, and must not block.
+type Handler interface {
+	// Packet may use data only until it returns.
+	Packet(route Route, data []byte)
+	// Batch may use packets until it calls release, which it must do once.
+	// Holding on to batches slows their sender down, by TSTOP.
+	Batch(route Route, packets [][]byte, release func())
+}
+
+// A Link is an encrypted, multiplexed flow to one peer. It is safe for concurrent use.
+type Link struct {
+	conn    Conn
+	session *secure.Session
+	wake    chan struct{}
+	done    chan struct{}
+	inbox   inbox // the reader's
+
+	mu      sync.Mutex
+	flow    *flow
+	addr    netip.AddrPort
+	handler Handler
+	err     error
+	// confirmation is the last datagram of the handshake, repeated until the peer is heard.
+	confirmation []byte
+	outcomes     []func()                  // calls of Batch.Done for the writer to make
+	stirred      [mediaCount]chan struct{} // closed to wake those waiting on a lane's messages
+}
+
+func newLink(conn Conn, session *secure.Session, addr netip.AddrPort) *Link {
+	return &Link{
+		conn: conn, session: session, addr: addr, flow: newFlow(time.Now()),
+		wake: make(chan struct{}, 1), done: make(chan struct{}),
+	}
+}
+
+// Handle sets the handler. Until then, packets are dropped and batches wait.
+func (l *Link) Handle(h Handler) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.handler = h
+}
+
+// Send copies packets and sends them at once with TP1, in one datagram if they
+// fit. They may be lost. One over MaxPacket always is.
+func (l *Link) Send(route Route, packets ...[]byte) {
+	l.mu.Lock()
+	for _, p := range packets {
+		if len(p) <= MaxPacket {
+			l.flow.queue(route, p)
+		}
+	}
+	l.mu.Unlock()
+	l.wakeWriter()
+}
+
+// SendBatch queues a batch of Image, Files or Video, and returns [ripx.ErrFull]
+// rather than wait for room. After an error the batch's Done is not called.
+func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
+	if slices.ContainsFunc(batch.Packets, func(p []byte) bool { return len(p) > MaxPacket }) {
+		return ripx.ErrSize
+	}
+	if done := batch.Done; done != nil {
+		batch.Done = func(o ripx.Outcome) { l.outcomes = append(l.outcomes, func() { done(o) }) }
+	}
+	defer l.wakeWriter()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.err != nil {
+		return l.err
+	}
+	return l.flow.lanes[route.Media].batchesOut.Send(batch, route.ends())
+}
+
+// SendMessage copies a message and queues it for reliable delivery, in order
+// with the others of its media. It waits while too much is unacknowledged.
+func (l *Link) SendMessage(ctx context.Context, route Route, message []byte) error {
+	if len(message) > MaxMessage {
+		return fmt.Errorf("cannot send %d bytes: %w", len(message), ordered.ErrTooLong)
+	}
+	message = slices.Clone(message)
+	return l.await(ctx, route.Media, func(ln *lane) bool {
+		return l.err == nil && ln.messagesOut.Send(route.ends(), message)
+	})
+}
+
+// ReceiveMessage waits for the next message of a media. Messages that arrived
+// before the link ended can still be read after it.
+func (l *Link) ReceiveMessage(ctx context.Context, media Media) (Route, []byte, error) {
+	var m ordered.Message
+	err := l.await(ctx, media, func(ln *lane) (ok bool) {
+		m, ok = ln.messagesIn.Read()
+		return ok
+	})
+	return routeOf(media, m.Ends), m.Data, err
+}
+
+// await calls try, with the lock held, whenever a lane stirs, until it succeeds.
+func (l *Link) await(ctx context.Context, media Media, try func(*lane) bool) error {
+	for {
+		l.mu.Lock()
+		if try(&l.flow.lanes[media]) {
+			l.mu.Unlock()
+			l.wakeWriter()
+			return nil
+		}
+		if l.stirred[media] == nil {
+			l.stirred[media] = make(chan struct{})
+		}
+		stirred, err := l.stirred[media], l.err
+		l.mu.Unlock()
+		if err != nil {
+			return err
+		}
+		select {
+		case <-stirred:
+		case <-l.done:
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
+
+// Path describes the way to the peer as a media sees it.
+func (l *Link) Path(media Media) Path {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.flow.path(time.Now(), media)
+}
+
+// Stats describes the link now.
+func (l *Link) Stats() Stats {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.flow.stats(time.Now())
+}
+
+// Supports reports whether the peer listed a feature in the handshake.
+func (l *Link) Supports(feature string) bool {
+	return slices.Contains(l.session.Peer.Features, feature)
+}
+
+// Close hangs up, after waiting briefly for messages to be acknowledged.
+func (l *Link) Close() {
+	l.mu.Lock()
+	l.flow.life.hangUp(time.Now(), ErrClosed)
+	l.mu.Unlock()
+	l.wakeWriter()
+	<-l.done
+}
+
+// Done is closed when the link has ended.
+func (l *Link) Done() <-chan struct{} { return l.done }
+
+// Err returns why the link ended, or nil if it has not.
+func (l *Link) Err() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.err
+}

@@ -1,0 +1,237 @@
+package ripx
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	"isc/internal/clock"
+)
+
+const (
+	// turn is the length of the sending turn that StpCount counts.
+	turn = time.Millisecond
+	// patience is how long EOF goes unanswered before a batch with no deadline fails.
+	patience = 90 * time.Second
+)
+
+var (
+	// ErrFull means that the sender's window is taken up. Try again after a batch is done.
+	ErrFull = errors.New("ripx: too much in flight")
+	// ErrSize means that a batch is empty or could never fit.
+	ErrSize = errors.New("ripx: batch is empty or too large")
+)
+
+// A Sender sends batches, oldest first, and repairs them.
+type Sender struct {
+	window, used int // bytes
+	batches      []*outgoing
+	nextID       uint32
+	rtt          time.Duration
+	lossy        bool
+	stpCount     int
+	lastTurn     time.Time
+	wake         time.Time // no EOF, deadline or time-out is due before this
+	resent       int
+}
+
+// outgoing is a batch that awaits its ACK. It moves in rounds: some packets, then EOF.
+type outgoing struct {
+	Batch
+	id       uint32
+	tag      uint8
+	cost     int
+	todo     []span // what remains of this round
+	round    uint16
+	eofs     int       // sent in this round
+	eofAt    time.Time // zero until the round's packets are out
+	giveUpAt time.Time
+}
+
+type span struct{ first, count int }
+
+// NewSender returns a sender that holds up to window bytes of batches.
+func NewSender(window int) *Sender {
+	return &Sender{window: window, rtt: 100 * time.Millisecond}
+}
+
+// SetPath gives the round trip and the share of frames lost, which time the repeats of EOF.
+func (s *Sender) SetPath(rtt time.Duration, loss float64) { s.rtt, s.lossy = rtt, loss > 0.01 }
+
+// Send queues a batch. After an error its Done is not called.
+func (s *Sender) Send(b Batch, tag uint8) error {
+	cost := 0
+	for _, p := range b.Packets {
+		cost += len(p) + packetCost
+	}
+	if len(b.Packets) == 0 || len(b.Packets) > MaxPackets || cost > s.window {
+		return ErrSize
+	}
+	if s.used+cost > s.window || s.nextID-s.oldest() >= maxBatches {
+		return ErrFull
+	}
+	s.batches = append(s.batches, &outgoing{
+		Batch: b, id: s.nextID, tag: tag, cost: cost,
+		todo: []span{{0, len(b.Packets)}}, giveUpAt: b.Deadline,
+	})
+	s.nextID++
+	s.used += cost
+	s.wake = clock.Earliest(s.wake, b.Deadline)
+	return nil
+}
+
+func (s *Sender) oldest() uint32 {
+	if len(s.batches) == 0 {
+		return s.nextID
+	}
+	return s.batches[0].id
+}
+
+// Pending reports whether there is Data that TSTOP does not hold back.
+func (s *Sender) Pending() bool { return s.stpCount == 0 && s.firstWithWork() != nil }
+
+func (s *Sender) firstWithWork() *outgoing {
+	for _, b := range s.batches {
+		if len(b.todo) > 0 {
+			return b
+		}
+	}
+	return nil
+}
+
+// NextData returns the next Data frame, if there is one and its body fits in buf.
+func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
+	b := s.firstWithWork()
+	if b == nil || s.stpCount > 0 {
+		return Frame{}, false
+	}
+	next := &b.todo[0]
+	seq := next.first
+	if Overhead+len(b.Packets[seq]) > len(buf) {
+		return Frame{}, false
+	}
+	if next.first, next.count = seq+1, next.count-1; next.count == 0 {
+		b.todo = b.todo[1:]
+	}
+	if len(b.todo) == 0 {
+		b.eofAt, s.wake = now, now
+		b.giveUpAt = clock.Earliest(b.Deadline, now.Add(patience))
+	}
+	if b.round > 0 {
+		s.resent++
+	}
+	return Frame{Kind: Data, Tag: b.tag, Seq: uint16(seq), Body: append(b.header(buf), b.Packets[seq]...)}, true
+}
+
+func (b *outgoing) header(buf []byte) []byte {
+	return be.AppendUint16(be.AppendUint32(buf[:0], b.id), uint16(len(b.Packets)))
+}
+
+// NextSignal advances the timers, failing batches that are out of time, and
+// returns an EOF if one is due and its body fits in buf. Call it before NextData.
+func (s *Sender) NextSignal(now time.Time, buf []byte) (Frame, bool) {
+	if s.stpCount > 0 {
+		turns := now.Sub(s.lastTurn) / turn
+		s.stpCount = max(0, s.stpCount-int(turns))
+		s.lastTurn = s.lastTurn.Add(turns * turn)
+	}
+	if !clock.Due(s.wake, now) || len(buf) < eofSize {
+		return Frame{}, false
+	}
+	var wake time.Time
+	for i := 0; i < len(s.batches); i++ {
+		b := s.batches[i]
+		switch {
+		case clock.Due(b.giveUpAt, now):
+			s.finish(i, Failed)
+			i--
+		case clock.Due(b.eofAt, now):
+			return s.eof(now, b, buf), true
+		default:
+			wake = clock.Earliest(wake, clock.Earliest(b.eofAt, b.giveUpAt))
+		}
+	}
+	s.wake = wake
+	return Frame{}, false
+}
+
+func (s *Sender) eof(now time.Time, b *outgoing, buf []byte) Frame {
+	// Where frames get lost, EOF is repeated before its answer could be back:
+	// a repeat is small and harmless, and a wait costs a whole round trip.
+	const hastyRepeats = 6
+	b.eofs++
+	wait := min((s.rtt+s.rtt/4+5*time.Millisecond)*time.Duration(1+b.eofs/4), time.Second)
+	if s.lossy && b.eofs <= hastyRepeats {
+		wait = max(s.rtt/4, 2*time.Millisecond)
+	}
+	b.eofAt = now.Add(wait)
+	spare := uint16(min(max(b.E, 0), 1) * float64(len(b.Packets)))
+	return Frame{Kind: EOF, Seq: b.round, Body: be.AppendUint32(be.AppendUint16(b.header(buf), spare), s.oldest())}
+}
+
+// Receive takes an ACK, a NAK or a TSTOP.
+func (s *Sender) Receive(now time.Time, f Frame) {
+	if f.Kind == TSTOP {
+		s.stpCount, s.lastTurn = min(int(f.Seq), 1000), now
+		return
+	}
+	if len(f.Body) < idSize {
+		return
+	}
+	id := be.Uint32(f.Body)
+	i := slices.IndexFunc(s.batches, func(b *outgoing) bool { return b.id == id })
+	switch {
+	case i < 0:
+	case f.Kind == ACK && f.Seq == 0:
+		s.finish(i, Whole)
+	case f.Kind == ACK:
+		s.finish(i, Partial)
+	case f.Kind == NAK:
+		s.batches[i].takeNAK(f)
+	}
+}
+
+// takeNAK starts the next round. The round number makes a repeated or late NAK harmless.
+func (b *outgoing) takeNAK(f Frame) {
+	if f.Seq != b.round || b.eofs == 0 {
+		return
+	}
+	end := 0
+	for ranges := f.Body[idSize:]; len(ranges) >= rangeSize; ranges = ranges[rangeSize:] {
+		gap := span{int(be.Uint16(ranges)), int(be.Uint16(ranges[2:]))}
+		if gap.count == 0 || gap.first < end || gap.first+gap.count > len(b.Packets) {
+			break
+		}
+		b.todo, end = append(b.todo, gap), gap.first+gap.count
+	}
+	if len(b.todo) > 0 {
+		b.round, b.eofs, b.eofAt, b.giveUpAt = b.round+1, 0, time.Time{}, b.Deadline
+	}
+}
+
+func (s *Sender) finish(i int, outcome Outcome) {
+	b := s.batches[i]
+	s.batches = slices.Delete(s.batches, i, i+1)
+	s.used -= b.cost
+	if b.Done != nil {
+		b.Done(outcome)
+	}
+}
+
+// Deadline returns when NextSignal should next be called, or zero for no need.
+func (s *Sender) Deadline() time.Time {
+	if s.stpCount > 0 {
+		return clock.Earliest(s.wake, s.lastTurn.Add(time.Duration(s.stpCount)*turn))
+	}
+	return s.wake
+}
+
+// Resent returns how many packets have been sent again.
+func (s *Sender) Resent() int { return s.resent }
+
+// Abandon fails every batch.
+func (s *Sender) Abandon() {
+	for len(s.batches) > 0 {
+		s.finish(0, Failed)
+	}
+}
