@@ -1,6 +1,7 @@
 #include "shim.h"
 
 #include <stddef.h>
+#include <wels/codec_ver.h>
 
 // Below MIN_QP more bits buy nothing that shows. Above MAX_QP it is better to
 // send fewer pictures.
@@ -32,6 +33,10 @@ ISVCEncoder *isc_encoder_open(int width, int height, int bitrate, float fps) {
 	p.eSpsPpsIdStrategy = CONSTANT_ID;
 	p.iMultipleThreadIdc = 1;
 	p.iEntropyCodingModeFlag = 0; // Baseline: decoders hold no picture back to reorder
+#if OPENH264_MAJOR > 2 || OPENH264_MINOR >= 3
+	// Otherwise bits overspent on a slow link are paid back long after it recovers.
+	p.bFixRCOverShoot = false;
+#endif
 
 	SSpatialLayerConfig *layer = &p.sSpatialLayers[0];
 	layer->uiProfileIdc = PRO_BASELINE;
