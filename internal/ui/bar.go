@@ -1,0 +1,62 @@
+package ui
+
+import (
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+)
+
+// A button is an action as the key bar shows it.
+type button struct {
+	action
+	text string
+}
+
+// buttons shortens the labels until the bar fits: to their last word without
+// padding, and then by leaving out the last actions but Quit.
+func (m *model) buttons() []button {
+	offered := m.offered()
+	for short := false; ; short = true {
+		row, width := make([]button, len(offered)), -1
+		for i, a := range offered {
+			row[i] = button{a, m.buttonText(a, short)}
+			width += m.width(row[i].text) + 1
+		}
+		if width <= m.size.X || len(offered) == 1 {
+			return row
+		}
+		if short {
+			offered = append(offered[:len(offered)-2], offered[len(offered)-1])
+		}
+	}
+}
+
+func (m *model) buttonText(a action, short bool) string {
+	keyStyle, style, label, margin := m.theme.key, m.theme.button, a.label, " "
+	if a.on != nil && a.on(m.shared) {
+		keyStyle, style, label = m.theme.buttonOn, m.theme.buttonOn, a.onLabel
+	}
+	if short {
+		label, margin = strings.ToLower(label[strings.LastIndexByte(label, ' ')+1:]), ""
+	}
+	return keyStyle.Render(margin+strings.ToUpper(a.keys[0])) + style.Render(" "+label+margin)
+}
+
+func (m *model) barView() string {
+	var texts []string
+	for _, b := range m.buttons() {
+		texts = append(texts, b.text)
+	}
+	return strings.Join(texts, " ")
+}
+
+func (m *model) clickBar(column int) tea.Cmd {
+	for _, b := range m.buttons() {
+		width := m.width(b.text)
+		if column >= 0 && column < width {
+			return b.run(m)
+		}
+		column -= width + 1
+	}
+	return nil
+}

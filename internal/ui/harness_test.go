@@ -1,0 +1,218 @@
+//go:build unix
+
+package ui
+
+import (
+	"context"
+	"errors"
+	"image"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/colorprofile"
+	"github.com/charmbracelet/x/vt"
+	"github.com/creack/pty"
+	"golang.org/x/sys/unix"
+
+	"isc/internal/call"
+	"isc/transport"
+)
+
+// fakeCall is a call between Me and Peer, whose pictures are a flat grey.
+type fakeCall struct {
+	events   chan call.Event
+	pictures chan struct{}
+
+	mu     sync.Mutex
+	status call.Status
+	lines  []string
+	luma   uint8
+}
+
+func newFakeCall() *fakeCall {
+	self := call.Member{Name: "Me", Services: call.AllServices, Mic: true, Camera: true}
+	peer := self
+	peer.ID, peer.Name = 1, "Peer"
+	return &fakeCall{
+		events: make(chan call.Event, 64), pictures: make(chan struct{}, 1), luma: 235,
+		status: call.Status{Self: self, Peers: []call.Member{peer}},
+	}
+}
+
+func (c *fakeCall) Events() <-chan call.Event { return c.events }
+func (c *fakeCall) Pictures() <-chan struct{} { return c.pictures }
+func (c *fakeCall) SetVideoSize(image.Point)  {}
+
+func (c *fakeCall) Status() call.Status {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.status
+}
+
+func (c *fakeCall) Do(line string) error {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	switch line {
+	case "/mute", "/unmute":
+		c.status.Self.Muted = line == "/mute"
+	case "/quit":
+		c.events <- call.Ended{}
+	case "/wrong":
+		return errors.New("no such command")
+	}
+	c.lines = append(c.lines, line)
+	return nil
+}
+
+func (c *fakeCall) got(lines ...string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return slices.Equal(c.lines, lines)
+}
+
+func (c *fakeCall) Picture(_ transport.Participant, view func(*image.YCbCr)) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	chroma := slices.Repeat([]byte{128}, 16*9)
+	view(&image.YCbCr{
+		Y: slices.Repeat([]byte{c.luma}, 32*18), Cb: chroma, Cr: chroma, YStride: 32, CStride: 16,
+		SubsampleRatio: image.YCbCrSubsampleRatio420, Rect: image.Rect(0, 0, 32, 18),
+	})
+	return true
+}
+
+func (c *fakeCall) film(luma uint8) {
+	c.mu.Lock()
+	c.luma = luma
+	c.mu.Unlock()
+	select {
+	case c.pictures <- struct{}{}:
+	default:
+	}
+}
+
+// A session is the screen running on a pseudo-terminal with an emulator behind it.
+type session struct {
+	t           *testing.T
+	master, tty *os.File
+	cancel      context.CancelFunc
+	wait        func() error
+
+	mu       sync.Mutex
+	emulator *vt.Emulator
+	output   []byte
+	held     bool // output is buffered on its way to the emulator, as by SSH
+	shown    int  // bytes of output that the emulator has had
+}
+
+func start(t *testing.T, c Call, width, height int) *session {
+	master, tty, err := pty.Open()
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	s := &session{t: t, master: master, tty: tty, cancel: cancel, emulator: vt.NewEmulator(width, height)}
+	s.resize(width, height)
+	var pumps sync.WaitGroup
+	pumps.Go(func() { _, _ = io.Copy(master, s.emulator) })
+	pumps.Go(func() {
+		_, _ = io.Copy(s, master)
+		s.emulator.InputPipe().(io.Closer).Close()
+	})
+	done := make(chan error, 1)
+	go func() {
+		done <- run(ctx, c, Options{}, tty, tea.WithInput(tty),
+			tea.WithColorProfile(colorprofile.TrueColor), tea.WithEnvironment([]string{"TERM=xterm-256color"}))
+	}()
+	s.wait = sync.OnceValue(func() error { return <-done })
+	t.Cleanup(func() {
+		cancel()
+		_ = s.wait()
+		tty.Close()
+		pumps.Wait()
+		master.Close()
+	})
+	return s
+}
+
+func (s *session) Write(p []byte) (int, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.output = append(s.output, p...)
+	if !s.held {
+		_, _ = s.emulator.Write(s.output[s.shown:])
+		s.shown = len(s.output)
+	}
+	return len(p), nil
+}
+
+func (s *session) hold(held bool) {
+	s.mu.Lock()
+	s.held = held
+	s.mu.Unlock()
+	_, _ = s.Write(nil)
+}
+
+func (s *session) resize(width, height int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.emulator.Resize(width, height)
+	_ = pty.Setsize(s.master, &pty.Winsize{Cols: uint16(width), Rows: uint16(height)})
+	_ = unix.Kill(os.Getpid(), unix.SIGWINCH)
+}
+
+func (s *session) send(keys string) { _, _ = s.master.WriteString(keys) }
+
+// await waits for ok, which may look at the emulator and the output.
+func (s *session) await(what string, ok func() bool) {
+	s.t.Helper()
+	var screen string
+	for range 2000 {
+		s.mu.Lock()
+		done := ok()
+		screen = s.emulator.String()
+		s.mu.Unlock()
+		if done {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	s.t.Fatalf("never saw %s:\n%s", what, screen)
+}
+
+func (s *session) see(texts ...string) {
+	s.t.Helper()
+	for _, text := range texts {
+		s.await(text, func() bool { return strings.Contains(s.emulator.String(), text) })
+	}
+}
+
+// cells counts the cells whose background is the given grey.
+func (s *session) cells(grey uint32) (count int) {
+	for y := range s.emulator.Height() {
+		for x := range s.emulator.Width() {
+			if cell := s.emulator.CellAt(x, y); cell != nil && cell.Style.Bg != nil {
+				if r, _, _, _ := cell.Style.Bg.RGBA(); r>>8 == grey {
+					count++
+				}
+			}
+		}
+	}
+	return count
+}
+
+// seeWhitePictures waits until pictures cover every placeholder.
+func (s *session) seeWhitePictures() (cells int) {
+	s.t.Helper()
+	s.await("whole pictures", func() bool {
+		cells = s.cells(255)
+		return cells > 0 && !strings.Contains(s.emulator.String(), placeholder)
+	})
+	return cells
+}

@@ -1,0 +1,121 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	"charm.land/bubbles/v2/textinput"
+	tea "charm.land/bubbletea/v2"
+
+	"isc/internal/call"
+)
+
+const (
+	maxRecalled = 100 // lines; the oldest is forgotten
+	lineBreak   = "␤" // stands for a pasted line break in the one-line box
+)
+
+var joinLines = strings.NewReplacer("\r\n", lineBreak, "\r", lineBreak, "\n", lineBreak)
+
+// inputLine is the box for messages and commands.
+type inputLine struct {
+	*shared
+	editor   textinput.Model
+	history  []string // lines sent, then the draft
+	recalled int      // index in history of what is in the box
+}
+
+func newInputLine(s *shared) *inputLine {
+	editor := textinput.New()
+	editor.KeyMap.Paste.SetEnabled(false) // it runs outside programs; the terminal pastes
+	editor.SetVirtualCursor(false)
+	editor.Focus()
+	return &inputLine{shared: s, editor: editor, history: []string{""}}
+}
+
+func (in *inputLine) text() string { return strings.ReplaceAll(in.editor.Value(), lineBreak, "\n") }
+
+func (in *inputLine) set(text string) {
+	in.editor.SetValue(text)
+	in.editor.CursorEnd()
+}
+
+func (in *inputLine) update(msg tea.Msg) {
+	switch m := msg.(type) {
+	case tea.PasteMsg:
+		msg = tea.PasteMsg{Content: joinLines.Replace(strings.TrimRight(m.Content, "\r\n"))}
+	case tea.KeyPressMsg:
+		switch m.String() {
+		case "up":
+			in.recall(in.recalled - 1)
+			return
+		case "down":
+			in.recall(in.recalled + 1)
+			return
+		}
+	}
+	in.editor, _ = in.editor.Update(msg)
+}
+
+func (in *inputLine) recall(index int) {
+	if index < 0 || index >= len(in.history) {
+		return
+	}
+	if in.recalled == len(in.history)-1 {
+		in.history[in.recalled] = in.editor.Value()
+	}
+	in.recalled = index
+	in.set(in.history[index])
+}
+
+// accept empties the box into the history.
+func (in *inputLine) accept() {
+	in.history[len(in.history)-1] = in.editor.Value()
+	in.history = append(in.history[max(len(in.history)-maxRecalled, 0):], "")
+	in.recalled = len(in.history) - 1
+	in.editor.Reset()
+}
+
+// complete extends a command as far as is certain, and returns those that match.
+func (in *inputLine) complete() (usages []string) {
+	typed := in.editor.Value()
+	if !strings.HasPrefix(typed, "/") {
+		return nil
+	}
+	var stems []string
+	for _, command := range call.Commands() {
+		stem := command.Usage
+		if i := strings.IndexAny(stem, "[ABCDEFGHIJKLMNOPQRSTUVWXYZ"); i >= 0 { // an argument
+			stem = stem[:i]
+		}
+		if strings.HasPrefix(stem, typed) {
+			stems, usages = append(stems, stem), append(usages, command.Usage)
+		}
+	}
+	if len(stems) > 0 {
+		common, last := slices.Min(stems), slices.Max(stems)
+		for !strings.HasPrefix(last, common) {
+			common = common[:len(common)-1]
+		}
+		in.set(common)
+	}
+	return usages
+}
+
+// view returns the line and the cursor's column. The editor's own view is not
+// used because it does not measure with the ruler.
+func (in *inputLine) view(width int) (line string, cursor int) {
+	const promptWidth = 3
+	prompt, room := in.theme.self.Render(" › "), width-promptWidth-1
+	runes, at := []rune(in.editor.Value()), in.editor.Position()
+	if len(runes) == 0 {
+		return prompt + in.theme.dim.Render(in.truncate("Type a message, or /help", room)), promptWidth
+	}
+	reach := 8 * width // runes enough to fill the line, combining marks and all
+	before := in.oneLine(string(runes[max(at-reach, 0):at]))
+	after := in.oneLine(string(runes[at:min(at+reach, len(runes))]))
+	if excess := in.width(before) - room; excess > 0 {
+		before = in.method.TruncateLeft(before, excess+2, "…")
+	}
+	return prompt + in.truncate(before+after, room+1), promptWidth + in.width(before)
+}

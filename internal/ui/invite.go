@@ -1,0 +1,39 @@
+package ui
+
+import (
+	"strings"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+// A banner shows the invite under the key bar, clear of any border.
+type banner struct {
+	lines []string
+	// unbroken writes an invite wider than the screen again in one piece. The
+	// terminal then knows that it wrapped, and copies it without a line break.
+	unbroken string
+}
+
+func (m *model) inviteBanner() banner {
+	invite := m.status.Invite
+	if invite == "" || len(m.status.Peers) > 0 || m.helping || m.size.X == 0 {
+		return banner{}
+	}
+	rows := strings.Split(ansi.Hardwrap(invite, m.size.X, false), "\n")
+	head := []string{"", m.theme.strong.Render("Send this invite to whom you want to call:"), ""}
+	foot := []string{"", m.theme.dim.Render("They run ") + "isc join" + m.theme.dim.Render(" and paste it. Anyone who has it can join.")}
+	if m.size.Y < 16+len(rows) || m.size.X < 60 {
+		head, foot = []string{m.theme.strong.Render("Send this invite (Ctrl+Y copies it):")}, nil
+	}
+	var b banner
+	b.lines = head
+	for _, row := range rows {
+		b.lines = append(b.lines, m.theme.strong.Render(row))
+	}
+	if len(rows) > 1 && len(b.lines) <= m.size.Y-3 {
+		b.unbroken = ansi.SaveCursor + ansi.CursorPosition(1, 2+len(head)) + ansi.ResetStyle +
+			m.theme.strong.Render(invite) + ansi.RestoreCursor
+	}
+	b.lines = append(b.lines, foot...)
+	return b
+}

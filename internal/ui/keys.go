@@ -1,0 +1,151 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"isc/internal/call"
+)
+
+// An action is a button of the key bar.
+type action struct {
+	keys  []string // a function key, then one for keyboards without
+	label string
+	help  string
+	run   func(*model) tea.Cmd
+
+	// A switch has another label while on says so.
+	onLabel string
+	on      func(*shared) bool
+	// offered is nil for an action that always is.
+	offered func(*shared) bool
+}
+
+func actions() []action {
+	return []action{
+		{keys: []string{"f1", "ctrl+g"}, label: "Help", help: "show or hide this help", run: (*model).toggleHelp},
+		{
+			keys: []string{"f2", "ctrl+t"}, label: "Mute", onLabel: "Unmute", help: "mute or unmute the microphone",
+			on: muted, run: func(m *model) tea.Cmd { return m.toggle(muted, "/mute", "/unmute") },
+		},
+		{
+			keys: []string{"f3", "ctrl+o"}, label: "Stop video", onLabel: "Start video", help: "switch video off or on",
+			on: videoOff, run: func(m *model) tea.Cmd { return m.toggle(videoOff, "/off video", "/on video") },
+		},
+		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: (*model).toggleSelfView},
+		{
+			keys: []string{"f5", "ctrl+y"}, label: "Copy invite", help: "copy the invite (host only)",
+			run: (*model).copyInvite, offered: func(s *shared) bool { return s.status.Invite != "" },
+		},
+		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
+	}
+}
+
+func muted(s *shared) bool    { return s.status.Self.Muted }
+func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.Video) }
+
+func (m *model) offered() []action {
+	return slices.DeleteFunc(actions(), func(a action) bool { return a.offered != nil && !a.offered(m.shared) })
+}
+
+func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
+	name := key.String()
+	for _, a := range m.offered() {
+		if slices.Contains(a.keys, name) {
+			return a.run(m)
+		}
+	}
+	switch name {
+	case "enter":
+		m.submit()
+	case "tab":
+		if choices := m.input.complete(); len(choices) > 1 {
+			m.say(m.theme.dim, strings.Join(choices, "  "))
+		}
+	case "esc":
+		m.helping, m.flash, m.chat.back = false, flash{}, 0
+	case "ctrl+l":
+		return tea.ClearScreen
+	case "pgup", "pgdown", "shift+up", "shift+down":
+		if m.helping {
+			m.help.update(key)
+		} else {
+			m.chat.update(key)
+		}
+	default:
+		m.input.update(key)
+	}
+	return nil
+}
+
+// submit leaves a line that the call refuses in the box.
+func (m *model) submit() {
+	line := m.input.text()
+	switch strings.TrimSpace(line) {
+	case "":
+	case "/help":
+		m.input.accept()
+		m.helping = true
+	default:
+		if m.do(line) {
+			m.input.accept()
+			m.helping, m.chat.back = false, 0
+		}
+	}
+}
+
+// do gives the call an input line, and shows why if it fails.
+func (m *model) do(line string) bool {
+	m.flash = flash{}
+	err := m.call.Do(line)
+	if err != nil {
+		m.chat.update(call.Problem{Err: err})
+		m.helping, m.chat.back = false, 0
+	}
+	return err == nil
+}
+
+func (m *model) toggle(on func(*shared) bool, set, unset string) tea.Cmd {
+	if on(m.shared) {
+		m.do(unset)
+	} else {
+		m.do(set)
+	}
+	return nil
+}
+
+func (m *model) toggleHelp() tea.Cmd {
+	m.helping = !m.helping
+	return nil
+}
+
+func (m *model) toggleSelfView() tea.Cmd {
+	m.video.hideSelf = !m.video.hideSelf
+	return nil
+}
+
+func (m *model) copyInvite() tea.Cmd {
+	m.say(m.theme.good, "Invite copied, if this terminal lets programs set the clipboard")
+	return tea.SetClipboard(m.status.Invite)
+}
+
+func (m *model) quit() tea.Cmd {
+	m.do("/quit")
+	return nil
+}
+
+// scrollBy returns the lines by which msg scrolls towards the top, in a pane
+// of the given height.
+func scrollBy(msg tea.Msg, height int) int {
+	const notch = 3
+	page := max(height-1, 1)
+	switch msg := msg.(type) {
+	case tea.KeyPressMsg:
+		return map[string]int{"pgup": page, "pgdown": -page, "shift+up": 1, "shift+down": -1}[msg.String()]
+	case tea.MouseWheelMsg:
+		return map[tea.MouseButton]int{tea.MouseWheelUp: notch, tea.MouseWheelDown: -notch}[msg.Button]
+	}
+	return 0
+}

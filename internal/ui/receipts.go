@@ -1,0 +1,94 @@
+package ui
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+)
+
+const (
+	maxUnanswered  = 8               // frames on their way to a distant terminal
+	receiptTimeout = 3 * time.Second // after which a receipt is taken as lost
+	partingTimeout = time.Second     // the longest wait for receipts at the end
+)
+
+// receipts is flow control for pictures. SSH buffers megabytes, so a write
+// that returns says nothing of what the terminal has shown. Each frame ends
+// with a query that every terminal answers, and no more frames are left
+// unanswered than fill the round trip.
+type receipts struct {
+	wake chan struct{}
+
+	mu        sync.Mutex
+	requested []time.Time   // of those unanswered, oldest first
+	fastest   time.Duration // round trip; 0 until the first answer
+	silent    bool          // the terminal does not answer, so is not asked
+}
+
+func newReceipts() *receipts { return &receipts{wake: make(chan struct{}, 1)} }
+
+func (r *receipts) unused() bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.fastest == 0 && len(r.requested) == 0 && !r.silent
+}
+
+func (r *receipts) appendRequest(out []byte) []byte {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.silent {
+		return out
+	}
+	r.requested = append(r.requested, time.Now())
+	return append(out, ansi.RequestPrimaryDeviceAttributes...)
+}
+
+func (r *receipts) arrived() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.silent = false
+	if len(r.requested) > 0 {
+		if took := time.Since(r.requested[0]); r.fastest == 0 || took < r.fastest {
+			r.fastest = took
+		}
+		r.requested = r.requested[1:]
+	}
+	select {
+	case r.wake <- struct{}{}:
+	default:
+	}
+}
+
+// awaitRoom waits until a frame may be sent, or returns false when ctx is done.
+func (r *receipts) awaitRoom(ctx context.Context) bool {
+	r.mu.Lock()
+	window := min(1+int((r.fastest+framePeriod/2)/framePeriod), maxUnanswered)
+	r.mu.Unlock()
+	r.awaitFewer(ctx, window, receiptTimeout)
+	return ctx.Err() == nil
+}
+
+// awaitAll keeps answers from turning up at the shell's prompt.
+func (r *receipts) awaitAll() { r.awaitFewer(context.Background(), 1, partingTimeout) }
+
+func (r *receipts) awaitFewer(ctx context.Context, than int, patience time.Duration) {
+	for r.unanswered() >= than {
+		select {
+		case <-r.wake:
+		case <-ctx.Done():
+			return
+		case <-time.After(patience):
+			r.mu.Lock()
+			r.requested, r.silent = nil, r.fastest == 0
+			r.mu.Unlock()
+		}
+	}
+}
+
+func (r *receipts) unanswered() int {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return len(r.requested)
+}

@@ -1,0 +1,98 @@
+// Package ui is the screen of a call.
+//
+// Text and pictures take different roads to the terminal. Bubbletea renders
+// the text, with a placeholder in each cell that belongs to a picture. The
+// display, which is bubbletea's output, paints the pictures over those cells
+// from a goroutine of its own, so that video costs no text rendering.
+package ui
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"os"
+	"sync"
+
+	tea "charm.land/bubbletea/v2"
+	uv "github.com/charmbracelet/ultraviolet"
+	"github.com/charmbracelet/x/term"
+
+	"isc/internal/call"
+	"isc/transport"
+	"isc/ui/graphics"
+)
+
+// Call is what the screen needs of a *call.Call.
+type Call interface {
+	Events() <-chan call.Event
+	Do(line string) error
+	Status() call.Status
+	Pictures() <-chan struct{}
+	Picture(id transport.Participant, view func(*image.YCbCr)) bool
+	SetVideoSize(box image.Point)
+}
+
+// Options are the user's choices for the screen.
+type Options struct {
+	Graphics graphics.Mode
+}
+
+// Run shows the call until it ends, and returns the error of its Ended event.
+// If ctx is done first it returns nil. Signals and panics are the caller's to
+// handle; see package terminal.
+func Run(ctx context.Context, c Call, opts Options) error {
+	return run(ctx, c, opts, os.Stdout)
+}
+
+func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) error {
+	out := newDisplay(tty, c, opts.Graphics)
+	m := newModel(c, out)
+	program := tea.NewProgram(m, append(extra,
+		tea.WithOutput(out), tea.WithFilter(m.filter), tea.WithoutSignalHandler(), tea.WithoutCatchPanics())...)
+
+	ctx, stop := context.WithCancel(ctx)
+	var workers sync.WaitGroup
+	var outcome error
+	workers.Go(func() {
+		outcome = forwardEvents(ctx, c, program)
+		stop()
+	})
+	workers.Go(func() {
+		out.run(ctx)
+		program.Send(tea.Quit())
+	})
+	_, err := program.Run()
+	stop()
+	workers.Wait()
+	if err != nil {
+		return fmt.Errorf("cannot use the terminal: %w; try --headless", err)
+	}
+	return outcome
+}
+
+func forwardEvents(ctx context.Context, c Call, program *tea.Program) error {
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case event, open := <-c.Events():
+			if ended, ok := event.(call.Ended); ok || !open {
+				return ended.Err
+			}
+			program.Send(event)
+		}
+	}
+}
+
+// filter takes out the frequent messages that change no text, since bubbletea
+// builds a view after every message that reaches the model.
+func (m *model) filter(_ tea.Model, msg tea.Msg) tea.Msg {
+	switch msg.(type) {
+	case uv.PrimaryDeviceAttributesEvent:
+		m.display.receipts.arrived()
+		return nil
+	case tea.MouseMotionMsg, tea.MouseReleaseMsg:
+		return nil
+	}
+	return msg
+}

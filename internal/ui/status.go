@@ -1,0 +1,131 @@
+package ui
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"charm.land/lipgloss/v2"
+
+	"isc/internal/call"
+)
+
+const flashTime = 4 * time.Second
+
+// A flash is a remark that takes the place of the status line for a moment.
+type flash struct {
+	text  string
+	until time.Time
+}
+
+func (m *model) say(style lipgloss.Style, text string) {
+	m.flash = flash{style.Render(text), time.Now().Add(flashTime)}
+}
+
+// statusView shows who is there on the left, and this side's devices and the
+// link on the right. A narrow screen loses the last items first.
+func (m *model) statusView() string {
+	if time.Now().Before(m.flash.until) {
+		return " " + m.truncate(m.flash.text, m.size.X-1)
+	}
+	const gap = "  "
+	left, items := m.presence(), append([]string{m.microphone(), m.camera()}, m.link()...)
+	room := m.size.X - 2 - len(gap)
+	for len(items) > 1 && m.width(strings.Join(items, gap)) > room-min(m.width(left), 28) {
+		items = items[:len(items)-1]
+	}
+	right := strings.Join(items, gap)
+	return " " + m.pad(left, room-m.width(right)) + gap + right
+}
+
+func (m *model) presence() string {
+	if len(m.status.Peers) == 0 {
+		if m.status.Invite != "" {
+			return m.theme.warn.Render("○") + " Waiting for a guest"
+		}
+		return m.theme.warn.Render("○") + " Connecting…"
+	}
+	var people []string
+	for _, peer := range m.status.Peers {
+		name := m.truncate(m.oneLine(peer.Name), max(m.size.X/4, 8))
+		switch {
+		case peer.Lost:
+			people = append(people, m.theme.bad.Render("○ "+name+" reconnecting…"))
+		case silence(peer) != "":
+			people = append(people, m.theme.good.Render("● ")+name+m.theme.warn.Render(" ("+silence(peer)+")"))
+		default:
+			people = append(people, m.theme.good.Render("● ")+name)
+		}
+	}
+	return strings.Join(people, "  ")
+}
+
+// silence says why a member cannot be heard, or is empty.
+func silence(member call.Member) string {
+	switch {
+	case !member.Services.Has(call.Voice):
+		return "voice off"
+	case member.Muted:
+		return "muted"
+	case !member.Mic:
+		return "no mic"
+	}
+	return ""
+}
+
+func (m *model) microphone() string {
+	if why := silence(m.status.Self); why != "" {
+		return m.theme.bad.Render(why)
+	}
+	if len(m.status.Peers) == 0 { // a meter would keep a waiting host busy
+		return m.theme.dim.Render("mic ") + "on"
+	}
+	bars := []rune("▁▂▃▄▅▆▇█")
+	lit := min(max(int(m.status.Voice.MicLevel*float64(len(bars))+0.5), 0), len(bars))
+	return m.theme.dim.Render("mic ") + m.theme.good.Render(string(bars[:lit])) +
+		m.theme.border.Render(strings.Repeat("·", len(bars)-lit))
+}
+
+func (m *model) camera() string {
+	switch {
+	case videoOff(m.shared):
+		return m.theme.bad.Render("video off")
+	case !m.status.Self.Camera:
+		return m.theme.bad.Render("no camera")
+	}
+	return m.theme.dim.Render("cam ") + "on"
+}
+
+func (m *model) link() []string {
+	if len(m.status.Peers) == 0 {
+		return nil
+	}
+	link := m.status.Link
+	rtt := float64(link.RTT) / float64(time.Millisecond)
+	items := []string{
+		m.theme.dim.Render("rtt ") + m.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
+		m.theme.dim.Render("loss ") + m.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
+	}
+	if link.Resent > 0 {
+		items = append(items, m.theme.dim.Render("resent ")+fmt.Sprint(link.Resent))
+	}
+	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+m.theme.dim.Render(" kbit/s"))
+}
+
+func (m *model) grade(value, poor, bad float64) lipgloss.Style {
+	switch {
+	case value >= bad:
+		return m.theme.bad
+	case value >= poor:
+		return m.theme.warn
+	}
+	return m.theme.good
+}
+
+func kilobits(rates call.Rates) int {
+	total := 0
+	for _, rate := range rates {
+		total += rate
+	}
+	return total / 1000
+}
