@@ -44,7 +44,7 @@ func monitor(program, tty *os.File) {
 	switch {
 	case err != nil:
 		restore(tty, saved)
-		fmt.Fprintln(os.Stderr, "isc was killed, or crashed inside a system library; its log may say why.")
+		fmt.Fprintln(os.Stderr, "isc was killed, or crashed inside a system library.")
 	case first[0] == allIsWell:
 		restore(tty, saved) // a panic may be unwinding through a deferred release
 	default:

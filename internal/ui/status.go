@@ -2,6 +2,7 @@ package ui
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -90,11 +91,15 @@ func (m *model) camera() string {
 	switch {
 	case videoOff(m.shared):
 		return m.theme.bad.Render("video off")
+	case !m.status.Self.Camera && !slices.ContainsFunc(m.status.Peers, watches):
+		return m.theme.dim.Render("cam idle") // it runs only while someone watches
 	case !m.status.Self.Camera:
 		return m.theme.bad.Render("no camera")
 	}
 	return m.theme.dim.Render("cam ") + "on"
 }
+
+func watches(peer call.Member) bool { return peer.Services.Has(call.Video) }
 
 func (m *model) link() []string {
 	if len(m.status.Peers) == 0 {
