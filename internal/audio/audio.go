@@ -10,8 +10,6 @@ import (
 	"context"
 	"io"
 	"os"
-	"path/filepath"
-	"strings"
 	"time"
 )
 
@@ -41,7 +39,7 @@ func OpenSpeaker(spec string, render func(block []int16), warn func(error)) (io.
 	switch {
 	case spec == "none":
 		return start(func(ctx context.Context) { pace(ctx, render) }), nil
-	case strings.EqualFold(filepath.Ext(spec), ".wav"):
+	case IsRecording(spec):
 		return openFileSpeaker(spec, render, warn)
 	default:
 		return openDevice(speaker, spec, newPlayback(render), warn)

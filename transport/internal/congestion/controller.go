@@ -66,7 +66,10 @@ func (c *Controller) steer(through float64, queue time.Duration) {
 	case queue > target:
 		c.starting = false
 		c.rate = min(c.rate, through*max(gain, 0.5))
-	case c.starting && queue < target/2:
+	case queue > target/2 && through > 0.8*c.rate: // the path is full, so `through` is its rate
+		c.starting = false
+		c.rate = through * gain
+	case c.starting:
 		c.rate = max(c.rate, 2.5*through)
 	default:
 		c.rate = max(c.rate, min(c.rate*gain, 2.5*through))

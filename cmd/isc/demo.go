@@ -1,0 +1,42 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"isc/internal/call"
+	"isc/internal/demo"
+)
+
+// checkTime is how long the demo runs without a terminal.
+const checkTime = 10 * time.Second
+
+type demoCommand struct {
+	Loss float64 `help:"Lose this share of packets each way, to watch repair." placeholder:"PERCENT"`
+	callFlags
+}
+
+func (*demoCommand) Help() string {
+	return "Without a terminal it runs for ten seconds and reports what it carried.\n\nExample: isc demo --loss 20"
+}
+
+func (d *demoCommand) Validate() error {
+	if !(d.Loss >= 0 && d.Loss <= 90) {
+		return fmt.Errorf("--loss is %v; give a percentage from 0 to 90", d.Loss)
+	}
+	return nil
+}
+
+func (d *demoCommand) Run(ctx context.Context) error {
+	partner, err := demo.Start(d.Loss / 100)
+	if err != nil {
+		return err
+	}
+	defer partner.Close()
+	if !d.Headless && !hasTerminal() {
+		return partner.Check(ctx, d.options(), checkTime, os.Stdout)
+	}
+	return d.attend(ctx, func() (*call.Call, error) { return partner.Call(ctx, d.options()) })
+}

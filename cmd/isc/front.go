@@ -1,0 +1,48 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/charmbracelet/x/term"
+
+	"isc/internal/call"
+	"isc/internal/headless"
+	"isc/internal/terminal"
+	"isc/internal/ui"
+)
+
+func hasTerminal() bool { return term.IsTerminal(os.Stdin.Fd()) && term.IsTerminal(os.Stdout.Fd()) }
+
+// attend starts a call and shows it, on the screen or as JSON, until it ends.
+func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)) error {
+	if f.Headless {
+		c, err := start()
+		if err != nil {
+			headless.End(os.Stdout, call.Ended{Reason: "failed", Err: err})
+			return err
+		}
+		defer c.Close()
+		return headless.Run(ctx, c, os.Stdin, os.Stdout)
+	}
+	if !hasTerminal() {
+		return usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}
+	}
+	release, err := terminal.Guard(io.Discard)
+	if err != nil {
+		return err
+	}
+	defer release()
+	c, err := start()
+	if err != nil {
+		return err
+	}
+	err = ui.Run(ctx, c, ui.Options{Graphics: f.Graphics.mode})
+	if ended := c.Close(); err == nil {
+		fmt.Printf("Call ended: %s.\n", ended.Reason)
+	}
+	return err
+}

@@ -1,0 +1,25 @@
+package main
+
+import (
+	"context"
+
+	"isc/internal/call"
+	"isc/internal/udp"
+)
+
+type hostCommand struct {
+	Listen listenFlag `help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
+	callFlags
+}
+
+func (*hostCommand) Help() string { return "Example: isc host --name Ada" }
+
+func (h *hostCommand) Run(ctx context.Context) error {
+	return h.attend(ctx, func() (*call.Call, error) {
+		conn, addrs, err := udp.Listen(h.Listen.addr)
+		if err != nil {
+			return nil, err
+		}
+		return call.Host(conn, addrs, h.options())
+	})
+}

@@ -1,0 +1,152 @@
+// Package call is one call: who is in it, which services are on, and the wiring
+// between devices, services and links. Input lines go in and events come out.
+//
+// Goroutines: one accepts guests; one for each link greets, watches and ends
+// it; one for each link and media reads messages; one for each device keeps it
+// open while it is wanted. mu guards the roster. It is never held across a
+// service, a device or a wait.
+package call
+
+import (
+	"context"
+	"crypto/ecdh"
+	"fmt"
+	"image"
+	"sync"
+	"sync/atomic"
+
+	"isc/services/textphone"
+	"isc/services/video"
+	"isc/services/voice"
+	"isc/transport"
+)
+
+// Options are the user's choices for a call.
+type Options struct {
+	Name     string
+	Identity *ecdh.PrivateKey
+	Services Services
+
+	// Each is a device, a file, "none", or empty for the default device.
+	Mic, Speaker, Camera string
+	Hardware             Hardware
+
+	VideoSize image.Point // asked of the sender; zero leaves it to SetVideoSize
+	VideoOut  string      // a y4m file or pipe for the remote pictures
+}
+
+// A Call is safe for concurrent use.
+type Call struct {
+	options  Options
+	endpoint *transport.Endpoint
+	invite   string // empty for a guest
+	events   eventQueue
+
+	ctx     context.Context // done once the call is ending
+	cancel  context.CancelFunc
+	ending  sync.Once
+	ended   chan struct{}
+	cause   Ended
+	running sync.WaitGroup
+
+	voice *voice.Service
+	video *video.Service
+	text  *textphone.Service
+	sight sight
+
+	mic, speaker, camera device
+
+	// view is the roster as the media paths see it, without a lock.
+	view atomic.Pointer[view]
+
+	mu     sync.Mutex
+	self   Member
+	others []Member
+	peers  []*peer
+	unsent []string // typed while nobody was there
+
+	rosterChanged signal
+}
+
+func newCall(conn transport.Conn, options Options) (*Call, error) {
+	c := &Call{
+		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
+		self: Member{Name: cleanName(options.Name), Services: options.Services, VideoSize: defaultVideoSize},
+	}
+	if options.VideoSize != (image.Point{}) {
+		c.self.VideoSize = options.VideoSize
+	}
+	c.view.Store(&view{self: c.self})
+	var err error
+	if c.endpoint, err = transport.NewEndpoint(conn, transport.Config{Identity: options.Identity, Features: serviceNames[:]}); err != nil {
+		conn.Close()
+		return nil, err
+	}
+	if err := c.startServices(); err != nil {
+		c.endpoint.Close()
+		return nil, err
+	}
+	c.ctx, c.cancel = context.WithCancel(context.Background())
+	c.startDevices()
+	c.running.Go(c.announce)
+	return c, nil
+}
+
+func (c *Call) startServices() (err error) {
+	if c.voice, err = voice.New(port{c, transport.Voice}, voice.Config{}); err != nil {
+		return fmt.Errorf("cannot start voice: %w", err)
+	}
+	if err := c.sight.open(c.options.VideoOut, c.self.VideoSize); err != nil {
+		return err
+	}
+	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show})
+	c.text = textphone.New(port{c, transport.Text}, textphone.Config{Text: c.heard})
+	return nil
+}
+
+// Events returns the call's events. The channel is closed after Ended.
+func (c *Call) Events() <-chan Event { return c.events.ch }
+
+// Close hangs up, if the call has not ended, and waits until all is released.
+// It returns how the call ended.
+func (c *Call) Close() Ended {
+	c.hangUp()
+	<-c.ended
+	return c.cause
+}
+
+func (c *Call) hangUp() { c.end(Ended{Reason: "you hung up"}) }
+
+// end starts to end the call. The first cause wins.
+func (c *Call) end(cause Ended) {
+	c.ending.Do(func() {
+		c.cause = cause
+		c.cancel()
+		go func() {
+			c.endpoint.Close()
+			c.running.Wait()
+			c.video.Close()
+			if err := c.sight.close(); err != nil {
+				c.warn(err)
+			}
+			c.events.finish(cause)
+			close(c.ended)
+		}()
+	})
+}
+
+func (c *Call) warn(err error) { c.events.add(Problem{err}) }
+
+func (c *Call) notice(format string, args ...any) { c.events.add(Notice{fmt.Sprintf(format, args...)}) }
+
+// A signal wakes one goroutine. Those raised while it is busy merge.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}

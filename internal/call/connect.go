@@ -1,0 +1,141 @@
+package call
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"strings"
+	"time"
+
+	"isc/internal/invite"
+	"isc/transport"
+)
+
+const (
+	maxGuests = 1
+	// joinTime bounds the handshake and the greeting together.
+	joinTime = 8 * time.Second
+)
+
+// Host starts a call on conn, which others reach at addrs. The first event is the invite.
+func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, error) {
+	c, err := newCall(conn, options)
+	if err != nil {
+		return nil, err
+	}
+	inv := invite.New(addrs)
+	listener, err := c.endpoint.Listen(inv.Secret)
+	if err != nil {
+		c.Close()
+		return nil, err
+	}
+	c.invite = inv.String()
+	c.events.add(Invited{c.invite})
+	c.running.Go(func() {
+		for {
+			link, err := listener.Accept(c.ctx)
+			if err != nil {
+				return
+			}
+			c.running.Go(func() { c.serveGuest(link) })
+		}
+	})
+	return c, nil
+}
+
+// serveGuest runs a link from its greeting to its end.
+func (c *Call) serveGuest(link *transport.Link) {
+	defer link.Close()
+	ctx, cancel := context.WithTimeout(c.ctx, joinTime)
+	defer cancel()
+	greeting, err := receiveControl(ctx, link)
+	if err != nil || greeting.Member == nil {
+		return
+	}
+	p, err := c.admit(link, *greeting.Member)
+	if err != nil {
+		_ = sendControl(ctx, link, control{Refused: err.Error()}) // a guest who misses it sees the hang-up
+		return
+	}
+	p.run()
+	c.dismiss(p, farewell(link.Err()))
+}
+
+func farewell(cause error) string {
+	if errors.Is(cause, transport.ErrHungUp) {
+		return "hung up"
+	}
+	return "the connection was lost"
+}
+
+// Join enters a call through conn, and returns once the host has let it in.
+func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options Options) (*Call, error) {
+	c, err := newCall(conn, options)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, joinTime)
+	defer cancel()
+	p, err := c.greetHost(ctx, inv)
+	if err != nil {
+		c.Close()
+		return nil, explainJoin(err, inv)
+	}
+	c.running.Go(func() {
+		p.run()
+		host, cause := c.view.Load().name(transport.Host), p.link.Err()
+		c.dismiss(p, farewell(cause))
+		if errors.Is(cause, transport.ErrHungUp) {
+			c.end(Ended{Reason: host + " hung up"})
+			return
+		}
+		err := fmt.Errorf("the connection to %s was lost: %w; check the network and join again", host, cause)
+		c.end(Ended{Reason: "the connection was lost", Err: err})
+	})
+	return c, nil
+}
+
+func (c *Call) greetHost(ctx context.Context, inv invite.Invite) (*peer, error) {
+	addrs, err := inv.Resolve(ctx)
+	if err != nil {
+		return nil, err
+	}
+	link, err := c.endpoint.Dial(ctx, inv.Secret, addrs...)
+	if err != nil {
+		return nil, err
+	}
+	if err := sendControl(ctx, link, control{Member: &c.view.Load().self}); err != nil {
+		return nil, err
+	}
+	welcome, err := receiveControl(ctx, link)
+	if err != nil {
+		return nil, err
+	}
+	if welcome.Refused != "" {
+		return nil, fmt.Errorf("the host turned you away: %s", cleanReason(welcome.Refused))
+	}
+	p := &peer{call: c, link: link, id: transport.Host}
+	c.update(func() {
+		c.peers = []*peer{p}
+		c.takeRoster(welcome)
+	})
+	return p, nil
+}
+
+func explainJoin(err error, inv invite.Invite) error {
+	var addrs []string
+	for _, a := range inv.Addresses {
+		addrs = append(addrs, a.String())
+	}
+	where := strings.Join(addrs, " or ")
+	switch {
+	case errors.Is(err, transport.ErrRefused):
+		return fmt.Errorf("the host at %s has a different secret; each call has a new invite, so ask for the current one", where)
+	case errors.Is(err, context.DeadlineExceeded):
+		return fmt.Errorf("no answer from %s; check that the host is still waiting, that you can reach its network, and that its firewall lets in UDP on that port", where)
+	case errors.Is(err, transport.ErrHungUp):
+		return errors.New("the host hung up; ask for a new invite")
+	}
+	return err
+}

@@ -1,0 +1,48 @@
+package call
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+)
+
+const (
+	// maxEvents bounds the events that nobody has read. Further ones go only to the log.
+	maxEvents = 1024
+	// Past crowded, what peers say waits, which pushes back on them.
+	crowded = 64
+)
+
+type eventQueue struct {
+	mu     sync.Mutex
+	ch     chan Event
+	closed bool
+}
+
+func newEventQueue() eventQueue { return eventQueue{ch: make(chan Event, maxEvents+1)} }
+
+func (q *eventQueue) add(e Event) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.closed || len(q.ch) >= maxEvents {
+		slog.Warn("event dropped", "event", e)
+		return
+	}
+	q.ch <- e
+}
+
+// awaitRoom waits while the reader is behind.
+func (q *eventQueue) awaitRoom(ctx context.Context) {
+	for len(q.ch) >= crowded && ctx.Err() == nil {
+		time.Sleep(5 * time.Millisecond)
+	}
+}
+
+func (q *eventQueue) finish(last Ended) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.ch <- last
+	q.closed = true
+	close(q.ch)
+}

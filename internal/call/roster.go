@@ -1,0 +1,170 @@
+package call
+
+import (
+	"errors"
+	"image"
+	"slices"
+
+	"isc/transport"
+)
+
+// Member is one participant as the others see them.
+type Member struct {
+	ID        transport.Participant `json:"id"`
+	Name      string                `json:"name"`
+	Services  Services              `json:"services"` // switched on
+	Muted     bool                  `json:"muted"`
+	Mic       bool                  `json:"mic"`        // has a working microphone
+	Camera    bool                  `json:"camera"`     // is sending pictures
+	VideoSize image.Point           `json:"video_size"` // the largest picture wanted
+	Lost      bool                  `json:"lost"`       // has not been heard from lately
+}
+
+// A view is an unchanging copy of the roster.
+type view struct {
+	self   Member
+	others []Member
+	peers  []*peer // the host's guests, or a guest's host
+}
+
+func indexOf(members []Member, id transport.Participant) int {
+	return slices.IndexFunc(members, func(m Member) bool { return m.ID == id })
+}
+
+func (v *view) member(id transport.Participant) (Member, bool) {
+	if i := indexOf(v.others, id); i >= 0 {
+		return v.others[i], true
+	}
+	return Member{}, false
+}
+
+func (v *view) name(id transport.Participant) string {
+	m, _ := v.member(id)
+	return cleanName(m.Name)
+}
+
+// live reports whether a service is on here and for somebody else.
+func (v *view) live(s Service) bool {
+	return v.self.Services.Has(s) && slices.ContainsFunc(v.others, func(m Member) bool { return m.Services.Has(s) })
+}
+
+// update changes the roster under the lock, publishes it, and brings all else into line.
+func (c *Call) update(change func()) {
+	c.mu.Lock()
+	old := c.view.Load()
+	change()
+	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers)}
+	c.view.Store(now)
+	c.reportChanges(old, now)
+	c.mu.Unlock()
+
+	for _, m := range old.others {
+		if current, ok := now.member(m.ID); !ok {
+			c.voice.Leave(m.ID)
+			c.video.Leave(m.ID)
+			c.forgetPicture(m.ID)
+		} else if m.Camera && !current.Camera || !now.self.Services.Has(Video) {
+			c.forgetPicture(m.ID)
+		}
+	}
+	c.rosterChanged.raise()
+	for _, d := range []*device{&c.mic, &c.speaker, &c.camera} {
+		d.changed.raise()
+	}
+}
+
+func (c *Call) reportChanges(old, now *view) {
+	for _, m := range now.others {
+		switch was, ok := old.member(m.ID); {
+		case !ok:
+			c.events.add(Connected{m.Name})
+		case was.Lost != m.Lost:
+			c.events.add(LinkChanged{m.Name, m.Lost})
+		}
+	}
+}
+
+// announce tells the peers of each change, until the call ends.
+func (c *Call) announce() {
+	for {
+		select {
+		case <-c.rosterChanged:
+		case <-c.ctx.Done():
+			return
+		}
+		v := c.view.Load()
+		c.video.SetSize(v.wantedVideoSize())
+		for _, p := range v.peers {
+			if p.id == transport.Host {
+				p.tell(control{Member: &v.self})
+			} else {
+				p.tell(control{Roster: append([]Member{v.self}, v.others...), You: p.id})
+			}
+		}
+		c.sendUnsent()
+	}
+}
+
+var errFull = errors.New("the call is full; try again when someone has left")
+
+// admit adds a guest to the host's roster.
+func (c *Call) admit(link *transport.Link, m Member) (p *peer, err error) {
+	// A guest who was cut off and joins afresh should not have to wait out their old link.
+	if v := c.view.Load(); len(v.peers) >= maxGuests {
+		for _, old := range v.peers {
+			if old.link.Stats().Silence > lostAfter {
+				old.link.Close()
+				c.dismiss(old, farewell(transport.ErrTimeout))
+				break
+			}
+		}
+	}
+	c.update(func() {
+		if len(c.peers) >= maxGuests {
+			err = errFull
+			return
+		}
+		p = &peer{call: c, link: link, id: 1}
+		for indexOf(c.others, p.id) >= 0 {
+			p.id++
+		}
+		m.ID, m.Name, m.Lost = p.id, cleanName(m.Name), false
+		c.peers, c.others = append(c.peers, p), append(c.others, m)
+	})
+	return p, err
+}
+
+// dismiss removes a peer, if it is still there.
+func (c *Call) dismiss(p *peer, reason string) {
+	c.update(func() {
+		if !slices.Contains(c.peers, p) {
+			return
+		}
+		c.peers = slices.DeleteFunc(c.peers, func(q *peer) bool { return q == p })
+		if i := indexOf(c.others, p.id); i >= 0 {
+			if c.ctx.Err() == nil {
+				c.events.add(Left{c.others[i].Name, reason})
+			}
+			c.others = slices.Delete(c.others, i, i+1)
+		}
+	})
+}
+
+// takeMember applies what a guest says of itself. The caller holds mu.
+func (c *Call) takeMember(id transport.Participant, m Member) {
+	if i := indexOf(c.others, id); i >= 0 {
+		m.ID, m.Name, m.Lost = id, c.others[i].Name, c.others[i].Lost
+		c.others[i] = m
+	}
+}
+
+// takeRoster applies what the host says of everyone. The caller holds mu.
+func (c *Call) takeRoster(m control) {
+	c.self.ID, c.others = m.You%transport.Everyone, nil
+	for _, member := range m.Roster {
+		if member.ID != c.self.ID && member.ID <= maxGuests && indexOf(c.others, member.ID) < 0 {
+			member.Name = cleanName(member.Name)
+			c.others = append(c.others, member)
+		}
+	}
+}

@@ -1,0 +1,46 @@
+package call
+
+import (
+	"time"
+
+	"isc/services/video"
+	"isc/services/voice"
+)
+
+// Status is a snapshot of a call, cheap enough to take for every screen frame.
+type Status struct {
+	Self   Member
+	Peers  []Member // empty while waiting or connecting
+	Invite string   // empty for a guest
+	Link   LinkStats
+	Voice  voice.Stats
+	Video  video.Stats
+}
+
+// LinkStats describes the network between here and the peer.
+type LinkStats struct {
+	RTT      time.Duration
+	Loss     float64 // share of datagrams lost, before repair
+	Resent   int     // packets sent again since the call began
+	Sent     Rates
+	Received Rates
+}
+
+// Rates holds bit/s over the last second, indexed by Service.
+type Rates [serviceCount]int
+
+// Status returns the state of the call now.
+func (c *Call) Status() Status {
+	v := c.view.Load()
+	status := Status{Self: v.self, Peers: v.others, Invite: c.invite, Voice: c.voice.Stats(), Video: c.video.Stats()}
+	link := &status.Link
+	for _, p := range v.peers {
+		s := p.link.Stats()
+		link.RTT, link.Loss, link.Resent = max(link.RTT, s.RTT), max(link.Loss, s.Loss), link.Resent+s.Resent
+		for service, media := range serviceMedia {
+			link.Sent[service] += s.Sent[media]
+			link.Received[service] += s.Received[media]
+		}
+	}
+	return status
+}

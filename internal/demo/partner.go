@@ -1,0 +1,94 @@
+// Package demo is a second participant inside the same process. It is reached
+// through real sockets on loopback, so a call to it is a real call.
+package demo
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"strings"
+
+	"isc/internal/call"
+	"isc/internal/invite"
+	"isc/internal/netsim"
+	"isc/internal/udp"
+	"isc/transport"
+)
+
+// A Partner sends moving video, plays the caller's voice back and answers messages.
+type Partner struct {
+	call   *call.Call
+	invite invite.Invite
+	loss   float64
+	done   chan struct{}
+}
+
+// Start starts a partner behind a link that loses the given share of packets each way.
+func Start(loss float64) (*Partner, error) {
+	p := &Partner{loss: loss, done: make(chan struct{})}
+	conn, addrs, err := p.socket(1)
+	if err != nil {
+		return nil, err
+	}
+	var bird parrot
+	p.call, err = call.Host(conn, addrs, call.Options{
+		Name: "Echo", Services: call.AllServices, Camera: "test",
+		Hardware: call.Hardware{Mic: bird.openMic, Speaker: bird.openSpeaker},
+	})
+	if err != nil {
+		return nil, err
+	}
+	go p.converse()
+	if p.invite, err = invite.Parse(p.call.Status().Invite); err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+func (p *Partner) socket(seed uint64) (transport.Conn, []netip.AddrPort, error) {
+	conn, addrs, err := udp.Listen(netip.MustParseAddrPort("127.0.0.1:0"))
+	if err != nil || p.loss == 0 {
+		return conn, addrs, err
+	}
+	return netsim.Lossy(conn, p.loss, seed), addrs, nil
+}
+
+// Call calls the partner.
+func (p *Partner) Call(ctx context.Context, options call.Options) (*call.Call, error) {
+	conn, _, err := p.socket(2)
+	if err != nil {
+		return nil, err
+	}
+	return call.Join(ctx, conn, p.invite, options)
+}
+
+// Close ends the partner.
+func (p *Partner) Close() {
+	p.call.Close()
+	<-p.done
+}
+
+func (p *Partner) converse() {
+	defer close(p.done)
+	for e := range p.call.Events() {
+		// A line fails only when the caller has that service off, and then silence is right.
+		switch e := e.(type) {
+		case call.Connected:
+			_ = p.call.Do(fmt.Sprintf("Hello, %s. This is a real call, over loopback. Speak and I play it back; type and I answer.", e.Peer))
+		case call.Text:
+			if !e.Own {
+				_ = p.call.Do(p.answer(e.Text))
+			}
+		}
+	}
+}
+
+func (p *Partner) answer(text string) string {
+	const longestQuote = 200 // bytes
+	if len(text) > longestQuote {
+		text = strings.ToValidUTF8(text[:longestQuote], "") + "…"
+	}
+	link := p.call.Status().Link
+	return fmt.Sprintf("You said “%s”. From here the round trip is %.1f ms and the loss %.0f%%.", text, link.RTT.Seconds()*1000, link.Loss*100)
+}

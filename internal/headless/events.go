@@ -1,0 +1,70 @@
+package headless
+
+import (
+	"math"
+	"time"
+
+	"isc/internal/call"
+)
+
+// An event is one line of output. Its names are a promise to scripts; see docs/scripting.md.
+type event map[string]any
+
+// translate returns nil for what scripts are not told.
+func translate(e call.Event) event {
+	switch e := e.(type) {
+	case call.Invited:
+		return event{"event": "invite", "invite": e.Invite}
+	case call.Connected:
+		return event{"event": "connected", "peer": e.Peer}
+	case call.Left:
+		return event{"event": "left", "peer": e.Peer, "reason": e.Reason}
+	case call.LinkChanged:
+		state := "restored"
+		if e.Lost {
+			state = "lost"
+		}
+		return event{"event": "link", "state": state, "peer": e.Peer}
+	case call.Text:
+		if !e.Own {
+			return event{"event": "text", "from": e.From, "text": e.Text}
+		}
+	case call.Notice:
+		return event{"event": "notice", "text": e.Text}
+	case call.Problem:
+		return event{"event": "error", "message": e.Err.Error()}
+	case call.Ended:
+		return event{"event": "ended", "reason": e.Reason}
+	}
+	return nil
+}
+
+func statsOf(s call.Status) event {
+	return event{
+		"event":         "stats",
+		"rtt_ms":        milliseconds(s.Link.RTT),
+		"link_loss":     share(s.Link.Loss),
+		"resent":        s.Link.Resent,
+		"loss_before":   share(s.Voice.LossBefore),
+		"loss_after":    share(s.Voice.LossAfter),
+		"buffer_ms":     milliseconds(s.Voice.Buffer),
+		"replays":       s.Voice.Replays,
+		"suppressed":    s.Voice.Suppressed,
+		"skipped":       s.Voice.Skipped,
+		"fps":           s.Video.FrameRate,
+		"sent_kbit":     kilobits(s.Link.Sent),
+		"received_kbit": kilobits(s.Link.Received),
+	}
+}
+
+func milliseconds(d time.Duration) float64 { return math.Round(d.Seconds()*1e4) / 10 }
+
+func share(x float64) float64 { return math.Round(x*1e4) / 1e4 }
+
+func kilobits(rates call.Rates) map[string]int {
+	byName := map[string]int{}
+	for service, rate := range rates {
+		byName[call.Service(service).String()] = (rate + 500) / 1000
+	}
+	return byName
+}

@@ -1,0 +1,104 @@
+// Package udp opens a call's socket and works out where others can reach it.
+package udp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"syscall"
+)
+
+// DefaultPort is tried first, so that a firewall rule can name it.
+const DefaultPort = 7700
+
+// bufferSize is asked of the kernel for each direction, in bytes. It may give less.
+const bufferSize = 4 << 20
+
+// ParseListen reads ADDR:PORT, :PORT or PORT. Without an address the result has
+// the unspecified one.
+func ParseListen(text string) (netip.AddrPort, error) {
+	if port, err := strconv.ParseUint(strings.TrimPrefix(text, ":"), 10, 16); err == nil {
+		return netip.AddrPortFrom(netip.IPv6Unspecified(), uint16(port)), nil
+	}
+	addr, err := netip.ParseAddrPort(strings.Replace(text, "localhost:", "127.0.0.1:", 1))
+	if err != nil {
+		return addr, fmt.Errorf("%q is not an address and a port; write it like 192.168.1.5:7700, [::1]:7700 or :7700", text)
+	}
+	return addr, nil
+}
+
+// Listen opens a host's socket, and returns the addresses to advertise. The zero
+// address means every interface, on DefaultPort or else any free one.
+func Listen(addr netip.AddrPort) (*net.UDPConn, []netip.AddrPort, error) {
+	wanted := cmp.Or(addr, netip.AddrPortFrom(netip.IPv6Unspecified(), DefaultPort))
+	conn, err := Open(wanted)
+	if err != nil && !addr.IsValid() {
+		conn, err = Open(netip.AddrPort{})
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	port := conn.LocalAddr().(*net.UDPAddr).AddrPort().Port()
+	ips := []netip.Addr{wanted.Addr()}
+	if wanted.Addr().IsUnspecified() {
+		ips = localAddrs()
+	}
+	var addrs []netip.AddrPort
+	for _, ip := range ips {
+		addrs = append(addrs, netip.AddrPortFrom(ip, port))
+	}
+	return conn, addrs, nil
+}
+
+// Open opens a socket. The zero address means any port, for IPv4 and IPv6.
+func Open(addr netip.AddrPort) (*net.UDPConn, error) {
+	local := &net.UDPAddr{Port: int(addr.Port())}
+	if addr.IsValid() && !addr.Addr().IsUnspecified() {
+		local = net.UDPAddrFromAddrPort(addr)
+	}
+	conn, err := net.ListenUDP("udp", local)
+	switch {
+	case errors.Is(err, syscall.EADDRINUSE):
+		return nil, fmt.Errorf("UDP port %d is in use; stop the program that has it, or choose another with --listen", addr.Port())
+	case errors.Is(err, syscall.EADDRNOTAVAIL):
+		return nil, fmt.Errorf("%s is not an address of this machine; give --listen one of %v", addr.Addr(), localAddrs())
+	case errors.Is(err, os.ErrPermission):
+		return nil, fmt.Errorf("not allowed to use UDP port %d; give --listen a port above 1023", addr.Port())
+	case err != nil:
+		return nil, fmt.Errorf("cannot open a socket: %w", err)
+	}
+	// Smaller buffers only cost speed.
+	_ = conn.SetReadBuffer(bufferSize)
+	_ = conn.SetWriteBuffer(bufferSize)
+	return conn, nil
+}
+
+// localAddrs returns one address of each family for each running interface,
+// IPv4 first, or the loopback address if there is no other.
+func localAddrs() (ips []netip.Addr) {
+	interfaces, _ := net.Interfaces() // a failure leaves loopback
+	for _, iface := range interfaces {
+		addrs, err := iface.Addrs()
+		if err != nil || iface.Flags&net.FlagRunning == 0 {
+			continue
+		}
+		seen := map[bool]bool{}
+		for _, a := range addrs {
+			prefix, err := netip.ParsePrefix(a.String())
+			if ip := prefix.Addr(); err == nil && ip.IsGlobalUnicast() && !seen[ip.Is4()] {
+				ips, seen[ip.Is4()] = append(ips, ip), true
+			}
+		}
+	}
+	slices.SortStableFunc(ips, func(a, b netip.Addr) int { return a.BitLen() - b.BitLen() })
+	if len(ips) == 0 {
+		return []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
+	}
+	return ips
+}
