@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 	"unsafe"
 
 	"github.com/gen2brain/malgo"
@@ -124,7 +126,10 @@ func find(devices []Device, r role, name string) (*Device, error) {
 type card struct {
 	system *malgo.AllocatedContext
 	device *malgo.Device
+	closed atomic.Bool
 }
+
+const closeLimit = 2 * time.Second
 
 // openCard starts the named device, or the default. The callback's samples are
 // C memory, valid only during the call.
@@ -135,12 +140,17 @@ func openCard(r role, name string, callback func(samples []int16)) (*card, error
 	if err != nil {
 		return nil, fmt.Errorf("no %s: %w", r.noun, err)
 	}
-	device, err := startDevice(system, r, name, callback)
+	c := &card{system: system}
+	c.device, err = startDevice(system, r, name, func(samples []int16) {
+		if !c.closed.Load() {
+			callback(samples)
+		}
+	})
 	if err != nil {
 		disconnect(system)
 		return nil, err
 	}
-	return &card{system, device}, nil
+	return c, nil
 }
 
 func startDevice(system *malgo.AllocatedContext, r role, name string, callback func([]int16)) (*malgo.Device, error) {
@@ -187,14 +197,26 @@ func startDevice(system *malgo.AllocatedContext, r role, name string, callback f
 	return device, nil
 }
 
-// close may be called more than once, and on nil.
+// close ends the callbacks, and may be called more than once, and on nil. It
+// does not wait long for a hung sound system; the clean-up then finishes later.
 func (c *card) close() {
 	if c == nil || c.device == nil {
 		return
 	}
-	setup.Lock()
-	defer setup.Unlock()
-	c.device.Uninit()
-	disconnect(c.system)
-	*c = card{}
+	system, device, done := c.system, c.device, make(chan struct{})
+	c.device = nil
+	c.closed.Store(true)
+	go func() {
+		defer close(done)
+		// Uninit alone waits for ever on an unplugged device; Stop wakes its thread.
+		_ = device.Stop()
+		setup.Lock()
+		defer setup.Unlock()
+		device.Uninit()
+		disconnect(system)
+	}()
+	select {
+	case <-done:
+	case <-time.After(closeLimit):
+	}
 }
