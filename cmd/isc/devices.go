@@ -11,7 +11,7 @@ type devicesCommand struct{}
 
 func (devicesCommand) Help() string { return `Example: isc devices, then isc host --mic "NAME"` }
 
-func (devicesCommand) Run() error {
+func (devicesCommand) Run() error { //nolint:unparam // kong requires the result
 	mics, speakers, err := audio.Devices()
 	printDevices("Microphones (--mic)", soundNames(mics), err)
 	printDevices("Speakers (--speaker)", soundNames(speakers), err)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/charmbracelet/x/term"
@@ -31,7 +30,9 @@ func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)
 	if !hasTerminal() {
 		return usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}
 	}
-	release, err := terminal.Guard(io.Discard)
+	log := openLog()
+	defer log.Close()
+	release, err := terminal.Guard(log)
 	if err != nil {
 		return err
 	}

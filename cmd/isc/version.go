@@ -13,6 +13,6 @@ type versionCommand struct{}
 func (versionCommand) Help() string { return "Example: isc version" }
 
 func (versionCommand) Run() error {
-	fmt.Printf("isc %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
-	return nil
+	_, err := fmt.Printf("isc %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	return err
 }

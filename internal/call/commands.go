@@ -64,7 +64,7 @@ func (c *Call) Do(line string) error {
 
 // match returns the arguments if words fit the command's usage.
 func (command Command) match(words []string) (args []string, ok bool) {
-	for _, part := range strings.Fields(command.Usage) {
+	for part := range strings.FieldsSeq(command.Usage) {
 		switch {
 		case len(words) == 0:
 			return args, strings.HasPrefix(part, "[")

@@ -83,7 +83,7 @@ func Initiate(keys *Keys, local Hello) (*Handshake, []byte, error) {
 	}
 	const noiseOverhead = 32 + 16 // ephemeral key and tag
 	padded := make([]byte, initiationSize-prefixSize-noiseOverhead-macSize)
-	copy(padded, local.append(nil))
+	copy(padded, local.encode())
 	initiation, _, _, err := h.write(wire.Initiation, padded)
 	return h, initiation, err
 }
@@ -100,7 +100,7 @@ func Respond(keys *Keys, local Hello, initiation []byte) (*Handshake, []byte, er
 	if err := h.readHello(initiation); err != nil {
 		return nil, nil, err
 	}
-	response, _, _, err := h.write(wire.Response, local.append(nil))
+	response, _, _, err := h.write(wire.Response, local.encode())
 	return h, response, err
 }
 

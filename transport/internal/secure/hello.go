@@ -15,9 +15,9 @@ type Hello struct {
 	Features []string
 }
 
-func (h Hello) append(b []byte) []byte {
+func (h Hello) encode() []byte {
 	features := strings.Join(h.Features, ",")
-	b = binary.BigEndian.AppendUint16(append(b, h.Version), h.Index)
+	b := binary.BigEndian.AppendUint16([]byte{h.Version}, h.Index)
 	return append(append(b, uint8(len(features))), features...)
 }
 

@@ -108,9 +108,9 @@ func TestReplayWindowMatchesASet(t *testing.T) {
 }
 
 func FuzzHello(f *testing.F) {
-	f.Add(Hello{Version: 1, Index: 2, Features: []string{"a", "b"}}.append(nil))
+	f.Add(Hello{Version: 1, Index: 2, Features: []string{"a", "b"}}.encode())
 	f.Fuzz(func(t *testing.T, b []byte) {
-		if h, ok := parseHello(b); ok && !bytes.HasPrefix(b, h.append(nil)) {
+		if h, ok := parseHello(b); ok && !bytes.HasPrefix(b, h.encode()) {
 			t.Errorf("%x does not encode back to itself", b)
 		}
 	})
