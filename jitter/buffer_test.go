@@ -160,7 +160,7 @@ func TestAnyBlocksLeaveItWorking(t *testing.T) {
 				Timestamp: rapid.Uint32().Draw(rt, "timestamp"),
 				Duration:  time.Duration(rapid.IntRange(-1, 120).Draw(rt, "ms")) * ms,
 			})
-			if s.buffer.Next(now).Action == Skip && s.buffer.Next(now).Action == Skip {
+			if one, two := s.buffer.Next(now), s.buffer.Next(now); one.Action == Skip && two.Action == Skip {
 				rt.Fatal("two skips in a row")
 			}
 		}

@@ -21,8 +21,6 @@ type queue struct {
 	head, tail int64
 }
 
-func (q *queue) empty() bool { return q.head == q.tail }
-
 // unwrap gives the full sequence number nearest to the newest.
 func (q *queue) unwrap(sequence uint16) int64 {
 	return q.tail + int64(int16(sequence-uint16(q.tail)))

@@ -110,8 +110,9 @@ func TestPlaybackSuitsAnyPeriod(t *testing.T) {
 		})
 		samples := make([]int16, period)
 		for call := range 1000 {
-			p.exchange(samples)
-			p.service()
+			if p.exchange(samples) {
+				p.service()
+			}
 			if call > 0 && slices.Contains(samples, 0) {
 				t.Fatalf("period %d: a gap in call %d", period, call)
 			}

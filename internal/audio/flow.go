@@ -10,9 +10,10 @@ import (
 
 // flow is the two ends of a ring between a device and the program.
 type flow interface {
-	// exchange runs in the device's callback, and only copies.
-	exchange(samples []int16)
-	// service runs on the stream's goroutine after each callback.
+	// exchange runs in the device's callback, and only copies. It reports whether
+	// service has work: waking a thread for less costs more than the codec does.
+	exchange(samples []int16) bool
+	// service runs on the stream's goroutine.
 	service()
 }
 
@@ -32,7 +33,10 @@ func newCapture(deliver func([]int16), warn func(error)) *capture {
 	return &capture{deliver: deliver, warn: warn}
 }
 
-func (c *capture) exchange(samples []int16) { c.ring.write(samples) }
+func (c *capture) exchange(samples []int16) bool {
+	c.ring.write(samples)
+	return c.ring.len() >= blockSamples
+}
 
 func (c *capture) service() {
 	for c.ring.len() >= blockSamples {
@@ -75,9 +79,8 @@ type playback struct {
 	reserve atomic.Int32 // samples to keep ready
 
 	// The callback's own.
-	burst int // samples asked for since service last ran
+	burst int // samples asked for since the ring last held its reserve
 	calm  int // samples played since the reserve last changed
-	woken atomic.Bool
 }
 
 const (
@@ -89,17 +92,18 @@ const (
 
 func newPlayback(render func([]int16)) *playback {
 	p := &playback{render: render}
-	p.reserve.Store(blockSamples)
+	p.reserve.Store(leastReserve)
 	return p
 }
 
-func (p *playback) exchange(samples []int16) {
-	clear(samples[p.ring.take(samples):])
+func (p *playback) low() bool { return p.ring.len() < int(p.reserve.Load()) }
 
-	// Some backends ask several times in a row, before service can run.
-	if p.woken.Swap(false) {
+func (p *playback) exchange(samples []int16) bool {
+	// Requests add up when they come before service has had its turn.
+	if !p.low() {
 		p.burst = 0
 	}
+	clear(samples[p.ring.take(samples):])
 	p.burst += len(samples)
 	p.calm += len(samples)
 	switch reserve := int(p.reserve.Load()); {
@@ -110,12 +114,12 @@ func (p *playback) exchange(samples []int16) {
 		p.reserve.Store(int32(max(reserve*3/4, leastReserve)))
 		p.calm = 0
 	}
+	return p.low()
 }
 
 func (p *playback) service() {
-	for p.ring.len() < int(p.reserve.Load()) {
+	for p.low() {
 		p.render(p.block[:])
 		p.ring.write(p.block[:])
 	}
-	p.woken.Store(true)
 }

@@ -35,7 +35,9 @@ func openDevice(r role, name string, f flow, warn func(error)) (io.Closer, error
 }
 
 func (s *stream) callback(samples []int16) {
-	s.flow.exchange(samples)
+	if !s.flow.exchange(samples) {
+		return
+	}
 	select {
 	case s.wake <- struct{}{}:
 	default:
