@@ -75,11 +75,11 @@ func silence(member call.Member) string {
 }
 
 func (m *model) microphone() string {
+	if len(m.status.Peers) == 0 && !m.status.Self.Muted {
+		return m.theme.dim.Render("mic idle") // it is open only while someone listens
+	}
 	if why := silence(m.status.Self); why != "" {
 		return m.theme.bad.Render(why)
-	}
-	if len(m.status.Peers) == 0 { // a meter would keep a waiting host busy
-		return m.theme.dim.Render("mic ") + "on"
 	}
 	bars := []rune("▁▂▃▄▅▆▇█")
 	lit := min(max(int(m.status.Voice.MicLevel*float64(len(bars))+0.5), 0), len(bars))
