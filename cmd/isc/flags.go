@@ -17,15 +17,16 @@ import (
 
 // callFlags are shared by every command that makes a call.
 type callFlags struct {
-	Name      string       `help:"Your display name. The default is your login name." placeholder:"NAME"`
-	Mic       string       `help:"A microphone from 'isc devices', an audio file, or none." placeholder:"SOURCE"`
-	Speaker   string       `help:"A speaker from 'isc devices', FILE.wav, or none." placeholder:"SINK"`
-	Camera    string       `help:"A camera from 'isc devices', a video file, FILE.y4m, test, or none." placeholder:"SOURCE"`
-	VideoOut  string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
-	VideoSize sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
-	Graphics  graphicsFlag `help:"How to draw pictures: auto, blocks or ascii." placeholder:"MODE"`
-	Services  servicesFlag `help:"The services to start with: any of voice,video,text. The default is all." placeholder:"LIST"`
-	Headless  bool         `help:"No screen: input lines on stdin, JSON Lines on stdout."`
+	Name        string       `help:"Your display name. The default is your login name." placeholder:"NAME"`
+	Mic         string       `help:"A microphone from 'isc devices', an audio file, or none." placeholder:"SOURCE"`
+	Speaker     string       `help:"A speaker from 'isc devices', FILE.wav, or none." placeholder:"SINK"`
+	Camera      string       `help:"A camera from 'isc devices', a video file, FILE.y4m, test, or none." placeholder:"SOURCE"`
+	VideoOut    string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
+	VideoSize   sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
+	Graphics    graphicsFlag `help:"How to draw pictures: auto, blocks or ascii." placeholder:"MODE"`
+	Services    servicesFlag `help:"The services to start with: any of voice,video,text. The default is all." placeholder:"LIST"`
+	AcceptFiles bool         `hidden:"" help:"Accept files without asking."`
+	Headless    bool         `help:"No screen: input lines on stdin, JSON Lines on stdout."`
 }
 
 func (f *callFlags) options() call.Options {
