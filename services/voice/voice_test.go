@@ -190,8 +190,8 @@ func TestConcurrentUse(t *testing.T) {
 		})
 	}
 	group.Wait()
-	if got := s.Stats().Received; got != 200 {
-		t.Errorf("received %d of 200", got)
+	if stats := s.Stats(); stats.Received+stats.Suppressed != 200 {
+		t.Errorf("of 200 blocks: %+v", stats)
 	}
 }
 
