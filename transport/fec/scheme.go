@@ -16,8 +16,9 @@ import (
 //	6  heavy: two parities per packet
 //	7  one parity per packet, over earlier packets only
 //	8  two parities per packet, over earlier packets only
+//	9  like 8, for a shorter wait
 //
-// Schemes 5, 7 and 8 suit a sender that puts a packet and the parity emitted
+// Schemes 5, 7, 8 and 9 suit a sender that puts a packet and the parity emitted
 // with it in one datagram, where they are lost together.
 type Scheme uint8
 
@@ -42,10 +43,11 @@ var plans = [...]plan{
 	2: {span: 4, cycle: [][]cover{{0b101, 0b111}, {0b11}}},
 	3: {span: 3, cycle: [][]cover{{plain}, {plain}, {0b111, plain}, {0b1011, 0b1101, plain}}},
 	4: {span: 4, cycle: [][]cover{{plain, 0b1011}}},
-	5: {span: 4, cycle: [][]cover{{plain}, {plain, 0b1110}}},
-	6: {span: 3, cycle: [][]cover{{plain, 0b1011, 0b1101}}},
-	7: {span: 4, cycle: [][]cover{{plain, 0b10110}}},
-	8: {span: 4, cycle: [][]cover{{plain, 0b10010, 0b1100}}},
+	5: {span: 4, cycle: [][]cover{{plain}, {plain, 0b10110}}},
+	6: {span: 3, cycle: [][]cover{{plain, 0b111, 0b1101}}},
+	7: {span: 3, cycle: [][]cover{{plain, 0b1010}}},
+	8: {span: 4, cycle: [][]cover{{plain, 0b110, 0b10000}}},
+	9: {span: 3, cycle: [][]cover{{plain, 0b10, 0b1000}}},
 }
 
 // Schemes returns every scheme, in order of number.
