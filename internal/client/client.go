@@ -1,0 +1,149 @@
+// Package client drives an `isc --headless` process as a script would.
+package client
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+)
+
+const (
+	backlog  = 1024             // unread events kept; beyond it the oldest go
+	patience = 20 * time.Second // for one event
+	logName  = "stderr.log"
+)
+
+// An Event is one line of output, with the fields that its kind has.
+// See docs/scripting.md.
+type Event struct {
+	Kind    string `json:"event"`
+	State   string `json:"state"`
+	Invite  string `json:"invite"`
+	Peer    string `json:"peer"`
+	Text    string `json:"text"`
+	Message string `json:"message"`
+}
+
+// A Client is a running isc.
+type Client struct {
+	// Home is its home and working directory, which Close removes.
+	Home string
+
+	cmd    *exec.Cmd
+	input  io.Writer
+	events chan Event
+}
+
+// Start runs cmd, an isc command line from exec.Command or a namespace's
+// Command, without a screen. Devices that it does not name are off.
+func Start(cmd *exec.Cmd) (*Client, error) {
+	home, err := os.MkdirTemp("", "isc-client")
+	if err != nil {
+		return nil, err
+	}
+	cmd.Args = append(cmd.Args, "--headless")
+	for _, device := range []string{"--mic", "--speaker", "--camera"} {
+		if !slices.Contains(cmd.Args, device) {
+			cmd.Args = append(cmd.Args, device, "none")
+		}
+	}
+	cmd.Dir = home
+	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(v string) bool { return strings.HasPrefix(v, "XDG_") })
+	cmd.Env = append(cmd.Env, "HOME="+home)
+
+	c := &Client{Home: home, cmd: cmd, events: make(chan Event, backlog)}
+	if err := c.launch(); err != nil {
+		os.RemoveAll(home)
+		return nil, err
+	}
+	return c, nil
+}
+
+func (c *Client) launch() error {
+	log, err := os.Create(filepath.Join(c.Home, logName))
+	if err != nil {
+		return err
+	}
+	defer log.Close()
+	c.cmd.Stderr = log
+	if c.input, err = c.cmd.StdinPipe(); err != nil {
+		return err
+	}
+	output, err := c.cmd.StdoutPipe()
+	if err != nil {
+		return err
+	}
+	if err := c.cmd.Start(); err != nil {
+		return err
+	}
+	go c.read(json.NewDecoder(output))
+	return nil
+}
+
+func (c *Client) read(output *json.Decoder) {
+	defer close(c.events)
+	for {
+		var e Event
+		if output.Decode(&e) != nil {
+			return
+		}
+		if len(c.events) == backlog {
+			select {
+			case <-c.events:
+			default:
+			}
+		}
+		c.events <- e
+	}
+}
+
+// Type enters a line: a message or a slash command.
+func (c *Client) Type(line string) error {
+	_, err := fmt.Fprintln(c.input, line)
+	return err
+}
+
+// Wait returns the next event of want's Kind, and of its State if it has one,
+// dropping those before it. An error event that is not wanted ends the wait.
+func (c *Client) Wait(ctx context.Context, want Event) (Event, error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, patience, fmt.Errorf("none came in %v", patience))
+	defer cancel()
+	var err error
+	for err == nil {
+		select {
+		case e, open := <-c.events:
+			switch {
+			case !open:
+				err = fmt.Errorf("its output ended; its log ends with %q", c.lastWords())
+			case e.Kind == want.Kind && (want.State == "" || e.State == want.State):
+				return e, nil
+			case e.Kind == "error":
+				err = errors.New(e.Message)
+			}
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		}
+	}
+	return Event{}, fmt.Errorf("waiting for isc's %s event: %w", strings.TrimSpace(want.Kind+" "+want.State), err)
+}
+
+func (c *Client) lastWords() string {
+	log, _ := os.ReadFile(filepath.Join(c.Home, logName))
+	text := strings.TrimSpace(string(log))
+	return text[strings.LastIndexByte(text, '\n')+1:]
+}
+
+// Close kills the process and removes its home.
+func (c *Client) Close() error {
+	_ = c.cmd.Process.Kill()
+	_ = c.cmd.Wait()
+	return os.RemoveAll(c.Home)
+}
