@@ -47,16 +47,16 @@ func isMedia(p []byte, parityType uint8) bool {
 type sum []byte
 
 func (s *sum) setMedia(p []byte) {
-	b := append((*s)[:0], p[0]&flagBits, p[1])
-	b = binary.BigEndian.AppendUint16(b, uint16(len(p)-rtpHeader))
-	b = append(b, p[4:8]...)
-	*s = append(b, p[rtpHeader:]...)
+	*s = append((*s)[:0], p[0]&flagBits, p[1])
+	*s = binary.BigEndian.AppendUint16(*s, uint16(len(p)-rtpHeader))
+	*s = append(*s, p[4:8]...)
+	*s = append(*s, p[rtpHeader:]...)
 }
 
 func (s *sum) setParity(p []byte) {
 	fec := p[rtpHeader:]
-	b := append((*s)[:0], p[0]&flagBits, p[1]&markerBit|fec[4]&typeBits, fec[2], fec[3])
-	*s = append(b, fec[8:]...)
+	*s = append((*s)[:0], p[0]&flagBits, p[1]&markerBit|fec[4]&typeBits, fec[2], fec[3])
+	*s = append(*s, fec[8:]...)
 }
 
 // add XORs other into s, as if the shorter were padded with zeros.

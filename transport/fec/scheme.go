@@ -45,7 +45,7 @@ var plans = [...]plan{
 	4: {span: 4, cycle: [][]cover{{plain, 0b1011}}},
 	5: {span: 4, cycle: [][]cover{{plain}, {plain, 0b10110}}},
 	6: {span: 3, cycle: [][]cover{{plain, 0b111, 0b1101}}},
-	7: {span: 3, cycle: [][]cover{{plain, 0b1010}}},
+	7: {span: 4, cycle: [][]cover{{plain, 0b10010}}},
 	8: {span: 4, cycle: [][]cover{{plain, 0b110, 0b10000}}},
 	9: {span: 3, cycle: [][]cover{{plain, 0b10, 0b1000}}},
 }
