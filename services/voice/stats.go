@@ -12,12 +12,20 @@ type Stats struct {
 	MicLevel float64 // 0 to 1, over 60 dB; it moves while muted too
 	Received int
 
+	// What this end sends now.
+	Protection string        // such as "none", "2 copies" or "parity 4"
+	Bitrate    int           // of Opus, before protection, in bit/s
+	Block      time.Duration // the speech in one packet
+
+	Delay time.Duration // half the round trip plus C_b, for the worst talker
+
 	Buffer     time.Duration     // C_b of the fullest jitter buffer
 	Thresholds jitter.Thresholds // of that buffer
 
 	Replays    int
 	Suppressed int // silent blocks that this end did not send, on DETSILEN
 	Skipped    int
+	Repaired   int // rebuilt from parity, a copy or a resend in time to be played
 
 	LossBefore float64 // lost by the network
 	LossAfter  float64 // absent when their turn came, whether lost or late

@@ -18,6 +18,7 @@ import (
 
 	"isc/jitter"
 	"isc/transport"
+	"isc/transport/fec"
 )
 
 // Sound crosses this package as mono blocks of 10 ms.
@@ -45,6 +46,9 @@ type Link interface {
 type Config struct {
 	Bitrate    int               // of Opus, 6,000 to 256,000 bit/s
 	Thresholds jitter.Thresholds // pins the jitter buffers' thresholds
+	// FEC pins a parity scheme, with no other protection. If it is nil,
+	// protection follows the network.
+	FEC *fec.Scheme
 }
 
 // Service is one participant's end of the voice service. It is safe for
