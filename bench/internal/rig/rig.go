@@ -1,0 +1,67 @@
+//go:build linux
+
+// Package rig holds what the measuring programs share: their start, their
+// tables, their media and a call across a link.
+package rig
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"os/signal"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"isc/bench/internal/wan"
+	"isc/internal/ffmpeg"
+)
+
+// Main parses the command line and calls run. A signal ends run's context, so
+// that it can remove its namespaces and processes.
+func Main(purpose string, run func(context.Context) error) {
+	name := filepath.Base(os.Args[0])
+	flag.Usage = func() {
+		fmt.Fprintf(os.Stderr, "%s\nIt needs root and an idle machine.\n\nUsage: %s [flags] [profile...]\nProfiles: %s\n\n",
+			purpose, name, wan.Names())
+		flag.PrintDefaults()
+	}
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGPIPE)
+	err := run(ctx)
+	if ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	stop()
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+		os.Exit(1)
+	}
+}
+
+// Binary returns the absolute path of the isc to be measured.
+func Binary(path string) (string, error) {
+	found, err := exec.LookPath(path)
+	if err != nil {
+		return "", fmt.Errorf("%w; run `make build`, or name a binary with -isc", err)
+	}
+	return filepath.Abs(found)
+}
+
+// Header prints the head of a Markdown table.
+func Header(columns ...string) {
+	fmt.Printf("| %s |\n|%s\n", strings.Join(columns, " | "), strings.Repeat("---|", len(columns)))
+}
+
+// Decode returns what ffmpeg makes of a media file, given its output options.
+func Decode(path string, options ...string) ([]byte, error) {
+	process, err := ffmpeg.Start(append(append(ffmpeg.Input(path), options...), "-")...)
+	if err != nil {
+		return nil, err
+	}
+	defer process.Close()
+	return io.ReadAll(process)
+}

@@ -1,0 +1,112 @@
+//go:build linux
+
+// Command video measures the frame rate, camera-to-screen delay and picture
+// quality of an isc call on a bad network. Frames of a real clip, each stamped
+// with its number, go into --camera through one pipe and come out of
+// --video-out through another.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync"
+	"syscall"
+	"time"
+
+	"isc/bench/internal/rig"
+	"isc/bench/internal/wan"
+)
+
+const (
+	warmUp   = 4 * fps                // frames that are not scored, while the call adapts
+	lastWait = 500 * time.Millisecond // for frames still on their way
+)
+
+var (
+	iscPath  = flag.String("isc", "bin/isc", "the binary to measure")
+	clipFile = flag.String("clip", "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4", "a video file")
+	seconds  = flag.Int("seconds", 15, "length of the video that is scored, 1 to 120")
+	networks = wan.NewFlags(flag.CommandLine)
+)
+
+func main() { rig.Main("Measures the frame rate, delay and quality of a video call.", run) }
+
+func run(ctx context.Context) error {
+	if *seconds < 1 || *seconds > 120 { // a stamp counts to 4095
+		return errors.New("-seconds is out of range; give 1 to 120")
+	}
+	profiles, err := networks.Profiles("lan", "wifi", "loss10", "dsl", "slow")
+	if err != nil {
+		return err
+	}
+	binary, err := rig.Binary(*iscPath)
+	if err != nil {
+		return err
+	}
+	frames, err := loadClip(*clipFile)
+	if err != nil {
+		return fmt.Errorf("cannot read the clip: %w; run `scripts/deps bench`, or name a video with -clip", err)
+	}
+	rig.Header("Profile", "Frames/s", "Delay, ms", "95th percentile, ms", "Longest freeze, ms",
+		"PSNR, dB", "1st percentile, dB", "Garbled", "Wire, kbit/s")
+	for _, profile := range profiles {
+		r, err := measure(ctx, binary, profile, frames)
+		if err != nil {
+			return fmt.Errorf("%s: %w", profile.Name, err)
+		}
+		fmt.Printf("| %s | %.1f | %.0f | %.0f | %.0f | %.1f | %.1f | %d | %.0f |\n", profile.Name,
+			r.fps, r.delay, r.delayP95, r.freeze, r.psnr, r.psnrP1, r.garbled, r.kbit)
+	}
+	return nil
+}
+
+// measure makes one call, on a link of its own.
+func measure(ctx context.Context, binary string, profile wan.Profile, frames clip) (result, error) {
+	link, err := wan.Open(profile.Conditions, networks.Seed)
+	if err != nil {
+		return result{}, err
+	}
+	defer link.Close()
+	folder, err := os.MkdirTemp("", "isc-video")
+	if err != nil {
+		return result{}, err
+	}
+	defer os.RemoveAll(folder)
+	camera, screen := filepath.Join(folder, "camera.y4m"), filepath.Join(folder, "screen.y4m")
+	if err := errors.Join(syscall.Mkfifo(camera, 0o600), syscall.Mkfifo(screen, 0o600)); err != nil {
+		return result{}, err
+	}
+
+	count := warmUp + *seconds*fps
+	ctx, stop := context.WithTimeout(ctx, time.Duration(count)*interval+time.Minute)
+	var (
+		running           sync.WaitGroup
+		shown             []sighting
+		filmErr, watchErr error
+		began             time.Time
+		kbit              float64
+	)
+	defer running.Wait()
+	defer stop()
+	running.Go(func() { shown, watchErr = watch(ctx, screen, frames) })
+	running.Go(func() {
+		defer stop()
+		began, kbit, filmErr = film(ctx, camera, frames, count, &link.A)
+	})
+	call, err := rig.Connect(ctx, link, binary, []string{"--camera", camera}, []string{"--video-out", screen})
+	if err != nil {
+		return result{}, err
+	}
+	defer call.Close()
+	running.Wait()
+	if err := errors.Join(filmErr, watchErr); err != nil {
+		return result{}, err
+	}
+	r, err := score(began, count, shown)
+	r.kbit = kbit
+	return r, err
+}

@@ -1,0 +1,66 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	_ "embed"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+)
+
+//go:embed call.html
+var page []byte
+
+const maxMessage = 1 << 16 // bytes
+
+// A switchboard serves the page and carries its signalling, off the link.
+// Each box holds one message: PUT leaves it, and GET waits for it.
+type switchboard struct {
+	*http.ServeMux
+	boxes map[string]chan []byte
+}
+
+func newSwitchboard() *switchboard {
+	s := &switchboard{http.NewServeMux(), map[string]chan []byte{}}
+	s.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(page) })
+	for _, name := range []string{"offer", "answer", "connected", "failed"} {
+		box := make(chan []byte, 1)
+		s.boxes[name] = box
+		s.HandleFunc("PUT /"+name, func(_ http.ResponseWriter, r *http.Request) {
+			message, _ := io.ReadAll(io.LimitReader(r.Body, maxMessage))
+			select {
+			case box <- message:
+			case <-r.Context().Done():
+			}
+		})
+		s.HandleFunc("GET /"+name, func(w http.ResponseWriter, r *http.Request) {
+			select {
+			case message := <-box:
+				_, _ = w.Write(message)
+			case <-r.Context().Done():
+			}
+		})
+	}
+	return s
+}
+
+// await returns when both pages have connected.
+func (s *switchboard) await(ctx context.Context) error {
+	timeout := time.After(45 * time.Second)
+	for range 2 {
+		select {
+		case <-s.boxes["connected"]:
+		case why := <-s.boxes["failed"]:
+			return fmt.Errorf("the page failed: %s", why)
+		case <-timeout:
+			return errors.New("the browsers did not connect; check that `chromium --headless` runs, or try another -seed")
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+	return nil
+}
