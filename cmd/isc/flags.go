@@ -11,7 +11,9 @@ import (
 	"strings"
 
 	"isc/internal/call"
+	"isc/internal/echo"
 	"isc/internal/udp"
+	"isc/services/voice"
 	"isc/ui/graphics"
 )
 
@@ -27,6 +29,8 @@ type callFlags struct {
 	Services    servicesFlag `help:"The services to start with: any of voice,video,text. The default is all." placeholder:"LIST"`
 	AcceptFiles bool         `hidden:"" help:"Accept files without asking."`
 	Headless    bool         `help:"No screen: input lines on stdin, JSON Lines on stdout."`
+
+	Voice voiceFlags `embed:"" group:"Voice"`
 }
 
 func (f *callFlags) options() call.Options {
@@ -35,6 +39,9 @@ func (f *callFlags) options() call.Options {
 		Services: cmp.Or(f.Services.set, call.AllServices),
 		Mic:      f.Mic, Speaker: f.Speaker, Camera: f.Camera,
 		VideoSize: f.VideoSize.size, VideoOut: f.VideoOut,
+		Voice:    voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds},
+		Cleaning: echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain},
+		Volume:   f.Voice.Volume.percent, Muted: f.Voice.Mute || f.Voice.PushToTalk,
 	}
 }
 

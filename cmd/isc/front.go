@@ -41,7 +41,7 @@ func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)
 	if err != nil {
 		return err
 	}
-	err = ui.Run(ctx, c, ui.Options{Graphics: f.Graphics.mode})
+	err = ui.Run(ctx, c, ui.Options{Graphics: f.Graphics.mode, PushToTalk: f.Voice.PushToTalk})
 	if ended := c.Close(); err == nil {
 		fmt.Printf("Call ended: %s.\n", ended.Reason)
 	}

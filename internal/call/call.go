@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"isc/internal/echo"
 	"isc/services/textphone"
 	"isc/services/video"
 	"isc/services/voice"
@@ -30,6 +31,11 @@ type Options struct {
 	// Each is a device, a file, "none", or empty for the default device.
 	Mic, Speaker, Camera string
 	Hardware             Hardware
+
+	Voice    voice.Config
+	Cleaning echo.Settings
+	Volume   int // percent
+	Muted    bool
 
 	VideoSize image.Point // asked of the sender; zero leaves it to SetVideoSize
 	VideoOut  string      // a y4m file or pipe for the remote pictures
@@ -54,16 +60,21 @@ type Call struct {
 	text  *textphone.Service
 	sight sight
 
+	echo   *echo.Processor
+	volume atomic.Int32 // percent
+	gain   float64      // the volume last applied; the speaker's
+
 	mic, speaker, camera device
 
 	// view is the roster as the media paths see it, without a lock.
 	view atomic.Pointer[view]
 
-	mu     sync.Mutex
-	self   Member
-	others []Member
-	peers  []*peer
-	unsent []string // typed while nobody was there
+	mu       sync.Mutex
+	self     Member
+	others   []Member
+	peers    []*peer
+	cleaning echo.Settings
+	unsent   []string // typed while nobody was there
 
 	rosterChanged signal
 }
@@ -71,7 +82,7 @@ type Call struct {
 func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c := &Call{
 		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
-		self: Member{Name: cleanName(options.Name), Services: options.Services, VideoSize: defaultVideoSize},
+		self: Member{Name: cleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
 	}
 	if options.VideoSize != (image.Point{}) {
 		c.self.VideoSize = options.VideoSize
@@ -93,12 +104,15 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 }
 
 func (c *Call) startServices() (err error) {
-	if c.voice, err = voice.New(port{c, transport.Voice}, voice.Config{}); err != nil {
+	if c.voice, err = voice.New(port{c, transport.Voice}, c.options.Voice); err != nil {
 		return fmt.Errorf("cannot start voice: %w", err)
 	}
 	if err := c.sight.open(c.options.VideoOut, c.self.VideoSize); err != nil {
 		return err
 	}
+	c.voice.SetMuted(c.options.Muted)
+	c.echo, c.cleaning = echo.New(c.options.Cleaning), c.options.Cleaning
+	c.volume.Store(int32(c.options.Volume))
 	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show})
 	c.text = textphone.New(port{c, transport.Text}, textphone.Config{Text: c.heard})
 	return nil
@@ -126,9 +140,8 @@ func (c *Call) end(cause Ended) {
 			c.endpoint.Close()
 			c.running.Wait()
 			c.video.Close()
-			if err := c.sight.close(); err != nil {
-				c.warn(err)
-			}
+			c.echo.Close()
+			c.check(c.sight.close())
 			c.events.finish(cause)
 			close(c.ended)
 		}()
@@ -136,6 +149,14 @@ func (c *Call) end(cause Ended) {
 }
 
 func (c *Call) warn(err error) { c.events.add(Problem{err}) }
+
+// check reports whether err is nil, and warns of it if not.
+func (c *Call) check(err error) bool {
+	if err != nil {
+		c.warn(err)
+	}
+	return err == nil
+}
 
 func (c *Call) notice(format string, args ...any) { c.events.add(Notice{fmt.Sprintf(format, args...)}) }
 

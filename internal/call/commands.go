@@ -19,15 +19,10 @@ type Command struct {
 
 // Commands lists every command, in the order of the help.
 func Commands() []Command {
-	return slices.Concat(voiceCommands, serviceCommands, []Command{
+	return slices.Concat(soundCommands, serviceCommands, []Command{
 		{"/help", "list the commands", (*Call).help},
 		{"/quit", "hang up", func(c *Call, _ []string) error { c.hangUp(); return nil }},
 	})
-}
-
-var voiceCommands = []Command{
-	{"/mute", "stop sending your voice", func(c *Call, _ []string) error { return c.setMuted(true) }},
-	{"/unmute", "send your voice again", func(c *Call, _ []string) error { return c.setMuted(false) }},
 }
 
 var serviceCommands = []Command{
@@ -110,12 +105,6 @@ func (c *Call) help([]string) error {
 		lines = append(lines, command.Usage+": "+command.Help)
 	}
 	c.notice("%s", strings.Join(lines, "\n"))
-	return nil
-}
-
-func (c *Call) setMuted(muted bool) error {
-	c.voice.SetMuted(muted)
-	c.update(func() { c.self.Muted = muted })
 	return nil
 }
 

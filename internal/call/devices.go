@@ -2,6 +2,7 @@ package call
 
 import (
 	"io"
+	"sync/atomic"
 
 	"isc/internal/audio"
 	"isc/internal/camera"
@@ -16,85 +17,104 @@ type Hardware struct {
 	Camera       func(spec string) (camera.Source, error)
 }
 
+func (h Hardware) orReal() Hardware {
+	if h.Mic == nil {
+		h.Mic = audio.OpenMic
+	}
+	if h.Speaker == nil {
+		h.Speaker = audio.OpenSpeaker
+	}
+	if h.Camera == nil {
+		h.Camera = camera.Open
+	}
+	return h
+}
+
 // A device is open only while it is wanted, so that a waiting host costs nothing
 // and a camera's light means that somebody can see. Each has a goroutine of its
 // own, because opening one can take seconds.
 type device struct {
 	changed signal
-	wanted  func(*view) (spec string, ok bool)
+	choice  atomic.Pointer[string]
+	wanted  func(v *view, spec string) bool
 	open    func(spec string) (io.Closer, error)
 	working func(self *Member, working bool) // may be nil
 }
 
+func (d *device) choose(spec string) {
+	if spec == "default" {
+		spec = ""
+	}
+	d.choice.Store(&spec)
+	d.changed.raise()
+}
+
 func (c *Call) startDevices() {
-	hardware := c.options.Hardware
-	if hardware.Mic == nil {
-		hardware.Mic = audio.OpenMic
-	}
-	if hardware.Speaker == nil {
-		hardware.Speaker = audio.OpenSpeaker
-	}
-	if hardware.Camera == nil {
-		hardware.Camera = camera.Open
-	}
+	hardware := c.options.Hardware.orReal()
 	c.mic = device{
-		wanted:  func(v *view) (string, bool) { return c.options.Mic, v.live(Voice) && c.options.Mic != none },
-		open:    func(spec string) (io.Closer, error) { return hardware.Mic(spec, c.voice.Capture, c.warn) },
+		changed: newSignal(),
+		wanted:  func(v *view, spec string) bool { return v.live(Voice) && spec != none },
+		open:    func(spec string) (io.Closer, error) { return hardware.Mic(spec, c.capture, c.warn) },
 		working: func(self *Member, working bool) { self.Mic = working },
 	}
 	// A file stays open once it has been started, or each guest would overwrite the last.
 	recording := false
 	c.speaker = device{
-		wanted: func(v *view) (string, bool) { return c.options.Speaker, v.live(Voice) || recording },
+		changed: newSignal(),
+		wanted:  func(v *view, _ string) bool { return v.live(Voice) || recording },
 		open: func(spec string) (io.Closer, error) {
 			recording = audio.IsRecording(spec)
-			return hardware.Speaker(spec, c.voice.Render, c.warn)
+			return hardware.Speaker(spec, c.render, c.warn)
 		},
 	}
 	c.camera = device{
-		wanted:  func(v *view) (string, bool) { return c.options.Camera, v.live(Video) && c.options.Camera != none },
+		changed: newSignal(),
+		wanted:  func(v *view, spec string) bool { return v.live(Video) && spec != none },
 		open:    func(spec string) (io.Closer, error) { return c.film(hardware.Camera, spec) },
 		working: func(self *Member, working bool) { self.Camera = working },
 	}
-	for _, d := range []*device{&c.mic, &c.speaker, &c.camera} {
-		d.changed = newSignal()
-	}
-	for _, d := range []*device{&c.mic, &c.speaker, &c.camera} {
+	for d, spec := range map[*device]string{&c.mic: c.options.Mic, &c.speaker: c.options.Speaker, &c.camera: c.options.Camera} {
+		d.choose(spec)
 		c.running.Go(func() { c.keep(d) })
 	}
 }
 
-// keep opens and closes a device as the roster changes. One that fails is named
-// once, and tried again when it is next switched on.
+// keep opens and closes a device as the roster and the user's choice change. One
+// that fails is named once, and tried again when it is next chosen or switched on.
 func (c *Call) keep(d *device) {
+	var current *string // the choice last acted on; nil while none is wanted
 	var open io.Closer
-	for current, on := "", false; c.ctx.Err() == nil; {
+	shut := func() {
+		if open != nil {
+			c.check(open.Close())
+		}
+		open = nil
+	}
+	defer shut()
+	for {
 		select {
 		case <-d.changed:
 		case <-c.ctx.Done():
+			return
 		}
-		spec, wanted := d.wanted(c.view.Load())
-		wanted = wanted && c.ctx.Err() == nil
-		if wanted == on && (spec == current || !on) {
+		choice := d.choice.Load()
+		if !d.wanted(c.view.Load(), *choice) {
+			choice = nil
+		}
+		if choice == current {
 			continue
 		}
-		if open != nil {
-			if err := open.Close(); err != nil {
-				c.warn(err)
-			}
-		}
-		if current, on, open = spec, wanted, nil; on {
-			var err error
-			if open, err = d.open(spec); err != nil {
-				open = nil
-				c.warn(err)
+		previous, worked := current, open != nil
+		shut()
+		if current = choice; choice != nil {
+			if opened, err := d.open(*choice); c.check(err) {
+				open = opened
+			} else if worked { // a mistyped name should not cost the device that was working
+				d.choose(*previous)
 			}
 		}
 		if d.working != nil {
 			c.update(func() { d.working(&c.self, open != nil) })
 		}
-	}
-	if open != nil {
-		open.Close()
 	}
 }

@@ -43,7 +43,7 @@ func simulate(t *testing.T, conditions netsim.Conditions, f func(*rig)) {
 
 // quiet has every service on and no device.
 func quiet(name string) Options {
-	return Options{Name: name, Services: AllServices, Mic: none, Speaker: none, Camera: none}
+	return Options{Name: name, Services: AllServices, Volume: 100, Mic: none, Speaker: none, Camera: none}
 }
 
 // lively hums, and shows a small test card.

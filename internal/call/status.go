@@ -12,6 +12,7 @@ type Status struct {
 	Self   Member
 	Peers  []Member // empty while waiting or connecting
 	Invite string   // empty for a guest
+	Volume int      // percent
 	Link   LinkStats
 	Voice  voice.Stats
 	Video  video.Stats
@@ -32,7 +33,7 @@ type Rates [serviceCount]int
 // Status returns the state of the call now.
 func (c *Call) Status() Status {
 	v := c.view.Load()
-	status := Status{Self: v.self, Peers: v.others, Invite: c.invite, Voice: c.voice.Stats(), Video: c.video.Stats()}
+	status := Status{Self: v.self, Peers: v.others, Invite: c.invite, Volume: int(c.volume.Load()), Voice: c.voice.Stats(), Video: c.video.Stats()}
 	link := &status.Link
 	for _, p := range v.peers {
 		s := p.link.Stats()

@@ -32,7 +32,7 @@ func Start(loss float64) (*Partner, error) {
 	}
 	var bird parrot
 	p.call, err = call.Host(conn, addrs, call.Options{
-		Name: "Echo", Services: call.AllServices, Camera: "test",
+		Name: "Echo", Services: call.AllServices, Camera: "test", Volume: 100,
 		Hardware: call.Hardware{Mic: bird.openMic, Speaker: bird.openSpeaker},
 	})
 	if err != nil {

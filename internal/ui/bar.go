@@ -37,7 +37,8 @@ func (m *model) buttonText(a action, short bool) string {
 		keyStyle, style, label = m.theme.buttonOn, m.theme.buttonOn, a.onLabel
 	}
 	if short {
-		label, margin = strings.ToLower(label[strings.LastIndexByte(label, ' ')+1:]), ""
+		word := label[strings.LastIndexByte(label, ' ')+1:]
+		label, margin = strings.ToUpper(word[:1])+word[1:], ""
 	}
 	return keyStyle.Render(margin+strings.ToUpper(a.keys[0])) + style.Render(" "+label+margin)
 }

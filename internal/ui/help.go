@@ -38,7 +38,7 @@ func (h *helpPane) update(msg tea.Msg) { h.top -= scrollBy(msg, h.height) }
 func (h *helpPane) view() []string { return h.lines[h.top:] }
 
 func (h *helpPane) write(width int) {
-	const column = 16
+	const column = 22
 	row := func(term, meaning string) {
 		for _, line := range h.wrap(meaning, width-column-3) {
 			h.lines = append(h.lines, " "+h.theme.self.Render(term)+spaces(column-h.width(term))+" "+line)
@@ -46,8 +46,9 @@ func (h *helpPane) write(width int) {
 		}
 	}
 	for _, a := range actions() {
-		row(strings.ReplaceAll(strings.ToUpper(strings.Join(a.keys, "  ")), "CTRL", "Ctrl"), a.help)
+		row(strings.NewReplacer("CTRL", "Ctrl", "ALT", "Alt").Replace(strings.ToUpper(strings.Join(a.keys, "  "))), a.help)
 	}
+	row("Alt+Up  Alt+Down", "make the others louder or softer")
 	row("PgUp  PgDn", "scroll the chat; so does the wheel")
 	row("Up  Down", "recall what you typed before")
 	row("Tab", "complete a command")

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -39,6 +40,11 @@ func actions() []action {
 			keys: []string{"f5", "ctrl+y"}, label: "Copy invite", help: "copy the invite (host only)",
 			run: (*model).copyInvite, offered: func(s *shared) bool { return s.status.Invite != "" },
 		},
+		{keys: []string{"f6", "alt+s"}, label: "Stats", help: "show or hide the statistics", run: (*model).toggleStats},
+		{
+			keys: []string{"f7", "alt+p"}, label: "Push to talk", onLabel: "Open mic", help: "talk only while Space is held",
+			on: pushToTalk, run: (*model).togglePushToTalk,
+		},
 		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
 	}
 }
@@ -57,7 +63,14 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 			return a.run(m)
 		}
 	}
+	if name == "space" && m.pushToTalk && m.input.text() == "" {
+		return m.holdTalk()
+	}
 	switch name {
+	case "alt+up":
+		m.stepVolume(+10)
+	case "alt+down":
+		m.stepVolume(-10)
 	case "enter":
 		m.submit()
 	case "tab":
@@ -119,6 +132,16 @@ func (m *model) toggle(on func(*shared) bool, set, unset string) tea.Cmd {
 func (m *model) toggleHelp() tea.Cmd {
 	m.helping = !m.helping
 	return nil
+}
+
+func (m *model) toggleStats() tea.Cmd {
+	m.showStats, m.helping = !m.showStats, false
+	return nil
+}
+
+func (m *model) stepVolume(percent int) {
+	_ = m.call.Do(fmt.Sprint("/volume ", m.status.Volume+percent)) // past either end it stays put
+	m.say(m.theme.dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
 }
 
 func (m *model) toggleSelfView() tea.Cmd {

@@ -12,6 +12,7 @@ type placement struct {
 const (
 	sideBySideWidth = 64 // a narrower screen stacks its panes, if it is tall enough
 	stackedHeight   = 14
+	minPaneHeight   = 6
 	minChatWidth    = 30
 	maxChatWidth    = 60
 )
@@ -27,6 +28,15 @@ func (m *model) arrange(body image.Rectangle) []placement {
 	case len(m.status.Peers) == 0:
 		return []placement{{m.chat, body}}
 	}
+	var below []placement
+	if m.showStats {
+		if body.Dy() < statsHeight+minPaneHeight {
+			return []placement{{m.stats, body}}
+		}
+		var stats image.Rectangle
+		body, stats = splitRows(body, body.Dy()-statsHeight)
+		below = []placement{{m.stats, stats}}
+	}
 	var video, chat image.Rectangle
 	if body.Dx() < sideBySideWidth && body.Dy() >= stackedHeight {
 		video, chat = splitRows(body, body.Dy()*3/5)
@@ -34,7 +44,7 @@ func (m *model) arrange(body image.Rectangle) []placement {
 		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
 		video, chat = splitColumns(body, body.Dx()-width)
 	}
-	return []placement{{m.video, video}, {m.chat, chat}}
+	return append(below, placement{m.video, video}, placement{m.chat, chat})
 }
 
 func splitRows(r image.Rectangle, rows int) (top, bottom image.Rectangle) {

@@ -33,9 +33,13 @@ type model struct {
 	video   *videoPane
 	chat    *chatPane
 	help    *helpPane
+	stats   *statsPane
 	input   *inputLine
 	helping bool
 	flash   flash
+
+	showStats bool
+	talkPress talkLapse
 
 	banner banner
 	placed []placement
@@ -46,10 +50,11 @@ func newModel(c Call, d *display) *model {
 	return &model{
 		shared: s, display: d,
 		video: &videoPane{shared: s}, chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
+		stats: &statsPane{shared: s},
 	}
 }
 
-func (m *model) panes() []pane { return []pane{m.video, m.chat, m.help} }
+func (m *model) panes() []pane { return []pane{m.video, m.chat, m.stats, m.help} }
 
 func (m *model) Init() tea.Cmd { return tea.Batch(tea.RequestBackgroundColor, m.restartTimer()) }
 
@@ -78,6 +83,10 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case tick:
 		if msg == m.timer {
 			return m.restartTimer()
+		}
+	case talkLapse:
+		if msg == m.talkPress {
+			m.do("/mute")
 		}
 	case call.Event:
 		for _, p := range m.panes() {

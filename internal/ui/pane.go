@@ -15,6 +15,8 @@ type shared struct {
 	status call.Status
 	theme  theme
 	ruler
+
+	pushToTalk bool
 }
 
 // A pane is one region of the screen. To add one, implement this, list it in

@@ -34,7 +34,8 @@ type Call interface {
 
 // Options are the user's choices for the screen.
 type Options struct {
-	Graphics graphics.Mode
+	Graphics   graphics.Mode
+	PushToTalk bool
 }
 
 // Run shows the call until it ends, and returns the error of its Ended event.
@@ -47,6 +48,7 @@ func Run(ctx context.Context, c Call, opts Options) error {
 func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) error {
 	out := newDisplay(tty, c, opts.Graphics)
 	m := newModel(c, out)
+	m.pushToTalk = opts.PushToTalk
 	program := tea.NewProgram(m, append(extra,
 		tea.WithOutput(out), tea.WithFilter(m.filter), tea.WithoutSignalHandler(), tea.WithoutCatchPanics())...)
 

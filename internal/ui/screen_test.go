@@ -183,3 +183,22 @@ func TestHistoryIsBounded(t *testing.T) {
 		t.Errorf("kept %d large entries", len(chat.entries))
 	}
 }
+
+func TestStatistics(t *testing.T) {
+	c := newFakeCall()
+	c.status.Voice.LossBefore, c.status.Voice.Protection, c.status.Voice.Skipped = 0.2, "parity 4", 7
+	s := start(t, c, 80, 24)
+	s.see("● Peer")
+	s.send("\x1bs")
+	s.see("Statistics", "20.0% ██", "parity 4", "7 skipped", "Chat")
+}
+
+func TestPushToTalk(t *testing.T) {
+	c := newFakeCall()
+	s := start(t, c, 80, 24)
+	s.see("● Peer")
+	s.send("\x1bp ")
+	s.await("the microphone open and shut", func() bool { return c.got("/mute", "/unmute", "/mute") })
+	s.send("a b")
+	s.see("› a b")
+}

@@ -78,6 +78,9 @@ func (m *model) microphone() string {
 	if len(m.status.Peers) == 0 && !m.status.Self.Muted {
 		return m.theme.dim.Render("mic idle") // it is open only while someone listens
 	}
+	if m.pushToTalk && m.status.Self.Muted {
+		return m.theme.warn.Render("hold Space to talk")
+	}
 	if why := silence(m.status.Self); why != "" {
 		return m.theme.bad.Render(why)
 	}
@@ -106,7 +109,7 @@ func (m *model) link() []string {
 		return nil
 	}
 	link := m.status.Link
-	rtt := float64(link.RTT) / float64(time.Millisecond)
+	rtt := ms(link.RTT)
 	items := []string{
 		m.theme.dim.Render("rtt ") + m.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
 		m.theme.dim.Render("loss ") + m.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
