@@ -53,7 +53,6 @@ func New(s Settings) *Processor {
 		farDown: speex.NewResampler(Rate, lowRate),
 		up:      speex.NewResampler(lowRate, Rate),
 	}
-	p.canceller.forget()
 	p.Set(s)
 	return p
 }

@@ -12,14 +12,15 @@ type bands [bandCount]float64
 var edges = [bandCount + 1]int{0, 10, 20, 34, 54, 84, 128, 192, fft.Bins}
 
 const (
-	echoFloor  = 0.03 // the least gain against echo: −30 dB
-	noiseFloor = 0.2  // and against noise: −14 dB
-	noiseSpan  = 25   // blocks in each of the spans whose minima are kept
-	hangover   = 20   // blocks for which a near talker keeps the floor
-	quietest   = 4e5  // the summed band power of speech at about −80 dBFS
+	echoFloor  = 0.03  // the least gain against echo: −30 dB
+	noiseFloor = 0.2   // and against noise: −14 dB
+	leak       = 0.003 // the share of a predicted echo that no linear filter removes
+	margin     = 5     // how far a voice stands above the missed echo, in power
+	bias       = 2.0   // how far noise rises above its least power
+	noiseSpan  = 25    // blocks in each of the spans whose minima are kept
+	hangover   = 20    // blocks for which a near talker keeps the floor
+	quietest   = 4e5   // the summed band power of speech at about −80 dBFS
 )
-
-var leak, margin, over = 0.003, 3.0, 1.0
 
 // suppressor chooses a gain for each band, against steady noise and against
 // the echo that the canceller missed.
@@ -37,19 +38,20 @@ func (s *suppressor) gains(block *[lowBlock]float32, left *leftover, denoise boo
 	noise := s.trackNoise(&now)
 	s.trackEcho(left)
 	speaking = s.listen(&now, &noise)
+	severity := 1.0
+	if s.talking == 0 {
+		severity = 30 // there is no voice to harm
+	}
 	for b := range gains {
 		power := max(now[b], s.power[b]) + 1
 		gains[b] = 1
 		if denoise {
-			gains[b] = max(noiseFloor, 1-2*noise[b]/power)
+			gains[b] = max(noiseFloor, 1-bias*noise[b]/power)
 		}
-		if s.talking > 0 {
-			gains[b] *= max(echoFloor, 1-over*s.missed[b]/power)
-		} else {
-			gains[b] *= max(echoFloor, 1-30*s.missed[b]/power)
-		}
+		gains[b] *= max(echoFloor, 1-severity*s.missed[b]/power)
 	}
-	return gains, speaking
+	// Until every span is filled, noise cannot be told from a voice.
+	return gains, speaking && noise[0] > 0
 }
 
 // trackNoise takes each band's noise to be its least power in two seconds.
