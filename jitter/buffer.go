@@ -15,6 +15,7 @@ type Buffer struct {
 	queue     queue
 	delay     delay
 	stats     Stats
+	wait      time.Duration // for repair
 
 	started bool
 	epoch   time.Time     // when the first block came; other times count from it
@@ -47,11 +48,16 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 	if !b.started || sequence < b.queue.tail-capacity {
 		b.restart(now, sequence, block.Timestamp)
 	}
-	if b.queue.at(sequence) != nil {
+	held := b.queue.at(sequence)
+	if held != nil && !held.repaired {
 		return false
 	}
 	at, start := now.Sub(b.epoch), b.unwrapTime(block.Timestamp)
 	b.delay.add(at, at-start)
+	if held != nil { // it was only late, and its repair overtook it
+		held.repaired = false
+		return true
+	}
 	if sequence >= b.queue.tail {
 		b.block = block.Duration
 	}
@@ -61,6 +67,24 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 	b.queue.put(sequence, start, block)
 	return true
 }
+
+// Repair copies in a block that was rebuilt or sent again, and reports whether
+// it was missing and can still be played. Its timing says nothing of the
+// network's, so the thresholds ignore it; see [Buffer.AllowForRepair].
+func (b *Buffer) Repair(block Block) bool {
+	sequence := b.queue.unwrap(block.Sequence)
+	awaited := b.started && sequence >= b.queue.head && sequence < b.queue.head+capacity
+	if !awaited || block.Duration <= 0 || b.queue.at(sequence) != nil {
+		return false
+	}
+	b.queue.put(sequence, b.unwrapTime(block.Timestamp), block)
+	b.queue.at(sequence).repaired = true
+	return true
+}
+
+// AllowForRepair raises the thresholds, unless they are pinned, to suit repairs
+// that come up to wait later than the lost block would have. At most 500 ms counts.
+func (b *Buffer) AllowForRepair(wait time.Duration) { b.wait = max(0, wait) }
 
 // restart begins a stream: the first, or one whose numbering has leapt.
 func (b *Buffer) restart(now time.Time, sequence int64, timestamp uint32) {
@@ -90,5 +114,5 @@ func (b *Buffer) thresholds() Thresholds {
 	if b.pinned != (Thresholds{}) {
 		return b.pinned
 	}
-	return b.delay.thresholds(b.block)
+	return b.delay.thresholds(b.block, b.wait)
 }

@@ -88,13 +88,27 @@ func (d *delay) spread() time.Duration {
 	return min(max(0, d.cover-d.base.value()), maxBacklog/4)
 }
 
+// allowance covers both jitter and the wait for repair. A block is seldom lost
+// and its repair very late as well, so the two overlap rather than add up.
+func (d *delay) allowance(wait time.Duration) time.Duration {
+	if wait == 0 {
+		return d.spread()
+	}
+	return min(max(d.spread(), d.typical()+wait), maxBacklog/4)
+}
+
+// typical is m of the variable part of the delay.
+func (d *delay) typical() time.Duration {
+	return min(max(0, time.Duration(d.mean)-d.base.value()), d.spread())
+}
+
 // thresholds suits the measured jitter, for blocks of the given length.
-func (d *delay) thresholds(block time.Duration) Thresholds {
+func (d *delay) thresholds(block, wait time.Duration) Thresholds {
 	spread := d.spread()
-	initial := spread + block
+	initial := d.allowance(wait) + block
 	return Thresholds{
 		Initial: initial,
-		Low:     min(max(0, time.Duration(d.mean)-d.base.value()), spread),
+		Low:     d.typical(),
 		// Delay comes off in whole blocks, so there must be one to spare.
 		High1: initial + block + 2*time.Millisecond,
 		High2: initial + 2*block + 20*time.Millisecond + spread/2,

@@ -44,7 +44,9 @@ const (
 type Step struct {
 	Action   Action
 	Duration time.Duration // zero for Silence
-	Payload  []byte        // for Play and Skip; valid until the next Put
+	// Payload is valid until the next Put or Repair. For Conceal it is that of the
+	// block after the lost one, if that has come: some codecs can rebuild from it.
+	Payload []byte
 }
 
 // Thresholds are the levels of C_b at which the buffer acts.
@@ -69,6 +71,7 @@ type Stats struct {
 	Level      time.Duration // C_b at the last Next
 	Thresholds Thresholds
 	Played     int
+	Repaired   int // of those played or skipped, how many came by Repair alone
 	Lost       int // absent when their turn came
 	Replays    int // counted when speech resumes, unless the sender had paused
 	Skipped    int

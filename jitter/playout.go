@@ -56,8 +56,9 @@ func (b *Buffer) Next(now time.Time) Step {
 		b.loseUpTo(first.sequence)
 		return b.play(at, first, limits)
 	}
-	// Replays have already filled the time of as many lost blocks.
-	for ; b.credit > 0 && b.queue.head < first.sequence; b.credit-- {
+	// Replays have already filled the time of as many lost blocks, unless that
+	// time is needed to reach C_bi.
+	for ; b.credit > 0 && b.queue.head < first.sequence && b.levelAt(at, b.cursor+b.length) >= limits.Initial; b.credit-- {
 		b.loseUpTo(b.queue.head + 1)
 	}
 	if b.queue.head < first.sequence {
@@ -87,7 +88,7 @@ func (b *Buffer) measure(at time.Duration, limits Thresholds) {
 		b.lag.add(at, at-start, levelWindow)
 		steady := b.lag.value() - b.delay.base.value() + b.block
 		// No more than this can be on its way: the rest was paused or has stalled.
-		level = max(0, min(steady, level+b.delay.spread()+b.block))
+		level = max(0, min(steady, level+b.delay.allowance(b.wait)+b.block))
 	}
 	b.stats.Level = level
 
@@ -127,7 +128,11 @@ func (b *Buffer) missing(at time.Duration, limits Thresholds) Step {
 		return b.underrun()
 	}
 	b.loseUpTo(b.queue.head + 1)
-	return Step{Action: Conceal, Duration: b.length}
+	step := Step{Action: Conceal, Duration: b.length}
+	if next := b.queue.at(b.queue.head); next != nil {
+		step.Payload = next.payload
+	}
+	return step
 }
 
 func (b *Buffer) loseUpTo(sequence int64) {
@@ -142,6 +147,9 @@ func (b *Buffer) play(at time.Duration, s *slot, limits Thresholds) Step {
 	skip := b.shouldSkip(at, limits)
 	if !b.followsPause(s) {
 		b.stats.Replays += b.replays
+	}
+	if s.repaired {
+		b.stats.Repaired++
 	}
 	b.queue.head++
 	b.begun, b.playing, b.skipped = true, true, skip

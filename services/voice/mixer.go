@@ -52,6 +52,7 @@ func (s *Service) mix(now time.Time, block []int16) {
 // advance carries out one step of a talker's jitter buffer.
 func (s *Service) advance(now time.Time, who transport.Participant, t *talker) {
 	s.mu.Lock()
+	t.buffer.AllowForRepair(t.repairWait(now))
 	step := t.buffer.Next(now)
 	step.Payload = append(s.mixer.payload[:0], step.Payload...)
 	suppress := t.buffer.Suppress()

@@ -1,8 +1,6 @@
 package voice
 
 import (
-	"time"
-
 	"gopkg.in/hraban/opus.v2"
 
 	"isc/jitter"
@@ -27,7 +25,7 @@ func (p *player) perform(step jitter.Step) {
 		p.fallSilent()
 		return
 	}
-	pcm := p.decode(step.Payload, step.Duration)
+	pcm := p.decode(step)
 	if step.Action == jitter.Skip {
 		p.skipped = append(p.skipped[:0], pcm...)
 		return
@@ -46,16 +44,16 @@ func (p *player) fallSilent() {
 		p.ready = append(p.ready, make([]int16, BlockSamples)...)
 		return
 	}
-	pcm := p.decode(nil, blockTime)
+	pcm := p.decode(jitter.Step{Action: jitter.Replay, Duration: blockTime})
 	fadeOut(pcm)
 	p.sounding = false
 	p.ready = append(p.ready, pcm...)
 }
 
-// decode returns a payload's sound. Without a sound payload it returns the
+// decode returns a step's sound. Without a sound payload it returns the
 // decoder's continuation of the last block, which joins up where a copy would click.
-func (p *player) decode(payload []byte, length time.Duration) []int16 {
-	n := int(length * SampleRate / time.Second)
+func (p *player) decode(step jitter.Step) []int16 {
+	n := samples(step.Duration)
 	if len(p.scratch) < n {
 		p.scratch = make([]int16, n)
 	}
@@ -67,8 +65,15 @@ func (p *player) decode(payload []byte, length time.Duration) []int16 {
 		}
 		p.decoder = decoder
 	}
-	if len(payload) > 0 {
-		if _, err := p.decoder.Decode(payload, pcm); err == nil {
+	switch {
+	case len(step.Payload) == 0:
+	case step.Action == jitter.Conceal:
+		// The next block may carry in-band FEC. If not, this conceals as below.
+		if p.decoder.DecodeFEC(step.Payload, pcm) == nil {
+			return pcm
+		}
+	default:
+		if _, err := p.decoder.Decode(step.Payload, pcm); err == nil {
 			return pcm
 		}
 	}

@@ -21,6 +21,9 @@ type reception struct {
 	senderReportAt time.Time
 
 	before, after lossRate
+	runs          int       // gaps in this reporting interval
+	lostAt        time.Time // when the last gap was seen
+	latest        tally     // of the last whole interval
 }
 
 func (r *reception) add(now time.Time, sequence uint16, timestamp uint32) {
@@ -28,6 +31,9 @@ func (r *reception) add(now time.Time, sequence uint16, timestamp uint32) {
 		r.first, r.highest = int64(sequence), int64(sequence)
 	} else {
 		full := r.highest + int64(int16(sequence-uint16(r.highest)))
+		if full > r.highest+1 {
+			r.runs, r.lostAt = r.runs+1, now
+		}
 		r.first, r.highest = min(r.first, full), max(r.highest, full)
 		change := now.Sub(r.arrival).Seconds()*SampleRate - float64(int32(timestamp-r.timestamp))
 		r.jitter += (math.Abs(change) - r.jitter) / 16
@@ -45,9 +51,11 @@ func (r *reception) report(now time.Time, ssrc uint32, played jitter.Stats) rtcp
 	expected := int(r.highest - r.first + 1)
 	lost := max(0, expected-r.received)
 	r.after.update(played.Lost, played.Lost+played.Played+played.Skipped)
+	r.latest = r.before.update(lost, expected)
+	r.latest.runs, r.runs = min(r.runs, r.latest.lost), 0
 	block := rtcp.ReceptionReport{
 		SSRC:               ssrc,
-		FractionLost:       uint8(min(255, 256*r.before.update(lost, expected))),
+		FractionLost:       uint8(min(255, 256*r.latest.share())),
 		TotalLost:          uint32(min(lost, 1<<23-1)),
 		LastSequenceNumber: uint32(r.highest),
 		Jitter:             uint32(r.jitter),
@@ -65,15 +73,15 @@ type lossRate struct {
 	share   float64
 }
 
-// update takes the counts so far and returns the share lost in this interval alone.
-func (l *lossRate) update(lost, total int) float64 {
-	since := func(i int) float64 {
-		then := l.history[i]
-		return min(1, float64(max(0, lost-then.lost))/float64(max(1, total-then.total)))
+// update takes the counts so far and returns those of this interval alone.
+func (l *lossRate) update(lost, total int) tally {
+	since := func(i int) tally {
+		expected := max(0, total-l.history[i].total)
+		return tally{expected: expected, lost: min(max(0, lost-l.history[i].lost), expected)}
 	}
 	newest := len(l.history) - 1
 	latest := since(newest)
-	l.share = since(0)
+	l.share = since(0).share()
 	copy(l.history[:], l.history[1:])
 	l.history[newest].lost, l.history[newest].total = lost, total
 	return latest

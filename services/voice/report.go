@@ -13,7 +13,7 @@ const (
 	reportInterval = 500 * time.Millisecond
 	// idleInterval is longer, so that a report shares a datagram with speech
 	// whenever there is a microphone.
-	idleInterval = reportInterval + 5*blockTime
+	idleInterval = reportInterval + 2*longestSent
 	// ntpEpoch is the seconds from 1900 to 1970.
 	ntpEpoch = 2_208_988_800
 )
@@ -28,15 +28,14 @@ type reporter struct {
 	suppressed int
 }
 
-func (r *reporter) captured(now time.Time, timestamp uint32, packet []byte, suppressed bool) {
-	if suppressed {
-		r.suppressed++
-	}
-	if packet != nil {
-		r.sentAt, r.timestamp = now, timestamp
-		r.packets++
-		r.octets += uint32(len(packet) - rtpHeader)
-	}
+func (r *reporter) sent(now time.Time, timestamp uint32, packet []byte) {
+	r.sentAt, r.timestamp = now, timestamp
+	r.packets++
+	r.octets += uint32(len(packet) - rtpHeader)
+}
+
+func ntpTime(now time.Time) uint64 {
+	return uint64(now.Unix()+ntpEpoch)<<32 | uint64(now.Nanosecond())<<32/uint64(time.Second)
 }
 
 // isRTCP tells RTCP from RTP by the second byte (RFC 5761 section 4).
@@ -65,16 +64,18 @@ func (s *Service) report(now time.Time, interval time.Duration) []byte {
 		return nil
 	}
 	var blocks []rtcp.ReceptionReport
+	var tallies []byte
 	for _, t := range s.talkers {
 		if t != nil {
 			blocks = append(blocks, t.reception.report(now, t.ssrc, t.buffer.Stats()))
+			tallies = appendTally(tallies, t.ssrc, t.reception.latest)
 		}
 	}
 	var report rtcp.Packet = &rtcp.ReceiverReport{SSRC: ssrc, Reports: blocks}
 	if r.sentAt.After(r.last) {
 		report = &rtcp.SenderReport{
 			SSRC:        ssrc,
-			NTPTime:     uint64(now.Unix()+ntpEpoch)<<32 | uint64(now.Nanosecond())<<32/uint64(time.Second),
+			NTPTime:     ntpTime(now),
 			RTPTime:     r.timestamp + uint32(now.Sub(r.sentAt)*SampleRate/time.Second),
 			PacketCount: r.packets,
 			OctetCount:  r.octets,
@@ -83,11 +84,21 @@ func (s *Service) report(now time.Time, interval time.Duration) []byte {
 	}
 	r.last = now
 	name := rtcp.NewCNAMESourceDescription(ssrc, strconv.FormatUint(uint64(ssrc), 36))
-	packet, err := rtcp.Marshal([]rtcp.Packet{report, name})
+	compound := []rtcp.Packet{report, name}
+	if len(tallies) > 0 {
+		compound = append(compound, &rtcp.ApplicationDefined{SSRC: ssrc, Name: nameLoss, Data: tallies})
+	}
+	packet, err := rtcp.Marshal(compound)
 	if err != nil {
 		return nil
 	}
 	return packet
+}
+
+func (s *Service) sendControl(to transport.Participant, packet rtcp.Packet) {
+	if data, err := packet.Marshal(); err == nil {
+		s.link.Send(to, data)
+	}
 }
 
 func (s *Service) receiveControl(now time.Time, from transport.Participant, data []byte) {
@@ -95,36 +106,37 @@ func (s *Service) receiveControl(now time.Time, from transport.Participant, data
 	if err != nil {
 		return
 	}
+	for _, packet := range packets {
+		if nack, ok := packet.(*rtcp.TransportLayerNack); ok {
+			s.resend(now, from, nack)
+		} else {
+			s.note(now, from, packet)
+		}
+	}
+}
+
+// note records what a participant says of its stream and of ours.
+func (s *Service) note(now time.Time, from transport.Participant, packet rtcp.Packet) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for _, packet := range packets {
-		switch p := packet.(type) {
-		case *rtcp.SenderReport:
-			if t := s.talkers[from]; t != nil && t.ssrc == p.SSRC {
-				t.reception.senderReported(now, p.NTPTime)
-			}
-			s.noteLoss(from, p.Reports)
-		case *rtcp.ReceiverReport:
-			s.noteLoss(from, p.Reports)
-		case *rtcp.ApplicationDefined:
-			s.audience[from].signalled(now, p.Name)
+	t, l := s.talkers[from], &s.audience[from]
+	switch p := packet.(type) {
+	case *rtcp.SenderReport:
+		if t != nil && t.ssrc == p.SSRC {
+			t.reception.senderReported(now, p.NTPTime)
+		}
+		l.timeRoundTrip(now, s.sender.ssrc, p.Reports)
+	case *rtcp.ReceiverReport:
+		l.timeRoundTrip(now, s.sender.ssrc, p.Reports)
+	case *rtcp.ApplicationDefined:
+		switch {
+		case p.Name == nameLoss:
+			l.record(findTally(p.Data, s.sender.ssrc))
+			s.stale = true
+		case p.Name == nameWait && t != nil:
+			t.advice, t.advisedAt = parseAdvice(p.Data), now
+		default:
+			l.signalled(now, p.Name)
 		}
 	}
-}
-
-func (s *Service) noteLoss(from transport.Participant, blocks []rtcp.ReceptionReport) {
-	for _, block := range blocks {
-		if block.SSRC == s.sender.ssrc {
-			s.audience[from].loss = float64(block.FractionLost) / 256
-		}
-	}
-}
-
-// peerLoss is the worst loss that listeners report. The caller holds s.mu.
-func (s *Service) peerLoss() float64 {
-	var worst float64
-	for i := range s.audience {
-		worst = max(worst, s.audience[i].loss)
-	}
-	return worst
 }

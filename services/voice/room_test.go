@@ -2,12 +2,15 @@ package voice
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
 
 	"isc/transport"
 )
+
+const ms = time.Millisecond
 
 // member is a participant with its devices and its link.
 type member struct {
@@ -19,28 +22,47 @@ type member struct {
 	heard []int16
 	sent  [][]byte
 	bytes int
+	rate  int       // what its link claims to carry, in bit/s
+	busy  time.Time // until when its link is sending
 }
 
 type delivery struct {
 	from, to transport.Participant
-	packet   []byte
+	due      time.Time
+	packets  [][]byte
 }
 
-// room joins members by a network that takes one block's time.
+// route is the way to and from a member, each way on its own.
+type route struct {
+	delay, jitter time.Duration // the jitter is exponential, and keeps order
+	loss, burst   float64       // Gilbert's model; independent if burst is zero
+	rate          int           // bit/s, with an endless queue; zero for no limit
+}
+
+// way is the state of the path from one member to another.
+type way struct {
+	losing bool
+	last   time.Time
+}
+
+// room joins members by a network that at first takes just under a block's time.
 type room struct {
 	members []*member
+	route   route
+	spared  map[transport.Participant]bool // those to whom nothing is lost
+	ways    [3][3]way
+	random  *rand.Rand
 	flying  []delivery
-	drop    func(packet []byte) bool
 	stalled bool
 	sample  int
 }
 
-func newRoom(tb testing.TB, size int) *room {
-	r := &room{drop: func([]byte) bool { return false }}
+func newRoom(tb testing.TB, size int, cfg Config) *room {
+	r := &room{route: route{delay: 9 * ms}, random: rand.New(rand.NewPCG(1, 1))}
 	for id := range transport.Participant(size) {
 		m := &member{room: r, id: id}
 		var err error
-		if m.Service, err = New(m, Config{}); err != nil {
+		if m.Service, err = New(m, cfg); err != nil {
 			tb.Fatal(err)
 		}
 		r.members = append(r.members, m)
@@ -48,25 +70,52 @@ func newRoom(tb testing.TB, size int) *room {
 	return r
 }
 
-func (m *member) Path() transport.Path { return transport.Path{} }
+func (m *member) Path() transport.Path {
+	return transport.Path{Rate: m.rate, RTT: 2*m.room.route.delay + max(0, time.Until(m.busy))}
+}
 
 func (m *member) Send(to transport.Participant, packets ...[]byte) {
-	m.bytes += 58 // IP, UDP, the seal and the frame
+	r, size, datagram := m.room, datagramCost, [][]byte{}
 	for _, packet := range packets {
-		packet = slices.Clone(packet)
-		m.sent, m.bytes = append(m.sent, packet), m.bytes+len(packet)
-		if !m.room.drop(packet) {
-			m.room.flying = append(m.room.flying, delivery{m.id, to, packet})
-		}
+		datagram, size = append(datagram, slices.Clone(packet)), size+frameCost+len(packet)
 	}
+	m.sent, m.bytes = append(m.sent, datagram...), m.bytes+size
+	m.busy = later(m.busy, time.Now())
+	if r.route.rate > 0 {
+		m.busy = m.busy.Add(time.Duration(8*size) * time.Second / time.Duration(r.route.rate))
+	}
+	for _, other := range r.members {
+		way := &r.ways[m.id][other.id]
+		if other == m || to != transport.Everyone && to != other.id || r.loses(way) && !r.spared[other.id] {
+			continue
+		}
+		way.last = later(way.last, m.busy.Add(r.route.delay+time.Duration(r.random.ExpFloat64()*float64(r.route.jitter))))
+		r.flying = append(r.flying, delivery{m.id, other.id, way.last, datagram})
+	}
+	slices.SortStableFunc(r.flying, func(a, b delivery) int { return a.due.Compare(b.due) })
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func (r *room) loses(w *way) bool {
+	chance := r.route.loss
+	if burst := r.route.burst; burst > 0 && w.losing {
+		chance = 1 - 1/burst
+	} else if burst > 0 {
+		chance /= (1 - chance) * burst
+	}
+	w.losing = r.random.Float64() < chance
+	return w.losing
 }
 
 func (r *room) run(length time.Duration) {
 	block := make([]int16, BlockSamples)
 	for range length / blockTime {
-		if !r.stalled {
-			r.deliver()
-		}
 		for _, m := range r.members {
 			if m.say != nil {
 				for i := range block {
@@ -80,20 +129,20 @@ func (r *room) run(length time.Duration) {
 			}
 		}
 		r.sample += BlockSamples
-		time.Sleep(blockTime)
+		r.deliverUntil(time.Now().Add(blockTime))
 	}
 }
 
-func (r *room) deliver() {
-	arrived := r.flying
-	r.flying = nil
-	for _, d := range arrived {
-		for _, m := range r.members {
-			if m.id != d.from && (d.to == transport.Everyone || d.to == m.id) {
-				m.Receive(d.from, d.packet)
-			}
+func (r *room) deliverUntil(end time.Time) {
+	for !r.stalled && len(r.flying) > 0 && !r.flying[0].due.After(end) {
+		d := r.flying[0]
+		r.flying = r.flying[1:]
+		time.Sleep(time.Until(d.due))
+		for _, packet := range d.packets {
+			r.members[d.to].Receive(d.from, packet)
 		}
 	}
+	time.Sleep(time.Until(end))
 }
 
 const loud = 8000

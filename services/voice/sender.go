@@ -1,151 +1,131 @@
 package voice
 
 import (
-	"errors"
-	"fmt"
+	"encoding/binary"
 	"math/rand/v2"
 	"sync"
 	"time"
 
-	"github.com/pion/rtp"
-	"gopkg.in/hraban/opus.v2"
-
 	"isc/transport"
+	"isc/transport/fec"
 )
 
+// RTP payload types, all dynamic.
 const (
-	payloadType = 111 // dynamic; the customary number for Opus
-	rtpHeader   = 12  // bytes
-	// muteTail is how many blocks still go out after muting: one fading out,
-	// then silence, so that listeners have nothing to replay.
-	muteTail = 3
+	typeOpus      = 111 // the customary number
+	typeRedundant = 112 // RFC 2198
+	typeParity    = 113 // RFC 2733
+	typeResent    = 114 // as typeOpus, but its timing is not the network's
 )
+
+// longestSent is the longest block that a plan may ask for.
+const longestSent = 6 * blockTime
 
 // sender turns microphone blocks into RTP packets.
 type sender struct {
-	ssrc uint32
+	ssrc    uint32
+	history history
 
 	mu        sync.Mutex
-	encoder   *opus.Encoder
+	plan      plan
+	network   network
+	advice    advice
+	unadvised int // datagrams that are yet to carry new advice
+	coder     *coder
+	parity    *fec.Encoder
 	sequence  uint16
-	timestamp uint32
+	timestamp uint32 // of pcm[0]
 	silence   silenceDetector
 	tail      int  // blocks left to send if muted now
 	paused    bool // the last block was not sent
-	pcm       [BlockSamples]int16
-	packet    [transport.MaxPacket / 2]byte // leaves room for a report
-	datagram  [2][]byte
+	filled    int  // samples gathered in pcm
+	pcm       [longestSent / blockTime * BlockSamples]int16
+	packet    [transport.MaxPacket]byte
+	datagram  [5][]byte
 }
 
-func newSender(bitrate int) (*sender, error) {
-	// This mode looks 2.5 ms ahead; the others, 6.5 ms.
-	encoder, err := opus.NewEncoder(SampleRate, 1, opus.AppRestrictedLowdelay)
-	if err == nil {
-		err = errors.Join(encoder.SetBitrate(bitrate), encoder.SetComplexity(8))
-	}
+func newSender() (*sender, error) {
+	coder, err := newCoder()
 	if err != nil {
-		return nil, fmt.Errorf("cannot start the Opus encoder: %w; reinstall libopus", err)
+		return nil, err
 	}
 	return &sender{
 		ssrc:      rand.Uint32(),
-		encoder:   encoder,
+		coder:     coder,
+		parity:    fec.NewEncoder(typeParity),
 		sequence:  uint16(rand.Uint32()),
 		timestamp: rand.Uint32(),
 		paused:    true,
 	}, nil
 }
 
-// Capture takes the next BlockSamples samples from the microphone. A block of
-// another length is cut or padded with silence.
-func (s *Service) Capture(block []int16) {
-	now, out := time.Now(), s.sender
-	out.mu.Lock()
-	defer out.mu.Unlock()
-
-	clear(out.pcm[copy(out.pcm[:], block):])
-	level := decibels(out.pcm[:])
-	silent, muted := out.silence.silent(level), s.muted.Load()
-
-	s.mu.Lock()
-	s.meter = meter(s.meter, level)
-	suppress := silent && !muted && s.suppressionWanted(now)
-	s.mu.Unlock()
-
-	datagram := out.datagram[:0]
-	media := out.next(muted, suppress)
-	if media != nil {
-		datagram = append(datagram, media)
+// follow adopts a plan between blocks.
+func (s *sender) follow(p plan, n network) {
+	if p == s.plan && n == s.network {
+		return
 	}
-
-	s.mu.Lock()
-	s.reports.captured(now, out.timestamp, media, suppress)
-	report := s.report(now, reportInterval)
-	loss := s.peerLoss()
-	s.mu.Unlock()
-
-	if report != nil {
-		datagram = append(datagram, report)
-		out.expectLoss(max(loss, s.link.Path().Loss))
-	}
-	if len(datagram) > 0 {
-		s.link.Send(transport.Everyone, datagram...)
+	s.plan, s.network = p, n
+	s.coder.follow(p, n)
+	s.parity.SetScheme(p.scheme)
+	if advice := p.advice(n.rtt); advice != s.advice {
+		s.advice, s.unadvised = advice, adviceRepeats
 	}
 }
 
-// next returns the packet for the block in pcm, or nil if none is to be sent.
-// The timestamp advances either way and the sequence number does not, which is
-// how a listener tells a pause from loss.
-func (s *sender) next(muted, suppress bool) []byte {
-	var packet []byte
-	if s.gate(muted) && !suppress {
-		packet = s.encode()
+// next takes in the samples just added to pcm, and returns a packet if they
+// complete a block. Unwanted samples advance the timestamp and not the sequence
+// number, which is how a listener tells a pause from loss.
+func (s *sender) next(now time.Time, wanted bool) []byte {
+	if !wanted && s.filled == 0 {
+		s.paused = true
+		s.timestamp += BlockSamples
+		return nil
 	}
-	s.paused = packet == nil
-	s.timestamp += BlockSamples
+	if s.filled += BlockSamples; s.filled < samples(s.plan.block) {
+		return nil
+	}
+	block := sentBlock{
+		sequence:  s.sequence,
+		timestamp: s.timestamp,
+		samples:   s.filled,
+		payload:   s.coder.encode(s.pcm[:s.filled]),
+	}
+	s.timestamp += uint32(s.filled)
+	s.filled = 0
+	if block.payload == nil {
+		return nil
+	}
+	if s.plan.method == byResend {
+		block.until = now.Add(s.advice.wait + s.plan.block)
+	}
+	packet := s.pack(&block)
+	s.history.add(block)
+	s.sequence++
+	s.paused = false
 	return packet
 }
 
-// gate applies muting to pcm, and reports whether to send it.
-func (s *sender) gate(muted bool) bool {
-	switch {
-	case !muted:
-		if s.tail < muteTail {
-			fadeIn(s.pcm[:])
+// pack puts a block in RTP with as many of the plan's copies as exist and fit.
+func (s *sender) pack(block *sentBlock) []byte {
+	copies := make([]redundant, 0, maxCopies)
+	room := len(s.packet) - rtpHeader - 1 - len(block.payload)
+	for i := range s.plan.count {
+		if c, ok := s.history.copyFor(block, s.plan.age(i)); ok && copyHeader+len(c.payload) <= room {
+			copies, room = append(copies, c), room-copyHeader-len(c.payload)
 		}
-		s.tail = muteTail
-		return true
-	case s.tail == 0:
-		return false
-	case s.tail == muteTail:
-		fadeOut(s.pcm[:])
-	default:
-		clear(s.pcm[:])
 	}
-	s.tail--
-	return true
+	if len(copies) == 0 {
+		return append(appendHeader(s.packet[:0], typeOpus, s.paused, block, s.ssrc), block.payload...)
+	}
+	return appendRedundant(appendHeader(s.packet[:0], typeRedundant, s.paused, block, s.ssrc), copies, block.payload)
 }
 
-func (s *sender) encode() []byte {
-	header := rtp.Header{
-		Version:        2,
-		Marker:         s.paused, // RFC 3551 section 4.1: the start of a talkspurt
-		PayloadType:    payloadType,
-		SequenceNumber: s.sequence,
-		Timestamp:      s.timestamp,
-		SSRC:           s.ssrc,
+// appendHeader appends an RTP header. The marker shows the start of a talkspurt
+// (RFC 3551 section 4.1).
+func appendHeader(dst []byte, kind byte, marker bool, block *sentBlock, ssrc uint32) []byte {
+	if marker {
+		kind |= 0x80
 	}
-	if _, err := header.MarshalTo(s.packet[:]); err != nil {
-		return nil
-	}
-	size, err := s.encoder.Encode(s.pcm[:], s.packet[rtpHeader:])
-	if err != nil {
-		return nil
-	}
-	s.sequence++
-	return s.packet[:rtpHeader+size]
-}
-
-// expectLoss has Opus lean less on earlier blocks when they may not arrive.
-func (s *sender) expectLoss(share float64) {
-	_ = s.encoder.SetPacketLossPerc(min(max(int(share*100), 0), 100)) // fails only out of range
+	dst = binary.BigEndian.AppendUint16(append(dst, 2<<6, kind), block.sequence)
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(dst, block.timestamp), ssrc)
 }

@@ -18,12 +18,6 @@ const (
 	signalLease  = 350 * time.Millisecond
 )
 
-// listener is what another participant has told us about our own stream.
-type listener struct {
-	suppressUntil time.Time
-	loss          float64
-}
-
 // signal tells a talker whether to drop silence, if that is news or due again.
 func (s *Service) signal(now time.Time, who transport.Participant, t *talker, suppress bool) {
 	var name string
@@ -35,9 +29,7 @@ func (s *Service) signal(now time.Time, who transport.Participant, t *talker, su
 	default:
 		return
 	}
-	if packet, err := (&rtcp.ApplicationDefined{SSRC: s.sender.ssrc, Name: name}).Marshal(); err == nil {
-		s.link.Send(who, packet)
-	}
+	s.sendControl(who, &rtcp.ApplicationDefined{SSRC: s.sender.ssrc, Name: name})
 }
 
 func (l *listener) signalled(now time.Time, name string) {

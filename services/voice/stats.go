@@ -17,7 +17,7 @@ type Stats struct {
 	Bitrate    int           // of Opus, before protection, in bit/s
 	Block      time.Duration // the speech in one packet
 
-	Delay time.Duration // half the round trip plus C_b, for the worst talker
+	Delay time.Duration // half the round trip plus C_b (at least C_bi), for the worst talker
 
 	Buffer     time.Duration     // C_b of the fullest jitter buffer
 	Thresholds jitter.Thresholds // of that buffer
@@ -33,16 +33,20 @@ type Stats struct {
 
 // Stats returns the service's state.
 func (s *Service) Stats() Stats {
+	nearest := s.link.Path().RTT
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	stats := s.departed
 	stats.MicLevel, stats.Suppressed = s.meter, s.reports.suppressed
-	for _, t := range s.talkers {
+	stats.Protection, stats.Bitrate, stats.Block = s.plan.String(), s.plan.bitrate, s.plan.block
+	for who, t := range s.talkers {
 		if t == nil {
 			continue
 		}
 		stats.count(t)
-		if buffer := t.buffer.Stats(); buffer.Level >= stats.Buffer {
+		buffer := t.buffer.Stats()
+		stats.Delay = max(stats.Delay, max(nearest, s.audience[who].rtt)/2+max(buffer.Level, buffer.Thresholds.Initial))
+		if buffer.Level >= stats.Buffer {
 			stats.Buffer, stats.Thresholds = buffer.Level, buffer.Thresholds
 		}
 		stats.LossBefore = max(stats.LossBefore, t.reception.before.share)
@@ -55,5 +59,6 @@ func (s *Stats) count(t *talker) {
 	buffer := t.buffer.Stats()
 	s.Received += t.reception.received
 	s.Replays += buffer.Replays
+	s.Repaired += buffer.Repaired
 	s.Skipped += buffer.Skipped
 }

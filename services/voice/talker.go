@@ -1,16 +1,25 @@
 package voice
 
 import (
+	"encoding/binary"
 	"time"
 
 	"github.com/pion/rtp"
 
 	"isc/jitter"
 	"isc/transport"
+	"isc/transport/fec"
 )
 
-// longestBlock is the most sound an Opus packet may hold (RFC 6716 section 3.2.5).
-const longestBlock = 120 * time.Millisecond
+const (
+	// longestBlock is the most sound an Opus packet may hold (RFC 6716 section 3.2.5).
+	longestBlock = 120 * time.Millisecond
+	// lossMemory is how long after its last loss a listener still waits for repair.
+	lossMemory = 5 * time.Second
+	// parityOnlyRun is how many parity packets in a row mean that the sender
+	// sends nothing else (scheme 2), so that rebuilt blocks are the stream.
+	parityOnlyRun = 24
+)
 
 // talker is one incoming stream.
 type talker struct {
@@ -18,6 +27,11 @@ type talker struct {
 	ssrc      uint32
 	buffer    *jitter.Buffer
 	reception reception
+	parity    *fec.Decoder // nil until the first parity packet
+	parityRun int          // parity packets since the last media
+	advice    advice
+	advisedAt time.Time
+	arrivals  arrivals
 
 	// Guarded by the mixer's lock.
 	player    player
@@ -25,36 +39,99 @@ type talker struct {
 }
 
 func (s *Service) receiveMedia(now time.Time, from transport.Participant, data []byte) {
-	var packet rtp.Packet
-	if len(data) > transport.MaxPacket || packet.Unmarshal(data) != nil {
+	if len(data) <= rtpHeader || len(data) > transport.MaxPacket || data[0]>>6 != 2 {
 		return
 	}
-	duration := opusDuration(packet.Payload)
-	if packet.Version != 2 || packet.PayloadType != payloadType || duration == 0 {
+	kind := data[1] & 0x7f
+	if kind < typeOpus || kind > typeResent {
 		return
 	}
-
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	t := s.talkers[from]
-	if t == nil || t.ssrc != packet.SSRC {
+	t := s.talker(from, binary.BigEndian.Uint32(data[8:]))
+	if t == nil {
+		s.mu.Unlock()
+		return
+	}
+	if kind != typeParity {
+		t.take(now, data, kind == typeResent)
+	}
+	t.rebuild(now, data, kind)
+	nack := t.missing(now, kind)
+	s.mu.Unlock()
+	if nack != nil {
+		nack.SenderSSRC = s.sender.ssrc
+		s.sendControl(from, nack)
+	}
+}
+
+// talker returns a participant's stream, which a new SSRC starts afresh. The
+// caller holds s.mu.
+func (s *Service) talker(who transport.Participant, ssrc uint32) *talker {
+	if t := s.talkers[who]; t == nil || t.ssrc != ssrc {
 		buffer, err := jitter.New(SampleRate, s.pinned)
 		if err != nil {
-			return // New has checked the thresholds
+			return nil // New has checked the thresholds
 		}
-		s.retire(from)
-		t = &talker{ssrc: packet.SSRC, buffer: buffer}
-		s.talkers[from] = t
+		s.retire(who)
+		s.talkers[who] = &talker{ssrc: ssrc, buffer: buffer, parityRun: parityOnlyRun}
 	}
-	block := jitter.Block{
-		Sequence:  packet.SequenceNumber,
-		Timestamp: packet.Timestamp,
-		Duration:  duration,
-		Payload:   packet.Payload,
+	return s.talkers[who]
+}
+
+// take buffers a packet's block, and any copies of earlier ones.
+func (t *talker) take(now time.Time, data []byte, repair bool) {
+	var packet rtp.Packet
+	if packet.Unmarshal(data) != nil {
+		return
 	}
-	if t.buffer.Put(now, block) {
-		t.reception.add(now, packet.SequenceNumber, packet.Timestamp)
+	block := jitter.Block{Sequence: packet.SequenceNumber, Timestamp: packet.Timestamp, Payload: packet.Payload}
+	var copies [maxCopies]redundant
+	if packet.PayloadType == typeRedundant {
+		copies, block.Payload = splitRedundant(packet.Payload)
 	}
+	if block.Duration = opusDuration(block.Payload); block.Duration == 0 {
+		return
+	}
+	t.arrivals.add(block.Sequence)
+	if repair {
+		t.buffer.Repair(block)
+	} else if t.buffer.Put(now, block) {
+		t.reception.add(now, block.Sequence, block.Timestamp)
+	}
+	for _, c := range copies {
+		t.buffer.Repair(c.before(block))
+	}
+}
+
+// rebuild buffers the blocks that a packet lets parity determine.
+func (t *talker) rebuild(now time.Time, data []byte, kind byte) {
+	switch kind {
+	case typeParity:
+		if t.parity == nil {
+			t.parity = fec.NewDecoder(typeParity)
+		}
+		t.parityRun = min(t.parityRun+1, parityOnlyRun)
+	case typeOpus:
+		t.parityRun = 0
+	default:
+		t.parityRun = 0
+		return // parity never covers these
+	}
+	if t.parity != nil {
+		for _, packet := range t.parity.Decode(data) {
+			t.take(now, packet, t.parityRun < parityOnlyRun)
+		}
+	}
+}
+
+// repairWait is how long a missing block is worth waiting for. A listener who
+// loses nothing does not wait for protection that is meant for another.
+func (t *talker) repairWait(now time.Time) time.Duration {
+	needed := now.Sub(t.reception.lostAt) < lossMemory || t.parityRun == parityOnlyRun
+	if !needed || now.Sub(t.advisedAt) > adviceLease {
+		return 0
+	}
+	return t.advice.wait
 }
 
 // retire drops a talker and keeps its counts. The caller holds s.mu.

@@ -3,6 +3,9 @@
 //
 //	microphone → Capture → sender → Link → Receive → jitter.Buffer → player → Render → speaker
 //
+// Listeners report their loss, and from the worst report the sender picks a plan:
+// block length, bit rate, and parity, copies, in-band FEC or resending.
+//
 // A Service has no goroutine or timer. The devices and the network drive it.
 //
 // Locking: Capture holds the sender's lock and Render the mixer's, each through
@@ -44,7 +47,7 @@ type Link interface {
 
 // Config adjusts a Service. The zero value is the default.
 type Config struct {
-	Bitrate    int               // of Opus, 6,000 to 256,000 bit/s
+	Bitrate    int               // the most that Opus uses, 6,000 to 256,000 bit/s
 	Thresholds jitter.Thresholds // pins the jitter buffers' thresholds
 	// FEC pins a parity scheme, with no other protection. If it is nil,
 	// protection follows the network.
@@ -64,6 +67,11 @@ type Service struct {
 	talkers  [participants]*talker
 	audience [participants]listener
 	reports  reporter
+	policy   policy
+	budget   budget
+	network  network
+	plan     plan
+	stale    bool // there is news since the plan was chosen
 	meter    float64
 	departed Stats // the counts of talkers who have gone
 }
@@ -79,11 +87,20 @@ func New(link Link, cfg Config) (*Service, error) {
 	if err := cfg.Thresholds.Validate(); err != nil {
 		return nil, err
 	}
-	sender, err := newSender(cfg.Bitrate)
+	if cfg.FEC != nil {
+		scheme, err := fec.ParseScheme(cfg.FEC.String())
+		if err != nil {
+			return nil, err
+		}
+		cfg.FEC = &scheme // the caller may reuse its own
+	}
+	policy := newPolicy(cfg.Bitrate, cfg.FEC)
+	first := policy.choose(network{}, plan{})
+	sender, err := newSender()
 	if err != nil {
 		return nil, err
 	}
-	return &Service{link: link, pinned: cfg.Thresholds, sender: sender}, nil
+	return &Service{link: link, pinned: cfg.Thresholds, sender: sender, policy: policy, plan: first}, nil
 }
 
 // Receive takes an RTP or RTCP packet from a participant, and ignores anything

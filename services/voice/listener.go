@@ -1,0 +1,88 @@
+package voice
+
+import (
+	"math"
+	"time"
+
+	"github.com/pion/rtcp"
+)
+
+// tally counts the blocks of a reporting interval.
+type tally struct {
+	expected, lost int
+	runs           int // of lost blocks
+}
+
+func (t tally) share() float64 { return float64(t.lost) / float64(max(1, t.expected)) }
+
+// burst is the mean length of a run. A few imagined single losses keep one long
+// run from passing for a pattern.
+func (t tally) burst() float64 {
+	const imagined = 3
+	return max(1, float64(t.lost+imagined)/float64(t.runs+imagined))
+}
+
+func total(tallies []tally) (sum tally) {
+	for _, t := range tallies {
+		sum = tally{sum.expected + t.expected, sum.lost + t.lost, sum.runs + t.runs}
+	}
+	return sum
+}
+
+// listener is what another participant has told us about our own stream.
+type listener struct {
+	suppressUntil time.Time
+	rtt           time.Duration
+	tallies       [10]tally // newest first
+}
+
+// record adds a report. Fifty blocks are too few to judge by, so reports are
+// pooled, but only back to the last clear change.
+func (l *listener) record(t tally) {
+	if t.expected == 0 {
+		return
+	}
+	copy(l.tallies[1:], l.tallies[:])
+	l.tallies[0] = t
+	for split := 1; split < len(l.tallies); split++ {
+		if differ(total(l.tallies[:split]), total(l.tallies[split:])) {
+			clear(l.tallies[split:])
+			return
+		}
+	}
+}
+
+// differ reports whether two loss rates are over three standard errors apart.
+func differ(a, b tally) bool {
+	if a.expected == 0 || b.expected == 0 {
+		return false
+	}
+	both := total([]tally{a, b})
+	// Losses that come in runs vary more than independent ones.
+	variance := both.share() * (1 - both.share()) * max(1, 2*both.burst()*(1-both.share())-1)
+	return math.Abs(a.share()-b.share()) > 3*math.Sqrt(variance*(1/float64(a.expected)+1/float64(b.expected)))
+}
+
+// timeRoundTrip reads a report's echo of our own (RFC 3550 section 6.4.1).
+func (l *listener) timeRoundTrip(now time.Time, ssrc uint32, blocks []rtcp.ReceptionReport) {
+	for _, block := range blocks {
+		if block.SSRC == ssrc && block.LastSenderReport != 0 {
+			ticks := int32(uint32(ntpTime(now)>>16) - block.LastSenderReport - block.Delay)
+			l.rtt = time.Duration(max(1, ticks)) * time.Second / 65536
+		}
+	}
+}
+
+// replan suits the plan to the listener with the most loss and to the furthest,
+// since all get the same packets. The caller holds s.mu.
+func (s *Service) replan() {
+	n := network{budget: s.budget.allowed}
+	for i := range s.audience {
+		l := &s.audience[i]
+		n.rtt = max(n.rtt, l.rtt)
+		if sum := total(l.tallies[:]); sum.share() > n.loss {
+			n.loss, n.burst = sum.share(), sum.burst()
+		}
+	}
+	s.network, s.plan, s.stale = n, s.policy.choose(n, s.plan), false
+}

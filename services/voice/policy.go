@@ -1,0 +1,127 @@
+package voice
+
+import (
+	"math"
+	"time"
+
+	"isc/transport/fec"
+)
+
+// A plan's drawbacks are priced in one unit: the share of lost blocks that would
+// be as bad.
+const (
+	delayPrice  = 0.4   // per second, so 10 ms weighs as much as 0.4% loss
+	wirePrice   = 5e-8  // per bit/s
+	codingPrice = 0.027 // for half the bit rate; twice this for a third, and so on
+	// switchPrice keeps a plan from flapping with the noise in reports.
+	switchPrice = 0.0015
+	// overdraftPrice, per bit/s over budget, outweighs all else.
+	overdraftPrice = 1e-3
+)
+
+const (
+	// maxGrowth bounds the wire rate, as a multiple of the unprotected one.
+	maxGrowth = 2
+	// maxPayload, in bytes, leaves room in a datagram for a copy or parity.
+	maxPayload   = 500
+	leastBitrate = 6_000
+	// leastInBand is the bit rate below which Opus has no room for in-band FEC.
+	leastInBand = 14_000
+)
+
+// network is the path to the listeners. The zero value is a clean one.
+type network struct {
+	loss   float64       // share of datagrams
+	burst  float64       // mean length of a run of losses
+	rtt    time.Duration // zero if unknown
+	budget float64       // bit/s on the wire; zero if unlimited
+}
+
+// lostAgain is the chance that a datagram is lost if the one gap before it was,
+// in Gilbert's two-state model.
+func (n network) lostAgain(gap int) float64 {
+	if n.loss >= 1 {
+		return 1
+	}
+	memory := max(0, 1-1/(max(n.burst, 1)*(1-n.loss)))
+	return n.loss + (1-n.loss)*math.Pow(memory, float64(gap))
+}
+
+// policy picks the plan that does least harm.
+type policy struct {
+	plain       plan // on a clean link
+	protections []protection
+}
+
+func newPolicy(bitrate int, pinned *fec.Scheme) policy {
+	p := policy{plain: plan{block: blockTime, bitrate: bitrate}}
+	if pinned != nil {
+		if *pinned != 0 {
+			p.plain.protection = protection{method: byParity, scheme: *pinned}
+		}
+		p.protections = []protection{p.plain.protection}
+		return p
+	}
+	p.protections = []protection{{}, {method: byInBand}}
+	for reach := 1; reach <= maxCopies; reach++ {
+		p.protections = append(p.protections, protection{method: byResend, reach: reach})
+		for count := 1; count <= reach; count++ {
+			p.protections = append(p.protections, protection{method: byCopies, count: count, reach: reach})
+		}
+	}
+	for _, scheme := range fec.Schemes() {
+		if parity := (protection{method: byParity, scheme: scheme}); parity.sharesDatagram() {
+			p.protections = append(p.protections, parity)
+		}
+	}
+	return p
+}
+
+// choose returns the best plan for n, or current if that is nearly as good.
+func (p policy) choose(n network, current plan) plan {
+	if ceiling := maxGrowth * p.plain.wireRate(0); n.budget == 0 || n.budget > ceiling {
+		n.budget = ceiling
+	}
+	best, least := p.plain, math.Inf(1)
+	for _, block := range [...]time.Duration{blockTime, 2 * blockTime, 4 * blockTime, longestSent} {
+		for bitrate := p.plain.bitrate; bitrate >= leastBitrate; bitrate = lowerBitrate(bitrate) {
+			for _, protection := range p.protections {
+				candidate := plan{protection, block, bitrate}
+				harm := p.harm(candidate, n)
+				if candidate == current && n.loss > 0 {
+					harm -= switchPrice
+				}
+				if harm < least {
+					best, least = candidate, harm
+				}
+			}
+		}
+	}
+	return best
+}
+
+// lowerBitrate steps down by about a tenth, in whole multiples of 2 kbit/s.
+func lowerBitrate(bitrate int) int { return (bitrate*12/13 - 1) / 2000 * 2000 }
+
+func (p policy) harm(c plan, n network) float64 {
+	impossible := c.payload() > maxPayload ||
+		c.method == byInBand && (!c.speechMode() || c.bitrate < leastInBand) ||
+		c.method == byResend && (n.rtt == 0 || c.wait(n.rtt) > resendLimit)
+	if impossible {
+		return math.Inf(1)
+	}
+	delay, wire := c.block, c.wireRate(n.loss)
+	if len(p.protections) > 1 { // a pinned scheme's wait is not ours to weigh
+		delay += c.wait(n.rtt)
+	}
+	if c.speechMode() {
+		delay += 4 * time.Millisecond
+	}
+	bitrate := float64(c.bitrate)
+	if c.method == byInBand {
+		bitrate *= 0.75 // the rest goes to the rough copy
+	}
+	coarseness := float64(p.plain.bitrate)/bitrate - 1
+	return c.residual(n) + delayPrice*delay.Seconds() + codingPrice*coarseness +
+		wirePrice*wire + overdraftPrice*max(0, wire-n.budget)
+}
