@@ -1,4 +1,4 @@
-// Command echo measures echo cancellation in simulated rooms.
+// Command echo measures echo cancellation in simulated rooms, beside speexdsp's.
 //
 // Usage: go run ./bench/echo [FAR.wav NEAR.wav]
 package main
@@ -22,11 +22,7 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println("| Delay | Reverberation | Drift | Echo down | STOI interrupting | Unprocessed |\n|---|---|---|---|---|---|")
-	for _, r := range room.Rooms {
-		got := r.Try(all, far, near)
-		fmt.Printf("| %v | %v | %+.0f ppm | %.1f dB | %.3f | %.3f |\n", r.Delay, r.Reverb, r.Drift, got.Down, got.STOI, got.Before)
-	}
+	compare(far, near)
 	fmt.Println("\n| Far end | Microphone | STOI | Share of a core |\n|---|---|---|---|")
 	report("silent | clean", nil, near, near)
 	report("talking | clean", far, near, near)

@@ -41,24 +41,29 @@ func atLeast(t *testing.T, what string, got, want float64) {
 	}
 }
 
+// The first room is the easiest, and the tests below use it.
 func TestRooms(t *testing.T) {
 	far, near := voices(t)
-	for _, r := range room.Rooms {
-		got := r.Try(all, far, near)
-		atLeast(t, r.Delay.String()+" dB down", got.Down, 25)
-		atLeast(t, r.Delay.String()+" STOI", got.STOI, max(0.93, got.Before))
+	for _, r := range room.Rooms[1:] {
+		t.Run(r.Delay.String(), func(t *testing.T) {
+			t.Parallel()
+			got := r.Try(far, near, func(mic []float32) []float32 { return r.Call(all, far, mic) })
+			atLeast(t, "dB down", got.Down, 25)
+			atLeast(t, "STOI", got.STOI, max(0.93, got.Before))
+		})
 	}
 }
 
 func TestHeadphonesLeaveTheVoiceAlone(t *testing.T) {
 	far, near := voices(t)
+	near = near[:5*second]
 	atLeast(t, "STOI", room.Score(near, room.Room{}.Call(all, far, near)).STOI, 0.997)
 }
 
 func TestSwitchedOffOnlyDelays(t *testing.T) {
 	far, _ := voices(t)
 	r := room.Rooms[0]
-	mic := r.Echo(far[:2*second])
+	mic := r.Echo(far[:second])
 	for i, v := range r.Call(echo.Settings{}, far, mic)[second/500:] {
 		if v != float32(int16(mic[i])) {
 			t.Fatalf("sample %d is %v, want %v", i, v, mic[i])
@@ -69,6 +74,7 @@ func TestSwitchedOffOnlyDelays(t *testing.T) {
 func TestRecoversWhenTheEchoChanges(t *testing.T) {
 	far, _ := voices(t)
 	desk := room.Rooms[0]
+	after := desk.Echo(far[:6*second])[2*second:]
 	changed := func(change func(*room.Room)) room.Room { r := desk; change(&r); return r }
 	for name, before := range map[string]room.Room{
 		"headphones unplugged": changed(func(r *room.Room) { r.Gain = 0 }),
@@ -76,15 +82,18 @@ func TestRecoversWhenTheEchoChanges(t *testing.T) {
 		"louder device":        changed(func(r *room.Room) { r.Gain /= 8; r.Delay *= 5 }),
 		"other device":         changed(func(r *room.Room) { r.Delay += 70 * time.Millisecond }),
 	} {
-		mic := slices.Concat(before.Echo(far[:4*second]), desk.Echo(far[:9*second])[4*second:])
-		sent := desk.Call(all, far, mic)
-		atLeast(t, name, room.Level(mic[7*second:])-room.Level(sent[7*second:]), 25)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			mic := slices.Concat(before.Echo(far[:2*second]), after)
+			sent := desk.Call(all, far, mic)
+			atLeast(t, "dB down", room.Level(mic[5*second:])-room.Level(sent[5*second:]), 25)
+		})
 	}
 }
 
 func TestDistortingLoudspeaker(t *testing.T) {
 	far, _ := voices(t)
-	driven := make([]float32, 6*second)
+	driven := make([]float32, 5*second)
 	for i := range driven {
 		driven[i] = float32(10000 * math.Tanh(float64(far[i])/10000))
 	}
@@ -96,12 +105,12 @@ func TestDistortingLoudspeaker(t *testing.T) {
 // Each side's microphone hears its speaker at 1.5 times the level, 40 ms late.
 func TestNoHowl(t *testing.T) {
 	far, _ := voices(t)
-	const length, lag = 8 * second, 4 * echo.Block
+	const length, lag = 5 * second, 4 * echo.Block
 	ending := func(s echo.Settings) float64 {
 		sides := [2]*echo.Processor{echo.New(s), echo.New(s)}
 		defer sides[0].Close()
 		defer sides[1].Close()
-		said := [2][]float32{slices.Concat(far[:3*second], make([]float32, length)), make([]float32, length)}
+		said := [2][]float32{slices.Concat(far[:2*second], make([]float32, length)), make([]float32, length)}
 		sent := [2][]float32{make([]float32, length+2*lag), make([]float32, length+2*lag)}
 		for at := 0; at < length; at += echo.Block {
 			for me, p := range sides {
@@ -117,7 +126,7 @@ func TestNoHowl(t *testing.T) {
 				}
 			}
 		}
-		return room.Level(sent[0][4*second:])
+		return room.Level(sent[0][3*second:])
 	}
 	atLeast(t, "unprocessed howl, dBFS", ending(echo.Settings{}), -10)
 	atLeast(t, "processed, dB below full scale", -ending(all), 60)
@@ -137,10 +146,11 @@ func TestDenoise(t *testing.T) {
 
 func TestGain(t *testing.T) {
 	_, near := voices(t)
+	near = near[:6*second]
 	for _, c := range []struct{ by, change float64 }{{-15, 9}, {0, 0}} {
 		mic := room.Scale(near, c.by)
 		sent := room.Room{}.Call(all, nil, mic)
-		change := room.Level(sent[7*second:]) - room.Level(mic[7*second:])
+		change := room.Level(sent[4*second:]) - room.Level(mic[4*second:])
 		t.Log(change)
 		if math.Abs(change-c.change) > 4 {
 			t.Errorf("speech at %+v dB changed by %.1f dB, want about %v", c.by, change, c.change)

@@ -37,14 +37,15 @@ type Result struct {
 	STOI, Before float64 // of the near talker from then on, with and without processing
 }
 
-// Try plays far throughout, and has near interrupt it.
-func (r Room) Try(s echo.Settings, far, near []float32) Result {
+// Try plays far throughout, has near interrupt it, and judges what clean makes
+// of the microphone's signal.
+func (r Room) Try(far, near []float32, clean func(mic []float32) []float32) Result {
 	mic := r.Echo(far)
 	near = near[:Length-interrupt]
 	for i, v := range near {
 		mic[interrupt+i] += v
 	}
-	sent := r.Call(s, far, mic)
+	sent := clean(mic)
 	return Result{
 		Down:   Level(mic[settled:interrupt]) - Level(sent[settled:interrupt]),
 		STOI:   Score(near, sent[interrupt:]).STOI,

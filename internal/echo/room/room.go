@@ -24,6 +24,9 @@ type Room struct {
 }
 
 // Echo returns what the microphone picks up while far is played.
+// It shares no memory, and its inner loop is slow under the race detector.
+//
+//go:norace
 func (r Room) Echo(far []float32) []float32 {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
 	far = stretch(far, 1+r.Drift/1e6)
