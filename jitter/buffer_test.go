@@ -61,6 +61,28 @@ func TestLossIsCountedAndAddsNoDelay(t *testing.T) {
 	}
 }
 
+func TestRepairIsAwaitedAndIsNotJitter(t *testing.T) {
+	s, random := newSim(t, Thresholds{}), rand.New(rand.NewPCG(3, 3))
+	clean := s.transit
+	s.repair, s.silent = 53*ms, speech
+	s.transit = func(at time.Duration) []time.Duration {
+		if random.Float64() < 0.2 {
+			return nil
+		}
+		return clean(at)
+	}
+	s.buffer.AllowForRepair(30 * ms)
+	early := s.run(time.Second)
+	late := s.run(10 * time.Second)
+	if late.Lost != early.Lost || late.Repaired < 150 || late.Thresholds.Initial != 40*ms || s.delay != 60*ms {
+		t.Errorf("delay %v, %+v", s.delay, late)
+	}
+	s.buffer.AllowForRepair(0)
+	if stats := s.run(3 * time.Second); stats.Thresholds.Initial != 10*ms || s.delay > 40*ms {
+		t.Errorf("with no wait: delay %v, %+v", s.delay, stats)
+	}
+}
+
 func TestMuteIsNeitherLossNorUnderrun(t *testing.T) {
 	for _, length := range []time.Duration{10 * ms, 20 * ms, time.Second, time.Hour} {
 		s := newSim(t, Thresholds{})

@@ -56,9 +56,8 @@ func (b *Buffer) Next(now time.Time) Step {
 		b.loseUpTo(first.sequence)
 		return b.play(at, first, limits)
 	}
-	// Replays have already filled the time of as many lost blocks, unless that
-	// time is needed to reach C_bi.
-	for ; b.credit > 0 && b.queue.head < first.sequence && b.levelAt(at, b.cursor+b.length) >= limits.Initial; b.credit-- {
+	// Replays have already filled the time of as many lost blocks.
+	for ; b.credit > 0 && b.queue.head < first.sequence && !b.tooShallow(at, limits); b.credit-- {
 		b.loseUpTo(b.queue.head + 1)
 	}
 	if b.queue.head < first.sequence {
@@ -68,6 +67,12 @@ func (b *Buffer) Next(now time.Time) Step {
 		return b.underrun()
 	}
 	return b.play(at, first, limits)
+}
+
+// tooShallow reports whether giving up the block at the head would leave too
+// little in hand for repairs to arrive. Then a replay's delay is worth keeping.
+func (b *Buffer) tooShallow(at time.Duration, limits Thresholds) bool {
+	return b.wait > 0 && b.levelAt(at, b.cursor+b.length) < min(limits.Initial, limits.Low+b.wait+b.block)
 }
 
 // levelAt is what C_b would be, with a block that starts at the given timestamp

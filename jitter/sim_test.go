@@ -11,8 +11,9 @@ import (
 const ms = time.Millisecond
 
 type arrival struct {
-	at    time.Duration
-	block Block
+	at     time.Duration
+	block  Block
+	repair bool
 }
 
 // sim is a talker, a network and a listener. Both counters wrap early on.
@@ -25,6 +26,7 @@ type sim struct {
 	transit func(time.Duration) []time.Duration // of each copy of a block sent at a time
 	silent  func(time.Duration) bool            // may be dropped on DETSILEN
 	muted   bool
+	repair  time.Duration // if not zero, when a repair follows each block
 
 	now, spoken time.Duration
 	sequence    uint16
@@ -65,7 +67,10 @@ func (s *sim) speak() {
 		}
 		s.sequence++
 		for _, transit := range s.transit(sent) {
-			s.flying = append(s.flying, arrival{sent + transit, block})
+			s.flying = append(s.flying, arrival{sent + transit, block, false})
+		}
+		if s.repair > 0 {
+			s.flying = append(s.flying, arrival{sent + s.repair, block, true})
 		}
 	}
 }
@@ -76,7 +81,11 @@ func (s *sim) run(length time.Duration) Stats {
 		s.speak()
 		slices.SortStableFunc(s.flying, func(a, b arrival) int { return int(a.at - b.at) })
 		for ; len(s.flying) > 0 && s.flying[0].at <= s.now; s.flying = s.flying[1:] {
-			s.buffer.Put(epoch.Add(s.flying[0].at), s.flying[0].block)
+			if a := s.flying[0]; a.repair {
+				s.buffer.Repair(a.block)
+			} else {
+				s.buffer.Put(epoch.Add(a.at), a.block)
+			}
 		}
 		step := s.buffer.Next(epoch.Add(s.now))
 		if step.Action == Play && len(step.Payload) > 0 {

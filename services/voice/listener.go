@@ -15,12 +15,8 @@ type tally struct {
 
 func (t tally) share() float64 { return float64(t.lost) / float64(max(1, t.expected)) }
 
-// burst is the mean length of a run. A few imagined single losses keep one long
-// run from passing for a pattern.
-func (t tally) burst() float64 {
-	const imagined = 3
-	return max(1, float64(t.lost+imagined)/float64(t.runs+imagined))
-}
+// burst is the mean length of a run.
+func (t tally) burst() float64 { return max(1, float64(t.lost)/float64(max(1, t.runs))) }
 
 func total(tallies []tally) (sum tally) {
 	for _, t := range tallies {
@@ -32,7 +28,7 @@ func total(tallies []tally) (sum tally) {
 // listener is what another participant has told us about our own stream.
 type listener struct {
 	suppressUntil time.Time
-	rtt           time.Duration
+	rtt, jitter   time.Duration
 	tallies       [10]tally // newest first
 }
 
@@ -63,10 +59,15 @@ func differ(a, b tally) bool {
 	return math.Abs(a.share()-b.share()) > 3*math.Sqrt(variance*(1/float64(a.expected)+1/float64(b.expected)))
 }
 
-// timeRoundTrip reads a report's echo of our own (RFC 3550 section 6.4.1).
-func (l *listener) timeRoundTrip(now time.Time, ssrc uint32, blocks []rtcp.ReceptionReport) {
+// reported reads the jitter, and the round trip from the echo of our own report
+// (RFC 3550 section 6.4.1).
+func (l *listener) reported(now time.Time, ssrc uint32, blocks []rtcp.ReceptionReport) {
 	for _, block := range blocks {
-		if block.SSRC == ssrc && block.LastSenderReport != 0 {
+		if block.SSRC != ssrc {
+			continue
+		}
+		l.jitter = time.Duration(block.Jitter) * time.Second / SampleRate
+		if block.LastSenderReport != 0 {
 			ticks := int32(uint32(ntpTime(now)>>16) - block.LastSenderReport - block.Delay)
 			l.rtt = time.Duration(max(1, ticks)) * time.Second / 65536
 		}
@@ -81,7 +82,9 @@ func (s *Service) replan() {
 		l := &s.audience[i]
 		n.rtt = max(n.rtt, l.rtt)
 		if sum := total(l.tallies[:]); sum.share() > n.loss {
-			n.loss, n.burst = sum.share(), sum.burst()
+			// A few runs say little about the next, so err towards longer ones.
+			doubt := 1 / math.Sqrt(float64(max(1, sum.runs)))
+			n.loss, n.burst, n.jitter = sum.share(), sum.burst()+doubt, l.jitter
 		}
 	}
 	s.network, s.plan, s.stale = n, s.policy.choose(n, s.plan), false

@@ -58,7 +58,9 @@ func (p protection) age(i int) int { return p.reach * (p.count - i) / p.count }
 // parityLoss approximates, for each scheme whose parity can share a datagram with
 // speech, the share of lost blocks that stay lost: factor × q^power, where q is
 // the chance that one loss is followed by another.
-var parityLoss = map[fec.Scheme]struct{ factor, power float64 }{5: {2.5, 1}, 7: {2.5, 2}, 8: {2.5, 3}}
+var parityLoss = map[fec.Scheme]struct{ factor, power float64 }{
+	5: {1.7, 1}, 7: {2.5, 2}, 8: {2.5, 3}, 9: {1, 2},
+}
 
 // sharesDatagram reports whether a block's packets are meant to travel together.
 func (p protection) sharesDatagram() bool {
@@ -75,9 +77,9 @@ type plan struct {
 
 // speechRate is the bit rate up to which Opus's speech mode is the clearer. That
 // mode alone has in-band FEC, and it looks 4 ms further ahead.
-const speechRate = 24_000
+const speechRate = 16_000
 
-func (p plan) speechMode() bool { return p.bitrate <= speechRate }
+func (p plan) speechMode() bool { return p.bitrate <= speechRate || p.method == byInBand }
 
 // payload is the mean size of a coded block in bytes.
 func (p plan) payload() float64 { return float64(p.bitrate) / 8 * p.block.Seconds() }
@@ -122,15 +124,16 @@ func (p plan) residual(n network) float64 {
 	case byResend: // a later block must show the gap, then the request and the answer arrive
 		left = math.Pow(1-(1-again)*(1-n.loss)*(1-n.loss), float64(p.reach))
 	case byInBand:
-		const roughness = 0.3 // a rough block does this much of a lost one's harm
+		const roughness = 0.2 // a rough block does this much of a lost one's harm
 		left = again + (1-again)*roughness
 	case byCopies:
 		for i := range p.count {
-			left *= n.lostAgain(p.age(i) - p.age(i+1))
+			lost := n.lostAgain(p.age(i) - p.age(i+1))
+			left *= lost + (1-lost)*n.late(time.Duration(p.age(i))*p.block, p.wait(n.rtt))
 		}
 	case byParity:
 		if fit, ok := parityLoss[p.scheme]; ok {
-			left = min(1, fit.factor*math.Pow(again, fit.power))
+			left = min(1, fit.factor*math.Pow(again, fit.power)+n.late(p.wait(0)/2, p.wait(0)))
 		}
 	case unprotected:
 	}

@@ -10,11 +10,12 @@ import (
 // A plan's drawbacks are priced in one unit: the share of lost blocks that would
 // be as bad.
 const (
-	delayPrice  = 0.4   // per second, so 10 ms weighs as much as 0.4% loss
-	wirePrice   = 5e-8  // per bit/s
-	codingPrice = 0.027 // for half the bit rate; twice this for a third, and so on
+	delayPrice = 0.25 // per second, so 10 ms weighs as much as 0.25% loss
+	wirePrice  = 3e-8 // per bit/s
+	// codingPrice and codingPower fit the fall in STOI from 44 to 12 kbit/s.
+	codingPrice, codingPower = 0.014, 1.2
 	// switchPrice keeps a plan from flapping with the noise in reports.
-	switchPrice = 0.0015
+	switchPrice = 0.001
 	// overdraftPrice, per bit/s over budget, outweighs all else.
 	overdraftPrice = 1e-3
 )
@@ -25,8 +26,9 @@ const (
 	// maxPayload, in bytes, leaves room in a datagram for a copy or parity.
 	maxPayload   = 500
 	leastBitrate = 6_000
-	// leastInBand is the bit rate below which Opus has no room for in-band FEC.
-	leastInBand = 14_000
+	// Below these bit rates Opus has no room for in-band FEC; above, its speech
+	// mode gains little from more bits.
+	leastInBand, mostInBand = 14_000, 24_000
 )
 
 // network is the path to the listeners. The zero value is a clean one.
@@ -34,6 +36,7 @@ type network struct {
 	loss   float64       // share of datagrams
 	burst  float64       // mean length of a run of losses
 	rtt    time.Duration // zero if unknown
+	jitter time.Duration // as RTCP reports it
 	budget float64       // bit/s on the wire; zero if unlimited
 }
 
@@ -45,6 +48,16 @@ func (n network) lostAgain(gap int) float64 {
 	}
 	memory := max(0, 1-1/(max(n.burst, 1)*(1-n.loss)))
 	return n.loss + (1-n.loss)*math.Pow(memory, float64(gap))
+}
+
+// slack is about how long a listener waits for late packets in any case.
+func (n network) slack() time.Duration { return 3 * n.jitter }
+
+// late is the chance that a repair sent after a block misses the block's turn,
+// at a listener who allows wait for it, if jitter is exponential.
+func (n network) late(after, wait time.Duration) float64 {
+	spare := max(wait, n.slack()) - after + n.jitter + blockTime/2
+	return math.Exp(-spare.Seconds() / n.jitter.Seconds())
 }
 
 // policy picks the plan that does least harm.
@@ -105,14 +118,14 @@ func lowerBitrate(bitrate int) int { return (bitrate*12/13 - 1) / 2000 * 2000 }
 
 func (p policy) harm(c plan, n network) float64 {
 	impossible := c.payload() > maxPayload ||
-		c.method == byInBand && (!c.speechMode() || c.bitrate < leastInBand) ||
+		c.method == byInBand && (c.bitrate < leastInBand || c.bitrate > mostInBand) ||
 		c.method == byResend && (n.rtt == 0 || c.wait(n.rtt) > resendLimit)
 	if impossible {
 		return math.Inf(1)
 	}
 	delay, wire := c.block, c.wireRate(n.loss)
 	if len(p.protections) > 1 { // a pinned scheme's wait is not ours to weigh
-		delay += c.wait(n.rtt)
+		delay += max(0, c.wait(n.rtt)-n.slack())
 	}
 	if c.speechMode() {
 		delay += 4 * time.Millisecond
@@ -121,7 +134,7 @@ func (p policy) harm(c plan, n network) float64 {
 	if c.method == byInBand {
 		bitrate *= 0.75 // the rest goes to the rough copy
 	}
-	coarseness := float64(p.plain.bitrate)/bitrate - 1
+	coarseness := math.Pow(float64(p.plain.bitrate)/bitrate, codingPower) - 1
 	return c.residual(n) + delayPrice*delay.Seconds() + codingPrice*coarseness +
 		wirePrice*wire + overdraftPrice*max(0, wire-n.budget)
 }

@@ -125,9 +125,9 @@ func (s *Service) note(now time.Time, from transport.Participant, packet rtcp.Pa
 		if t != nil && t.ssrc == p.SSRC {
 			t.reception.senderReported(now, p.NTPTime)
 		}
-		l.timeRoundTrip(now, s.sender.ssrc, p.Reports)
+		l.reported(now, s.sender.ssrc, p.Reports)
 	case *rtcp.ReceiverReport:
-		l.timeRoundTrip(now, s.sender.ssrc, p.Reports)
+		l.reported(now, s.sender.ssrc, p.Reports)
 	case *rtcp.ApplicationDefined:
 		switch {
 		case p.Name == nameLoss:

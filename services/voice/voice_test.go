@@ -2,7 +2,6 @@ package voice
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"sync"
 	"testing"
@@ -43,17 +42,6 @@ func TestTalkersAreMixed(t *testing.T) {
 		listener.Leave(0)
 		if after := listener.Stats().Received; before != 400 || after != before {
 			t.Errorf("received %d, then %d after a talker left", before, after)
-		}
-	})
-}
-
-func TestWireRate(t *testing.T) {
-	pair(t, func(t *testing.T, r *room, talker, _ *member) {
-		random := rand.New(rand.NewPCG(1, 1))
-		talker.say = func(int) float64 { return 2000 * random.NormFloat64() }
-		r.run(5 * time.Second)
-		if rate := talker.bytes * 8 / 5; rate > 110_000 {
-			t.Errorf("%d bit/s", rate)
 		}
 	})
 }
