@@ -13,6 +13,9 @@ const (
 	// baseWindow is how long the quickest transit is remembered. Forgetting it
 	// is what cancels the drift between the two clocks.
 	baseWindow = 2 * time.Second
+	// A queue that drains makes s large though no block is late. So the allowance
+	// stays within peakMargin of the slowest transit in peakWindow.
+	peakWindow, peakMargin = 750 * time.Millisecond, 30 * time.Millisecond
 	// stallJump is the least leap in transit that is a stall rather than jitter.
 	// Buffering for a stall would delay all speech for the sake of a moment.
 	stallJump = 100 * time.Millisecond
@@ -44,6 +47,7 @@ func (l *lowest) value() time.Duration { return min(l.current, l.previous) }
 // unknown, so only the variable part, above the quickest transit, has meaning.
 type delay struct {
 	base           lowest
+	peak           lowest        // of negated transit
 	mean, variance float64       // of transit, in ns and ns²
 	cover          time.Duration // the transit to allow for: m + 3s, falling slowly
 	samples        int
@@ -69,6 +73,8 @@ func (d *delay) add(now, transit time.Duration) {
 	wanted := time.Duration(d.mean + 3*math.Sqrt(d.variance))
 	fall := min(1, float64(now-d.last)/float64(relax))
 	d.cover = max(wanted, d.cover-time.Duration(fall*float64(d.cover-wanted)))
+	d.peak.add(now, -transit, peakWindow)
+	d.cover = min(d.cover, peakMargin-d.peak.value())
 	d.last = now
 }
 

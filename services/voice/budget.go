@@ -38,12 +38,12 @@ func (b *budget) observe(path transport.Path) {
 // settle ends a reporting interval in which speech cost spent bit/s.
 func (b *budget) settle(spent float64) {
 	rate := float64(max(b.peak, b.lastPeak))
-	// The link's estimate has a floor. Below it, a growing queue is the only sign.
+	// The link's estimate has a floor. Below it, a queue that stays is the only sign.
 	queued := b.rtt > b.leastRTT+queueing && rate < 4*spent
-	swelling := queued && b.rtt > b.lastRTT+creep
+	draining := b.rtt < b.lastRTT-queueing/2
 	switch {
 	case rate == 0:
-	case rate < spent || swelling:
+	case rate < spent || queued && !draining:
 		b.allowed = max(leastBudget, backOff*min(rate, spent))
 	case b.allowed > 0 && !queued:
 		b.allowed = max(leastBudget, min(regain*b.allowed, rate))
