@@ -16,7 +16,7 @@ const (
 	baseDatagram = 1200
 	// carrierOverhead is what sealing, UDP and IPv4 add to the frames of a datagram.
 	carrierOverhead = secure.Overhead + 8 + 20
-	// maxUrgent bounds the TP1 queue, which drops its oldest packet when full.
+	// maxUrgent bounds the TP1 queue, which drops its oldest datagram when full.
 	maxUrgent = 256
 )
 
@@ -25,7 +25,7 @@ const (
 // directions.
 type flow struct {
 	lanes  [mediaCount]lane
-	urgent ring.Queue[[]byte] // encoded frames
+	urgent ring.Queue[[]byte] // the frames of one datagram each
 	spare  [][]byte           // buffers for urgent
 
 	scheduler  schedule.Scheduler
@@ -92,7 +92,7 @@ func (f *flow) path(now time.Time, media Media) Path {
 		}
 		rate *= videoShare * (1 - f.controller.Loss())
 	}
-	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate)}
+	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: MaxPacket}
 }
 
 // Stats describes a link at one moment.

@@ -8,15 +8,27 @@ import (
 	"isc/transport/internal/wire"
 )
 
-// queue adds a packet to the TP1 queue.
-func (f *flow) queue(route Route, packet []byte) {
-	var buf []byte
-	if f.urgent.Len() == maxUrgent {
-		buf = f.urgent.Pop()
-	} else if n := len(f.spare); n > 0 {
-		buf, f.spare = f.spare[n-1], f.spare[:n-1]
+// queue adds packets to the TP1 queue, in as few datagrams as will hold them.
+// They share none with other packets, since parity relies on being lost apart
+// from what it protects.
+func (f *flow) queue(route Route, packets [][]byte) {
+	for len(packets) > 0 {
+		var buf []byte
+		if f.urgent.Len() == maxUrgent {
+			buf = f.urgent.Pop()[:0]
+		} else if n := len(f.spare); n > 0 {
+			buf, f.spare = f.spare[n-1][:0], f.spare[:n-1]
+		}
+		for len(packets) > 0 && (len(buf) == 0 || len(buf)+len(packets[0]) <= MaxPacket) {
+			if len(packets[0]) <= MaxPacket {
+				buf = wire.Frame{Media: uint8(route.Media), Type: wire.Packet, Ends: route.ends(), Body: packets[0]}.Append(buf)
+			}
+			packets = packets[1:]
+		}
+		if len(buf) > 0 {
+			f.urgent.Push(buf)
+		}
 	}
-	f.urgent.Push(wire.Frame{Media: uint8(route.Media), Type: wire.Packet, Ends: route.ends(), Body: packet}.Append(buf[:0]))
 }
 
 // A draft is a datagram being filled. Its capacity is the room for frames.
@@ -64,7 +76,7 @@ func (f *flow) next(now time.Time, buf []byte) int {
 }
 
 func (f *flow) addUrgent(now time.Time, d draft) draft {
-	for f.urgent.Len() > 0 && len(d)+len(*f.urgent.At(0)) <= cap(d) {
+	if f.urgent.Len() > 0 {
 		encoded := f.urgent.Pop()
 		frame, _, _ := wire.Cut(encoded)
 		f.lanes[frame.Media].sent.add(now, len(encoded))

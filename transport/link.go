@@ -67,15 +67,11 @@ func (l *Link) Handle(h Handler) {
 	l.handler = h
 }
 
-// Send copies packets and sends them at once with TP1, in one datagram if they
-// fit. They may be lost. One over MaxPacket always is.
+// Send copies packets and sends them at once with TP1, in a datagram of their own
+// if they fit in one. They may be lost. One over MaxPacket always is.
 func (l *Link) Send(route Route, packets ...[]byte) {
 	l.mu.Lock()
-	for _, p := range packets {
-		if len(p) <= MaxPacket {
-			l.flow.queue(route, p)
-		}
-	}
+	l.flow.queue(route, packets)
 	l.mu.Unlock()
 	l.wakeWriter()
 }
