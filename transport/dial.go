@@ -54,7 +54,7 @@ func (e *Endpoint) Dial(ctx context.Context, secret Secret, addrs ...netip.AddrP
 		select {
 		case <-retry.C:
 			for _, addr := range addrs {
-				send(e.conn, initiation, addr)
+				e.send(initiation, addr)
 			}
 			retry.Reset(dialEvery)
 		case link := <-d.linked:
@@ -91,7 +91,7 @@ func (e *Endpoint) confirm(index uint16, response []byte, from netip.AddrPort) {
 	if err != nil {
 		return
 	}
-	link := newLink(e.conn, session, from)
+	link := newLink(e, session, from)
 	link.confirmation = confirmation
 	if e.start(index, link) {
 		d.linked <- link

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"isc/transport/internal/secure"
+	"isc/transport/internal/socket"
 	"isc/transport/internal/wire"
 )
 
@@ -42,11 +43,15 @@ type Config struct {
 	Identity *ecdh.PrivateKey
 	// Features are told to each peer; see [Link.Supports]. They hold no commas.
 	Features []string
+	// NoOffload makes one system call for each datagram, for network drivers that mishandle GSO or GRO.
+	NoOffload bool
 }
 
 // An Endpoint makes links over one socket.
 type Endpoint struct {
 	conn    Conn
+	socket  socket.Socket
+	heard   []*Link // since the reader last woke their writers
 	config  Config
 	closed  chan struct{}
 	closing sync.Once
@@ -70,7 +75,7 @@ func NewEndpoint(conn Conn, config Config) (*Endpoint, error) {
 		}
 	}
 	e := &Endpoint{
-		conn: conn, config: config, closed: make(chan struct{}),
+		conn: conn, socket: socket.New(conn, !config.NoOffload), config: config, closed: make(chan struct{}),
 		links: map[uint16]*Link{}, dials: map[uint16]*dial{},
 	}
 	e.running.Go(e.read)
@@ -103,17 +108,19 @@ func (e *Endpoint) Close() {
 }
 
 func (e *Endpoint) read() {
-	buf := make([]byte, 1<<16)
-	for {
-		n, from, err := e.conn.ReadFromUDPAddrPort(buf)
-		switch {
-		case errors.Is(err, net.ErrClosed):
+	for dispatch := e.dispatch; ; {
+		err := e.socket.Read(dispatch)
+		// Waking each writer once, after all the datagrams, lets it answer them together.
+		for _, l := range e.heard {
+			l.wakeWriter()
+		}
+		clear(e.heard)
+		e.heard = e.heard[:0]
+		if errors.Is(err, net.ErrClosed) {
 			return
-		case err != nil: // some systems report an ICMP error here
+		} else if err != nil { // some systems report an ICMP error here
 			slog.Debug("cannot read the socket", "err", err)
 			time.Sleep(time.Millisecond)
-		default:
-			e.dispatch(buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()))
 		}
 	}
 }
@@ -129,6 +136,9 @@ func (e *Endpoint) dispatch(datagram []byte, from netip.AddrPort) {
 	switch kind := datagram[0]; {
 	case kind == wire.Sealed && link != nil:
 		link.receive(datagram)
+		if !slices.Contains(e.heard, link) {
+			e.heard = append(e.heard, link)
+		}
 	case kind == wire.Initiation && listener != nil:
 		listener.respond(datagram, from)
 	case kind == wire.Confirmation && listener != nil:
@@ -167,8 +177,8 @@ func (e *Endpoint) start(index uint16, l *Link) bool {
 }
 
 // send treats a failure as a loss: the network may be back for the next datagram.
-func send(conn Conn, datagram []byte, to netip.AddrPort) {
-	if _, err := conn.WriteToUDPAddrPort(datagram, to); err != nil {
+func (e *Endpoint) send(datagram []byte, to netip.AddrPort) {
+	if _, err := e.conn.WriteToUDPAddrPort(datagram, to); err != nil {
 		slog.Debug("cannot send", "to", to, "err", err)
 	}
 }

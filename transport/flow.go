@@ -6,14 +6,14 @@ import (
 	"isc/internal/clock"
 	"isc/internal/ring"
 	"isc/transport/internal/congestion"
+	"isc/transport/internal/mtu"
 	"isc/transport/internal/schedule"
 	"isc/transport/internal/secure"
+	"isc/transport/internal/wire"
 	"isc/transport/ripx"
 )
 
 const (
-	// baseDatagram is the UDP payload, in bytes, that every path is taken to carry.
-	baseDatagram = 1200
 	// carrierOverhead is what sealing, UDP and IPv4 add to the frames of a datagram.
 	carrierOverhead = secure.Overhead + 8 + 20
 	// maxUrgent bounds the TP1 queue, which drops its oldest datagram when full.
@@ -32,14 +32,18 @@ type flow struct {
 	controller *congestion.Controller
 	reporter   congestion.Reporter
 	life       life
+	mtu        mtu.Finder
+	probeHeard uint16 // the size of a probe that is owed an answer
 
 	unpaced tally // datagrams of TP1 alone, with their overhead
-	// While TP3 has had data waiting lately, video gets only its floor.
+	// While TP2 or TP3 has had data waiting lately, video gets only its floor.
 	bulkUntil time.Time
+	// While large datagrams have been sent lately, their size is verified.
+	largeUntil time.Time
 }
 
 func newFlow(now time.Time) *flow {
-	f := &flow{controller: congestion.New(), life: life{heardAt: now, pingAt: now}}
+	f := &flow{controller: congestion.New(), mtu: mtu.New(), life: life{heardAt: now, pingAt: now}}
 	for m := range f.lanes {
 		f.lanes[m].batchesOut = ripx.NewSender(lanes[m].window)
 		f.lanes[m].batchesIn = ripx.NewReceiver(lanes[m].window)
@@ -82,17 +86,24 @@ func (f *flow) path(now time.Time, media Media) Path {
 	// Video is offered less than there is, for its headers, and so that a large
 	// picture does not delay the ones after it.
 	const videoShare = 0.8
-	rate := 8 * f.controller.Rate()
+	rate := 8 * f.controller.Estimate()
 	if media != Voice {
-		rate = max(rate-float64(f.unpaced.rate(now)), 0)
+		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
 	}
 	if media == Video {
 		if now.Before(f.bulkUntil) {
-			rate = min(rate, 8*schedule.VideoFloor(f.controller.Rate()))
+			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
 		}
 		rate *= videoShare * (1 - f.controller.Loss())
 	}
-	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: MaxPacket}
+	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: f.maxPacket(media)}
+}
+
+func (f *flow) maxPacket(media Media) int {
+	if lanes[media].priority != schedule.TP3 {
+		return MaxPacket
+	}
+	return f.mtu.Size() - secure.Overhead - wire.HeaderSize - ripx.Overhead
 }
 
 // Stats describes a link at one moment.

@@ -32,12 +32,19 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 		switch frame.Type {
 		case wire.Feedback:
 			if report, ok := congestion.ParseReport(frame.Body); ok {
+				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > 10_000) // more than reports
 				f.controller.Report(now, report)
 				f.life.answered(now, f.controller.Open())
 				f.sharePath()
 			}
 		case wire.Ping:
 			urgency = congestion.Now
+		case wire.Probe:
+			if len(frame.Body) == 0 {
+				f.mtu.Answered(now, int(frame.Seq))
+			} else {
+				f.probeHeard, urgency = max(f.probeHeard, frame.Seq), congestion.Uncounted
+			}
 		case wire.Bye:
 			f.life.byeHeard(now)
 		case wire.Segment, wire.LastSegment, wire.BatchData:

@@ -4,7 +4,9 @@ import (
 	"time"
 
 	"isc/transport/internal/congestion"
+	"isc/transport/internal/mtu"
 	"isc/transport/internal/schedule"
+	"isc/transport/internal/secure"
 	"isc/transport/internal/wire"
 )
 
@@ -42,16 +44,20 @@ func (d draft) room() ([]byte, bool) {
 	return d[len(d)+wire.HeaderSize : cap(d)], true
 }
 
-// next fills buf with the frames of one datagram, and returns their size. Zero
+// next writes the frames of one datagram into the capacity of buf, which must
+// suit mtu.Largest, and returns their size. Zero
 // means that there is nothing to send before the deadline.
 //
 // TP1 and paced data do not share a datagram: voice would wait for the larger
 // one to cross a slow link, and be lost with it.
 func (f *flow) next(now time.Time, buf []byte) int {
-	f.scheduler.Advance(now, f.controller.Rate())
-	d, priority := f.addUrgent(now, buf[:0:len(buf)]), schedule.TP1
+	f.scheduler.Advance(now, f.controller.Rate(now))
+	d, priority := f.addUrgent(now, buf[:0:mtu.Base-secure.Overhead]), schedule.TP1
 	if len(d) == 0 {
-		d, priority = f.addPaced(now, d)
+		if n := f.probe(now, buf); n > 0 {
+			return n
+		}
+		d, priority = f.addPaced(now, buf)
 	}
 	d = f.addLife(now, d)
 	asks := len(d) > 0
@@ -65,7 +71,7 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	}
 	size := len(d) + carrierOverhead
 	f.scheduler.Charge(priority, size)
-	f.controller.Sent(now, size)
+	f.controller.Sent(now, size, f.load(now, priority))
 	if priority == schedule.TP1 {
 		f.unpaced.add(now, size)
 	}
@@ -75,6 +81,16 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	return len(d)
 }
 
+func (f *flow) load(now time.Time, priority schedule.Priority) congestion.Load {
+	switch {
+	case priority == schedule.TP1:
+		return congestion.Urgent
+	case now.Before(f.bulkUntil):
+		return congestion.Bulk
+	}
+	return congestion.Paced
+}
+
 func (f *flow) addUrgent(now time.Time, d draft) draft {
 	if f.urgent.Len() > 0 {
 		encoded := f.urgent.Pop()
@@ -82,32 +98,63 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 		f.lanes[frame.Media].sent.add(now, len(encoded))
 		d, f.spare = append(d, encoded...), append(f.spare, encoded)
 	}
+	if _, ok := d.room(); ok && f.probeHeard > 0 {
+		d, f.probeHeard = wire.Frame{Type: wire.Probe, Seq: f.probeHeard}.Append(d), 0
+	}
 	for m := range mediaCount {
 		d = f.drain(now, d, m, (*lane).nextSignal)
 	}
 	return d
 }
 
+// probe writes a probe of the path's MTU, if one is due, and returns its size.
+func (f *flow) probe(now time.Time, buf []byte) int {
+	// Unanswered probes mean a black hole only while small datagrams do get through.
+	if !f.controller.Measured() || now.Sub(f.life.heardAt) > keepAlive {
+		return 0
+	}
+	size, shrank := f.mtu.Next(now, f.controller.RTT(), now.Before(f.largeUntil))
+	if shrank {
+		f.controller.Restart() // what it learned from that loss is false
+		for m := range mediaCount {
+			f.lanes[m].batchesOut.Abandon(f.maxPacket(m))
+		}
+	}
+	if size == 0 {
+		return 0
+	}
+	padding := buf[wire.HeaderSize : size-secure.Overhead]
+	clear(padding)
+	f.controller.Sent(now, 0, congestion.Probe)
+	return len(wire.Frame{Type: wire.Probe, Seq: uint16(size), Body: padding}.Append(buf))
+}
+
 // addPaced takes data from the first lane that has any and whose turn it is.
-func (f *flow) addPaced(now time.Time, d draft) (draft, schedule.Priority) {
+func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
+	small := draft(buf[: 0 : mtu.Base-secure.Overhead])
 	if !f.controller.Open() {
-		return d, schedule.TP1
+		return small, schedule.TP1
 	}
 	for _, priority := range f.scheduler.Turn() {
 		for m := range mediaCount {
 			if lanes[m].priority != priority {
 				continue
 			}
+			// Only TP3 batches use the path's full size, so a black hole stops nothing else.
+			d := small
+			if priority == schedule.TP3 && !f.lanes[m].messagesOut.Pending(now) && f.lanes[m].batchesOut.Pending() {
+				d, f.largeUntil = buf[:0:f.mtu.Size()-secure.Overhead], now.Add(time.Second)
+			}
 			if d = f.drain(now, d, m, (*lane).nextData); len(d) == 0 {
 				continue
 			}
-			if priority == schedule.TP3 && f.lanes[m].batchesOut.Pending() {
-				f.bulkUntil = now.Add(200 * time.Millisecond)
+			if priority != schedule.TP4 && f.lanes[m].pending(now) {
+				f.bulkUntil = now.Add(100 * time.Millisecond)
 			}
 			return f.drain(now, d, m, (*lane).nextSignal), priority // EOF rides with the last packet
 		}
 	}
-	return d, schedule.TP1
+	return small, schedule.TP1
 }
 
 // drain adds frames from one lane for as long as they come and fit.

@@ -36,11 +36,11 @@ type Handler interface {
 
 // A Link is an encrypted, multiplexed flow to one peer. It is safe for concurrent use.
 type Link struct {
-	conn    Conn
-	session *secure.Session
-	wake    chan struct{}
-	done    chan struct{}
-	inbox   inbox // the reader's
+	endpoint *Endpoint
+	session  *secure.Session
+	wake     chan struct{}
+	done     chan struct{}
+	inbox    inbox // the reader's
 
 	mu      sync.Mutex
 	flow    *flow
@@ -53,9 +53,9 @@ type Link struct {
 	stirred      [mediaCount]chan struct{} // closed to wake those waiting on a lane's messages
 }
 
-func newLink(conn Conn, session *secure.Session, addr netip.AddrPort) *Link {
+func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
 	return &Link{
-		conn: conn, session: session, addr: addr, flow: newFlow(time.Now()),
+		endpoint: e, session: session, addr: addr, flow: newFlow(time.Now()),
 		wake: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 }
@@ -79,9 +79,6 @@ func (l *Link) Send(route Route, packets ...[]byte) {
 // SendBatch queues a batch of Image, Files or Video, and returns [ripx.ErrFull]
 // rather than wait for room. After an error the batch's Done is not called.
 func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
-	if slices.ContainsFunc(batch.Packets, func(p []byte) bool { return len(p) > MaxPacket }) {
-		return ripx.ErrSize
-	}
 	if done := batch.Done; done != nil {
 		batch.Done = func(o ripx.Outcome) { l.outcomes = append(l.outcomes, func() { done(o) }) }
 	}
@@ -91,7 +88,12 @@ func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
 	if l.err != nil {
 		return l.err
 	}
-	return l.flow.lanes[route.Media].batchesOut.Send(batch, route.ends())
+	out, limit := l.flow.lanes[route.Media].batchesOut, l.flow.maxPacket(route.Media)
+	err := out.Send(batch, route.ends())
+	if slices.ContainsFunc(batch.Packets, func(p []byte) bool { return len(p) > limit }) {
+		out.Abandon(limit) // the path shrank after the caller cut it
+	}
+	return err
 }
 
 // SendMessage copies a message and queues it for reliable delivery, in order

@@ -15,6 +15,7 @@ import (
 	"go.uber.org/goleak"
 
 	"isc/internal/netsim"
+	"isc/transport/internal/mtu"
 	"isc/transport/ripx"
 )
 
@@ -230,7 +231,7 @@ func FuzzFlow(f *testing.F) {
 	f.Add([]byte{0x09, 0, 0, 0, 0, 14, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 9, 0, 0})
 	f.Add([]byte{0x64, 0x1F, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 'x', 0x32, 0, 0, 0, 0, 1, 'y'})
 	f.Fuzz(func(t *testing.T, frames []byte) {
-		now, buf := time.Unix(1, 0), make([]byte, 1176)
+		now, buf := time.Unix(1, 0), make([]byte, 0, mtu.Largest)
 		fl := newFlow(now)
 		for counter := range uint64(3) {
 			now = now.Add(50 * time.Millisecond)

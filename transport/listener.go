@@ -60,13 +60,13 @@ func (l *Listener) respond(initiation []byte, from netip.AddrPort) {
 	e := l.endpoint
 	if !l.keys.Made(initiation) {
 		if refusal := secure.Refusal(initiation); refusal != nil {
-			send(e.conn, refusal, from)
+			e.send(refusal, from)
 		}
 		return
 	}
 	for _, h := range l.halfOpen {
 		if bytes.Equal(h.initiation, initiation) {
-			send(e.conn, h.response, from)
+			e.send(h.response, from)
 			return
 		}
 	}
@@ -84,7 +84,7 @@ func (l *Listener) respond(initiation []byte, from netip.AddrPort) {
 		l.halfOpen = slices.Delete(l.halfOpen, 0, 1)
 	}
 	l.halfOpen = append(l.halfOpen, halfOpen{hello.Index, handshake, slices.Clone(initiation), response})
-	send(e.conn, response, from)
+	e.send(response, from)
 }
 
 func (l *Listener) find(index uint16) int {
@@ -102,7 +102,7 @@ func (l *Listener) finish(index uint16, confirmation []byte, from netip.AddrPort
 		return
 	}
 	l.halfOpen = slices.Delete(l.halfOpen, i, i+1)
-	if link := newLink(l.endpoint.conn, session, from); l.endpoint.start(index, link) {
+	if link := newLink(l.endpoint, session, from); l.endpoint.start(index, link) {
 		l.links <- link
 	}
 }

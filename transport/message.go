@@ -45,7 +45,7 @@ type Path struct {
 	Loss float64       // share of the datagrams recently sent that were lost
 	Rate int           // bit/s of payload that the media asked about may use now
 
-	// MaxPacket is the largest packet that a batch may hold now, in bytes. If
+	// MaxPacket is the largest packet that a batch of this media may hold now, in bytes. If
 	// it falls, the batches with larger ones fail.
 	MaxPacket int
 }

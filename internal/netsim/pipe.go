@@ -18,6 +18,7 @@ type Conditions struct {
 	Duplicate float64       // share that arrives twice
 	Rate      float64       // bit/s; 0 is unlimited
 	Queue     time.Duration // drop-tail queue ahead of Rate
+	Police    bool          // the queue is a token bucket: it drops as a queue would, but delays nothing
 	MTU       int           // larger packets vanish, IP header included; 0 is unlimited
 }
 
@@ -54,7 +55,9 @@ func (p *Pipe) Pass(now time.Time, size int) (at time.Time, copies int) {
 			return at, 0
 		}
 		p.idle = now.Add(p.Backlog(now) + time.Duration(float64(8*size)/p.Rate*float64(time.Second)))
-		now = p.idle
+		if !p.Police {
+			now = p.idle
+		}
 	}
 	if p.losing = p.rng.Float64() < p.lossChance(); p.losing {
 		p.Lost++

@@ -33,3 +33,10 @@ func (q *Queue[T]) Pop() T {
 	q.size--
 	return item
 }
+
+// PopNewest removes the newest item, of which there must be one.
+func (q *Queue[T]) PopNewest() {
+	var zero T
+	q.size--
+	*q.At(q.size) = zero
+}

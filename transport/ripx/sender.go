@@ -229,9 +229,11 @@ func (s *Sender) Deadline() time.Time {
 // Resent returns how many packets have been sent again.
 func (s *Sender) Resent() int { return s.resent }
 
-// Abandon fails every batch.
-func (s *Sender) Abandon() {
-	for len(s.batches) > 0 {
-		s.finish(0, Failed)
+// Abandon fails every batch that has a packet of more than size bytes: all, for a size below zero.
+func (s *Sender) Abandon(size int) {
+	for i := len(s.batches) - 1; i >= 0; i-- {
+		if slices.ContainsFunc(s.batches[i].Packets, func(p []byte) bool { return len(p) > size }) {
+			s.finish(i, Failed)
+		}
 	}
 }

@@ -42,6 +42,7 @@ const (
 	Never     Urgency = iota // it holds only a report
 	Leisurely                // it was not paced, so its sender is not waiting
 	Soon                     // it was paced
+	Uncounted                // it is a probe, which gets an answer of its own
 	Now                      // it is a ping
 )
 
@@ -65,6 +66,9 @@ type Reporter struct {
 
 // Arrived records a datagram.
 func (r *Reporter) Arrived(now time.Time, counter uint64, urgency Urgency) {
+	if urgency == Uncounted {
+		return
+	}
 	if r.epoch.IsZero() {
 		r.epoch = now
 	}

@@ -9,13 +9,29 @@ import (
 // maxInFlight bounds the datagrams remembered. Older ones are given up on.
 const maxInFlight = 1 << 15
 
+// Load says what a datagram carries.
+type Load uint8
+
+// The loads.
+const (
+	Urgent Load = iota // TP1, which is not paced
+	Paced              // data from a source that sets its own rate, or has no more
+	Bulk               // data with more waiting, so that only the controller holds it back
+	Probe              // of the path's MTU; its loss means nothing, and no report counts it
+)
+
 // A sample is what one report says about the datagrams since the report before.
 type sample struct {
-	sentAt        time.Time     // of the newest
-	arrivedAt     time.Duration // of the newest, on the receiver's clock
-	delay         time.Duration // one way, plus the unknown offset between the clocks
-	bytes         int           // sent, whether or not they arrived
-	packets, lost int           // lost is negative when stragglers turn up
+	// Of the newest datagram:
+	sentAt    time.Time
+	arrivedAt time.Duration // on the receiver's clock
+	delay     time.Duration // one way, plus the unknown offset between the clocks
+	size      int
+
+	// Of them all:
+	bytes         int // sent, whether or not they arrived
+	packets, lost int // lost is negative when stragglers turn up
+	load          Load
 }
 
 // A meter matches reports to the datagrams sent.
@@ -36,9 +52,10 @@ type meter struct {
 type flight struct {
 	at    time.Time
 	bytes int
+	load  Load
 }
 
-func (m *meter) sent(now time.Time, bytes int) {
+func (m *meter) sent(now time.Time, bytes int, load Load) {
 	if m.epoch.IsZero() {
 		m.epoch = now
 	}
@@ -46,7 +63,7 @@ func (m *meter) sent(now time.Time, bytes int) {
 		m.inFlight -= m.flights.Pop().bytes
 		m.first++
 	}
-	m.flights.Push(flight{now, bytes})
+	m.flights.Push(flight{now, bytes, load})
 	m.inFlight += bytes
 }
 
@@ -58,13 +75,15 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 	}
 	for range covered + 1 {
 		f := m.flights.Pop()
-		s.sentAt = f.at
-		s.bytes += f.bytes
+		s.sentAt, s.size = f.at, f.bytes
+		m.inFlight -= f.bytes
+		if f.load != Probe {
+			s.bytes, s.packets, s.load = s.bytes+f.bytes, s.packets+1, max(s.load, f.load)
+		}
 	}
+	s.packets += int(m.first - m.settled)
 	m.first += uint64(covered) + 1
-	m.inFlight -= s.bytes
-	s.packets = int(m.first - m.settled)
-	s.lost = s.packets - int(r.Received-m.last.Received)
+	s.lost = max(s.packets-int(r.Received-m.last.Received), -maxInFlight)
 	m.arrivedAt += time.Duration(r.ArrivedAt-m.last.ArrivedAt) * time.Microsecond
 	s.arrivedAt, s.delay = m.arrivedAt, m.arrivedAt-s.sentAt.Sub(m.epoch)
 	m.settled, m.last = m.first, r

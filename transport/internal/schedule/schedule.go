@@ -21,8 +21,9 @@ const (
 	pacerBurst = 4 * time.Millisecond
 	// The floor saves up enough to send a picture in one go.
 	floorBurst = 100 * time.Millisecond
-	// TP1 can overdraw the pacer. The debt is forgiven past this, or nothing else would ever go.
-	maxDebt = 250 * time.Millisecond
+	// TP1 counts against the pacer only up to this share of the rate. Beyond it,
+	// on a link too slow even for voice, nothing else would ever go.
+	urgentShare = 0.8
 )
 
 var (
@@ -33,19 +34,20 @@ var (
 // VideoFloor returns what video keeps of a link while TP3 is busy, both in bytes/s.
 func VideoFloor(rate float64) float64 { return min(maxVideoFloor, rate/5) }
 
-// A Scheduler is two token buckets, counted in bytes. Either may be overdrawn
+// A Scheduler is three token buckets, counted in bytes. They may be overdrawn
 // by a datagram, so that the size of what comes next need not be known.
 type Scheduler struct {
-	at           time.Time
-	rate         float64
-	pacer, floor float64
+	at                   time.Time
+	rate                 float64
+	pacer, floor, urgent float64
 }
 
 // Advance brings the buckets up to now and sets the link's rate, in bytes/s.
 func (s *Scheduler) Advance(now time.Time, rate float64) {
 	elapsed := min(now.Sub(s.at), time.Second).Seconds()
 	s.at, s.rate = now, rate
-	s.pacer = min(max(s.pacer+elapsed*rate, -maxDebt.Seconds()*rate), pacerBurst.Seconds()*rate)
+	s.pacer = min(s.pacer+elapsed*rate, pacerBurst.Seconds()*rate)
+	s.urgent = min(s.urgent+elapsed*urgentShare*rate, floorBurst.Seconds()*rate)
 	s.floor = min(s.floor+elapsed*VideoFloor(rate), floorBurst.Seconds()*VideoFloor(rate))
 }
 
@@ -62,6 +64,10 @@ func (s *Scheduler) Turn() []Priority {
 
 // Charge accounts for a datagram whose data was of priority p.
 func (s *Scheduler) Charge(p Priority, bytes int) {
+	if p == TP1 {
+		bytes = min(bytes, int(s.urgent))
+		s.urgent -= float64(bytes)
+	}
 	s.pacer -= float64(bytes)
 	if p == TP4 && s.floor > 0 {
 		s.floor -= float64(bytes)

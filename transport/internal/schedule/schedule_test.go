@@ -17,6 +17,7 @@ func TestShares(t *testing.T) {
 		{"video takes what voice leaves", 2000, []Priority{TP4}, [4]float64{80, 0, 0, 1920}},
 		{"a file leaves video 300 kbit/s", 2000, []Priority{TP3, TP4}, [4]float64{80, 0, 1620, 300}},
 		{"or a fifth of a slow link", 500, []Priority{TP3, TP4}, [4]float64{80, 0, 320, 100}},
+		{"voice cannot shut out text", 50, []Priority{TP2}, [4]float64{80, 10, 0, 0}},
 		{"TP2 comes before both", 2000, []Priority{TP2, TP3, TP4}, [4]float64{80, 1920, 0, 0}},
 	} {
 		var s Scheduler

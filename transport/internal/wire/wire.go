@@ -32,8 +32,9 @@ const (
 	BatchTSTOP
 
 	Feedback // for congestion control
-	Ping     // asks for Feedback; its body is padding
+	Ping     // asks for Feedback
 	Bye
+	Probe // of the path's MTU. Seq is the datagram's size; with no body, it is the answer
 )
 
 // HeaderSize is the size of a frame before its body, in bytes.

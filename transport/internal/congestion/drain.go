@@ -1,0 +1,32 @@
+package congestion
+
+import "time"
+
+// drainShare is the rate during a drain, as a share of the usual.
+const drainShare = 0.15
+
+// A drain is a pause just long enough to empty a queue that is all ours. It
+// shows the path's own delay, and whether somebody else is filling the queue.
+type drain struct {
+	until   time.Time // the rate is cut until then
+	judgeAt time.Time // by when the effect has been reported; zero once judged
+	before  time.Duration
+	floor   time.Duration // the shortest queue seen
+	base    time.Duration // at the start
+}
+
+func (d *drain) start(now time.Time, g *queueGauge, rtt time.Duration) {
+	until := now.Add(g.level*5/4 + 15*time.Millisecond + 2*g.jitter)
+	*d = drain{until: until, judgeAt: until.Add(rtt + 20*time.Millisecond), before: g.level, floor: g.level, base: g.base}
+}
+
+func (d *drain) running() bool { return !d.judgeAt.IsZero() }
+
+// done reports, once, that the floor is known.
+func (d *drain) done(now time.Time, queue time.Duration) bool {
+	if d.floor = min(d.floor, queue); now.Before(d.judgeAt) {
+		return false
+	}
+	d.judgeAt = time.Time{}
+	return true
+}

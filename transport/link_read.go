@@ -1,0 +1,38 @@
+package transport
+
+import "time"
+
+// receive takes a sealed datagram, on the endpoint's reader, which then wakes the writer.
+func (l *Link) receive(datagram []byte) {
+	frames, counter, ok := l.session.Open(datagram)
+	if !ok {
+		return
+	}
+	in := &l.inbox
+	l.mu.Lock()
+	handler := l.handler
+	*in = inbox{open: handler != nil, deliveries: in.deliveries[:0]}
+	l.confirmation = nil
+	l.flow.receive(time.Now(), counter, frames, in)
+	for m, waiting := range l.stirred {
+		if in.stirred[m] && waiting != nil {
+			close(waiting)
+			l.stirred[m] = nil
+		}
+	}
+	l.mu.Unlock()
+	for _, d := range in.deliveries {
+		if d.batch == nil {
+			handler.Packet(d.route, d.packet)
+		} else {
+			handler.Batch(d.route, d.batch.Packets, func() { l.release(d) })
+		}
+	}
+}
+
+func (l *Link) release(d delivery) {
+	l.mu.Lock()
+	l.flow.lanes[d.route.Media].batchesIn.Release(d.batch)
+	l.mu.Unlock()
+	l.wakeWriter()
+}
