@@ -231,8 +231,8 @@ func (s *Sender) Resent() int { return s.resent }
 
 // Abandon fails every batch that has a packet of more than size bytes: all, for a size below zero.
 func (s *Sender) Abandon(size int) {
-	for i := len(s.batches) - 1; i >= 0; i-- {
-		if slices.ContainsFunc(s.batches[i].Packets, func(p []byte) bool { return len(p) > size }) {
+	for i, b := range slices.Backward(s.batches) {
+		if slices.ContainsFunc(b.Packets, func(p []byte) bool { return len(p) > size }) {
 			s.finish(i, Failed)
 		}
 	}

@@ -99,11 +99,7 @@ type link struct {
 	ppm      float64 // by which the receiver's clock runs fast
 }
 
-func (s *sim) add(video bool) *link {
-	l := &link{Controller: New(), video: video}
-	s.flows = append(s.flows, l)
-	return l
-}
+func (s *sim) add(video bool) { s.flows = append(s.flows, &link{Controller: New(), video: video}) }
 
 func (l *link) clock(s *sim) time.Time {
 	return s.now.Add(time.Duration(float64(s.now.UnixNano()) * l.ppm / 1e6))
