@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/adrg/xdg"
+
 	"isc/internal/call"
 	"isc/internal/echo"
 	"isc/internal/udp"
@@ -17,32 +19,49 @@ import (
 	"isc/ui/graphics"
 )
 
+// linkFlags are shared by every command that reaches a peer.
+type linkFlags struct {
+	Name      string `help:"Your display name. The default is your login name." placeholder:"NAME"`
+	Headless  bool   `help:"No screen: input lines on stdin, JSON Lines on stdout."`
+	NoOffload bool   `help:"Send and receive datagrams one by one, for network drivers that mishandle batches."`
+}
+
+func (f *linkFlags) linkOptions() call.Options {
+	return call.Options{Name: cmp.Or(f.Name, loginName()), NoOffload: f.NoOffload}
+}
+
+type downloadFlags struct {
+	Downloads string `help:"Where files land. The default is your download folder." placeholder:"DIR" type:"path"`
+}
+
+func (f *downloadFlags) folder() string { return cmp.Or(f.Downloads, xdg.UserDirs.Download) }
+
 // callFlags are shared by every command that makes a call.
 type callFlags struct {
-	Name        string       `help:"Your display name. The default is your login name." placeholder:"NAME"`
+	linkFlags
 	Mic         string       `help:"A microphone from 'isc devices', an audio file, or none." placeholder:"SOURCE"`
 	Speaker     string       `help:"A speaker from 'isc devices', FILE.wav, or none." placeholder:"SINK"`
 	Camera      string       `help:"A camera from 'isc devices', a video file, FILE.y4m, test, or none." placeholder:"SOURCE"`
 	VideoOut    string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
 	VideoSize   sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
 	Graphics    graphicsFlag `help:"How to draw pictures: auto, blocks or ascii." placeholder:"MODE"`
-	Services    servicesFlag `help:"The services to start with: any of voice,video,text. The default is all." placeholder:"LIST"`
-	AcceptFiles bool         `hidden:"" help:"Accept files without asking."`
-	Headless    bool         `help:"No screen: input lines on stdin, JSON Lines on stdout."`
+	Services    servicesFlag `help:"The services to start with: any of voice,video,text,files. The default is all." placeholder:"LIST"`
+	AcceptFiles bool         `help:"Accept files without asking."`
+	downloadFlags
 
 	Voice voiceFlags `embed:"" group:"Voice"`
 }
 
 func (f *callFlags) options() call.Options {
-	return call.Options{
-		Name:     cmp.Or(f.Name, loginName()),
-		Services: cmp.Or(f.Services.set, call.AllServices),
-		Mic:      f.Mic, Speaker: f.Speaker, Camera: f.Camera,
-		VideoSize: f.VideoSize.size, VideoOut: f.VideoOut,
-		Voice:    voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds},
-		Cleaning: echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain},
-		Volume:   f.Voice.Volume.percent, Muted: f.Voice.Mute || f.Voice.PushToTalk,
-	}
+	o := f.linkOptions()
+	o.Services = cmp.Or(f.Services.set, call.AllServices)
+	o.Mic, o.Speaker, o.Camera = f.Mic, f.Speaker, f.Camera
+	o.VideoSize, o.VideoOut = f.VideoSize.size, f.VideoOut
+	o.Voice = voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds}
+	o.Cleaning = echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain}
+	o.Volume, o.Muted = f.Voice.Volume.percent, f.Voice.Mute || f.Voice.PushToTalk
+	o.Downloads, o.AcceptFiles = f.folder(), f.AcceptFiles
+	return o
 }
 
 func loginName() string {

@@ -16,16 +16,20 @@ import (
 
 func hasTerminal() bool { return term.IsTerminal(os.Stdin.Fd()) && term.IsTerminal(os.Stdout.Fd()) }
 
+func runHeadless(ctx context.Context, start func() (*call.Call, error)) error {
+	c, err := start()
+	if err != nil {
+		headless.End(os.Stdout, call.Ended{Reason: "failed", Err: err})
+		return err
+	}
+	defer c.Close()
+	return headless.Run(ctx, c, os.Stdin, os.Stdout)
+}
+
 // attend starts a call and shows it, on the screen or as JSON, until it ends.
 func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)) error {
 	if f.Headless {
-		c, err := start()
-		if err != nil {
-			headless.End(os.Stdout, call.Ended{Reason: "failed", Err: err})
-			return err
-		}
-		defer c.Close()
-		return headless.Run(ctx, c, os.Stdin, os.Stdout)
+		return runHeadless(ctx, start)
 	}
 	if !hasTerminal() {
 		return usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}

@@ -24,6 +24,8 @@ type commandLine struct {
 	Demo    demoCommand    `cmd:"" help:"Call a built-in partner over loopback. Needs no device."`
 	Host    hostCommand    `cmd:"" help:"Start a call: print an invite and wait."`
 	Join    joinCommand    `cmd:"" help:"Join a call with its invite."`
+	Send    sendCommand    `cmd:"" help:"Send files and folders: print an invite and wait."`
+	Receive receiveCommand `cmd:"" help:"Receive files with the sender's invite."`
 	Devices devicesCommand `cmd:"" help:"List microphones, speakers and cameras."`
 	Version versionCommand `cmd:"" help:"Print the version."`
 }
@@ -46,7 +48,7 @@ func run(args []string) int {
 	}
 	parser := kong.Must(&commandLine{},
 		kong.Name("isc"),
-		kong.Description("Talk, see each other and chat, peer to peer, in the terminal.\n\nExample: isc host, and on another machine isc join INVITE"),
+		kong.Description("Talk, see each other, chat and send files, peer to peer, in the terminal.\n\nExample: isc host, and on another machine isc join INVITE"),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 	)

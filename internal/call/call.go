@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 
 	"isc/internal/echo"
+	"isc/services/filexfer"
 	"isc/services/textphone"
 	"isc/services/video"
 	"isc/services/voice"
@@ -39,6 +40,12 @@ type Options struct {
 
 	VideoSize image.Point // asked of the sender; zero leaves it to SetVideoSize
 	VideoOut  string      // a y4m file or pipe for the remote pictures
+
+	Downloads   string // the folder where files land
+	AcceptFiles bool   // without asking
+	Errand      Errand
+
+	NoOffload bool // see transport.Config
 }
 
 // A Call is safe for concurrent use.
@@ -58,7 +65,10 @@ type Call struct {
 	voice *voice.Service
 	video *video.Service
 	text  *textphone.Service
+	files *filexfer.Service
 	sight sight
+
+	errand errand
 
 	echo   *echo.Processor
 	volume atomic.Int32 // percent
@@ -82,14 +92,17 @@ type Call struct {
 func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c := &Call{
 		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
-		self: Member{Name: cleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
+		self:   Member{Name: cleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
+		errand: errand{Errand: options.Errand, changed: newSignal(), items: len(options.Errand.Send)},
 	}
+	c.self.Items = c.errand.items
 	if options.VideoSize != (image.Point{}) {
 		c.self.VideoSize = options.VideoSize
 	}
 	c.view.Store(&view{self: c.self})
+	config := transport.Config{Identity: options.Identity, Features: serviceNames[:], NoOffload: options.NoOffload}
 	var err error
-	if c.endpoint, err = transport.NewEndpoint(conn, transport.Config{Identity: options.Identity, Features: serviceNames[:]}); err != nil {
+	if c.endpoint, err = transport.NewEndpoint(conn, config); err != nil {
 		conn.Close()
 		return nil, err
 	}
@@ -115,6 +128,7 @@ func (c *Call) startServices() (err error) {
 	c.volume.Store(int32(c.options.Volume))
 	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show})
 	c.text = textphone.New(port{c, transport.Text}, textphone.Config{Text: c.heard})
+	c.startFiles()
 	return nil
 }
 
@@ -134,15 +148,16 @@ func (c *Call) hangUp() { c.end(Ended{Reason: "you hung up"}) }
 // end starts to end the call. The first cause wins.
 func (c *Call) end(cause Ended) {
 	c.ending.Do(func() {
-		c.cause = cause
 		c.cancel()
 		go func() {
 			c.endpoint.Close()
 			c.running.Wait()
+			c.files.Close()
 			c.video.Close()
 			c.echo.Close()
 			c.check(c.sight.close())
-			c.events.finish(cause)
+			c.cause = c.errand.judge(cause)
+			c.events.finish(c.cause)
 			close(c.ended)
 		}()
 	})

@@ -98,14 +98,14 @@ func TestMistypedCommandsSayWhatToType(t *testing.T) {
 func FuzzSplitWords(f *testing.F) {
 	f.Add(`/send "a b" c\ d C:\Users O'Brien`)
 	f.Fuzz(func(t *testing.T, line string) {
-		if words := splitWords(line); len(strings.Join(words, "")) > len(line) {
+		if words := SplitWords(line); len(strings.Join(words, "")) > len(line) {
 			t.Errorf("%q grew into %q", line, words)
 		}
 	})
 }
 
 func TestSplitWords(t *testing.T) {
-	got := splitWords(`/send "a b" 'c d' e\ f C:\Users O'Brien "à`)
+	got := SplitWords(`/send "a b" 'c d' e\ f C:\Users O'Brien "à`)
 	if want := []string{"/send", "a b", "c d", "e f", `C:\Users`, "O'Brien", `"à`}; !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 )
 
 // A Command is an input line that starts with a slash.
@@ -19,7 +18,7 @@ type Command struct {
 
 // Commands lists every command, in the order of the help.
 func Commands() []Command {
-	return slices.Concat(soundCommands, serviceCommands, []Command{
+	return slices.Concat(soundCommands, fileCommands, serviceCommands, []Command{
 		{"/help", "list the commands", (*Call).help},
 		{"/quit", "hang up", func(c *Call, _ []string) error { c.hangUp(); return nil }},
 	})
@@ -41,7 +40,7 @@ func (c *Call) Do(line string) error {
 	case strings.HasPrefix(line, "//"):
 		return c.say(line[1:])
 	}
-	words := splitWords(line)
+	words := SplitWords(line)
 	var near []string
 	for _, command := range Commands() {
 		if args, ok := command.match(words); ok {
@@ -73,30 +72,6 @@ func (command Command) match(words []string) (args []string, ok bool) {
 		words = words[1:]
 	}
 	return args, len(words) == 0
-}
-
-// splitWords splits at spaces, except inside quotes that start a word or after
-// a backslash, which is how terminals write a dropped path. Other backslashes
-// and quotes stand for themselves, as in C:\Users or O'Brien.
-func splitWords(line string) (words []string) {
-	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
-		if quote := line[:1]; quote == `"` || quote == `'` {
-			if word, rest, closed := strings.Cut(line[1:], quote); closed {
-				words, line = append(words, word), rest
-				continue
-			}
-		}
-		var word strings.Builder
-		for line != "" && (line[0] > unicode.MaxASCII || !unicode.IsSpace(rune(line[0]))) {
-			if len(line) > 1 && line[0] == '\\' && strings.IndexByte(` '"()&[]`, line[1]) >= 0 {
-				line = line[1:]
-			}
-			word.WriteByte(line[0])
-			line = line[1:]
-		}
-		words = append(words, word.String())
-	}
-	return words
 }
 
 func (c *Call) help([]string) error {

@@ -32,6 +32,9 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 	}
 	c.invite = inv.String()
 	c.events.add(Invited{c.invite})
+	if len(options.Errand.Send) > 0 {
+		c.running.Go(c.deliver)
+	}
 	c.running.Go(func() {
 		for {
 			link, err := listener.Accept(c.ctx)
@@ -78,6 +81,9 @@ func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options O
 	ctx, cancel := context.WithTimeout(ctx, joinTime)
 	defer cancel()
 	p, err := c.greetHost(ctx, inv)
+	if err == nil && options.Errand.Receive {
+		err = c.expect()
+	}
 	if err != nil {
 		c.Close()
 		return nil, explainJoin(err, inv)

@@ -32,9 +32,11 @@ func (q *eventQueue) add(e Event) {
 	q.ch <- e
 }
 
+func (q *eventQueue) behind() bool { return len(q.ch) >= crowded }
+
 // awaitRoom waits while the reader is behind.
 func (q *eventQueue) awaitRoom(ctx context.Context) {
-	for len(q.ch) >= crowded && ctx.Err() == nil {
+	for q.behind() && ctx.Err() == nil {
 		time.Sleep(5 * time.Millisecond)
 	}
 }

@@ -42,6 +42,7 @@ func (Connected) event()   {}
 func (Left) event()        {}
 func (LinkChanged) event() {}
 func (Text) event()        {}
+func (File) event()        {}
 func (Notice) event()      {}
 func (Problem) event()     {}
 func (Ended) event()       {}

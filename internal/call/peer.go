@@ -29,6 +29,7 @@ func (p *peer) run() {
 	defer readers.Wait()
 	readers.Go(p.readControl)
 	readers.Go(func() { p.readMessages(transport.Text, p.call.text.Receive) })
+	readers.Go(func() { p.readMessages(transport.Files, p.call.files.ReceiveMessage) })
 	p.watch()
 }
 
@@ -112,8 +113,13 @@ func (p *peer) Packet(route transport.Route, data []byte) {
 
 // Batch implements transport.Handler.
 func (p *peer) Batch(route transport.Route, packets [][]byte, release func()) {
+	from, ok := p.accept(route)
+	if ok && route.Media == transport.Files {
+		p.call.files.ReceiveBatch(from, packets, release)
+		return
+	}
 	defer release()
-	if from, ok := p.accept(route); ok && route.Media == transport.Video {
+	if ok && route.Media == transport.Video {
 		p.call.video.ReceiveBatch(from, packets)
 	}
 }

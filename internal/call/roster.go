@@ -14,10 +14,11 @@ type Member struct {
 	Name      string                `json:"name"`
 	Services  Services              `json:"services"` // switched on
 	Muted     bool                  `json:"muted"`
-	Mic       bool                  `json:"mic"`        // has a working microphone
-	Camera    bool                  `json:"camera"`     // is sending pictures
-	VideoSize image.Point           `json:"video_size"` // the largest picture wanted
-	Lost      bool                  `json:"lost"`       // has not been heard from lately
+	Mic       bool                  `json:"mic"`             // has a working microphone
+	Camera    bool                  `json:"camera"`          // is sending pictures
+	VideoSize image.Point           `json:"video_size"`      // the largest picture wanted
+	Lost      bool                  `json:"lost"`            // has not been heard from lately
+	Items     int                   `json:"items,omitempty"` // will send this many files or folders and hang up
 }
 
 // A view is an unchanging copy of the roster.
@@ -67,6 +68,8 @@ func (c *Call) update(change func()) {
 			c.forgetPicture(m.ID)
 		}
 	}
+	c.dropFiles(old, now)
+	c.errand.changed.raise()
 	c.rosterChanged.raise()
 	for _, d := range []*device{&c.mic, &c.speaker, &c.camera} {
 		d.changed.raise()

@@ -17,13 +17,14 @@ const (
 	Voice Service = iota
 	Video
 	TextPhone
+	Files
 
 	serviceCount
 )
 
-var serviceNames = [serviceCount]string{"voice", "video", "text"}
+var serviceNames = [serviceCount]string{"voice", "video", "text", "files"}
 
-var serviceMedia = [serviceCount]transport.Media{transport.Voice, transport.Video, transport.Text}
+var serviceMedia = [serviceCount]transport.Media{transport.Voice, transport.Video, transport.Text, transport.Files}
 
 func serviceOf(media transport.Media) (Service, bool) {
 	i := slices.Index(serviceMedia[:], media)

@@ -16,6 +16,7 @@ type Status struct {
 	Link   LinkStats
 	Voice  voice.Stats
 	Video  video.Stats
+	Files  []File // offers and transfers under way
 }
 
 // LinkStats describes the network between here and the peer.
@@ -34,6 +35,11 @@ type Rates [serviceCount]int
 func (c *Call) Status() Status {
 	v := c.view.Load()
 	status := Status{Self: v.self, Peers: v.others, Invite: c.invite, Volume: int(c.volume.Load()), Voice: c.voice.Stats(), Video: c.video.Stats()}
+	for _, t := range c.files.Transfers() {
+		if f := (File{t}); f.Active() {
+			status.Files = append(status.Files, f)
+		}
+	}
 	link := &status.Link
 	for _, p := range v.peers {
 		s := p.link.Stats()

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"isc/internal/call"
+	"isc/services/filexfer"
 )
 
 // An event is one line of output. Its names are a promise to scripts; see docs/scripting.md.
@@ -29,6 +30,8 @@ func translate(e call.Event) event {
 		if !e.Own {
 			return event{"event": "text", "from": e.From, "text": e.Text}
 		}
+	case call.File:
+		return fileEvent(e)
 	case call.Notice:
 		return event{"event": "notice", "text": e.Text}
 	case call.Problem:
@@ -37,6 +40,29 @@ func translate(e call.Event) event {
 		return event{"event": "ended", "reason": e.Reason}
 	}
 	return nil
+}
+
+func fileEvent(f call.File) event {
+	e := event{"event": "file", "id": f.ID, "incoming": f.Incoming, "name": f.Name, "files": f.Files, "bytes": f.Bytes, "size": f.Size}
+	switch f.State {
+	case filexfer.Offered:
+		e["state"] = "offered"
+	case filexfer.Checking, filexfer.Moving:
+		e["state"], e["checking"] = "progress", f.State == filexfer.Checking
+		e["rate"], e["seconds_left"] = int64(f.Rate), math.Ceil(f.Left.Seconds())
+	case filexfer.Done:
+		e["state"], e["path"] = "done", f.Path
+		if len(f.Renamed) > 0 {
+			renamed := map[string]string{}
+			for _, r := range f.Renamed {
+				renamed[r.From] = r.To
+			}
+			e["renamed"] = renamed
+		}
+	case filexfer.Failed:
+		e["state"], e["reason"] = "failed", f.Err.Error()
+	}
+	return e
 }
 
 func statsOf(s call.Status) event {

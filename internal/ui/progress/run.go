@@ -1,0 +1,111 @@
+package progress
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/charmbracelet/x/ansi"
+	"github.com/charmbracelet/x/term"
+
+	"isc/internal/call"
+	"isc/services/filexfer"
+)
+
+// How often progress is shown.
+const (
+	barPeriod  = 100 * time.Millisecond
+	linePeriod = time.Second
+)
+
+// Run reports a call until it ends, and returns the error of its Ended event.
+// A terminal gets a bar for each transfer and anything else gets plain lines.
+// The end of ctx hangs up.
+func Run(ctx context.Context, c *call.Call, out *os.File) error {
+	defer context.AfterFunc(ctx, func() { c.Close() })()
+	p, period := printer{out: out, terminal: term.IsTerminal(out.Fd())}, linePeriod
+	if p.terminal {
+		period = barPeriod
+	}
+	tick := time.NewTicker(period)
+	defer tick.Stop()
+	for {
+		select {
+		case <-tick.C:
+			p.show(c.Status().Files)
+		case e := <-c.Events():
+			if ended, ok := e.(call.Ended); ok {
+				p.replace("", 0)
+				return ended.Err
+			}
+			if text := describe(e); text != "" {
+				p.replace(text+"\n", 0)
+			}
+		}
+	}
+}
+
+func describe(e call.Event) string {
+	switch e := e.(type) {
+	case call.Invited:
+		return "On the other machine, run:\n\n  isc receive " + e.Invite + "\n"
+	case call.Connected:
+		return "Connected to " + e.Peer
+	case call.LinkChanged:
+		if e.Lost {
+			return "Lost touch with " + e.Peer + "; reconnecting"
+		}
+		return e.Peer + " is back"
+	case call.Problem:
+		return e.Err.Error()
+	case call.File:
+		if !e.Active() {
+			return Outcome(e)
+		}
+	}
+	return ""
+}
+
+// A printer keeps bars below the lines that stay.
+type printer struct {
+	out      *os.File
+	terminal bool
+	bars     int // lines to erase before the next write
+}
+
+func (p *printer) replace(text string, bars int) {
+	if p.bars > 0 {
+		text = "\r" + ansi.CursorUp(p.bars) + ansi.EraseScreenBelow + text
+	}
+	if p.bars = bars; text != "" {
+		fmt.Fprint(p.out, text)
+	}
+}
+
+func (p *printer) show(files []call.File) {
+	width, height, err := term.GetSize(p.out.Fd())
+	if err != nil || width == 0 {
+		width, height = 80, 24
+	}
+	var text strings.Builder
+	bars := 0
+	for _, f := range files {
+		switch {
+		case !p.terminal && f.State != filexfer.Offered:
+			fmt.Fprintf(&text, "%s  %s\n", Name(f), Figures(f))
+		case p.terminal && bars < height-1:
+			text.WriteString(barLine(f, width-1) + "\n")
+			bars++
+		}
+	}
+	p.replace(text.String(), bars)
+}
+
+func barLine(f call.File, width int) string {
+	const figuresWidth = 32
+	name := ansi.Truncate(Name(f), max(width/3, 1), "…")
+	done, left := Bar(f, min(width-ansi.StringWidth(name)-figuresWidth-2, 40))
+	return ansi.Truncate(name+" "+done+left+" "+Figures(f), width, "")
+}
