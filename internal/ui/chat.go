@@ -96,6 +96,8 @@ func (c *chatPane) update(msg tea.Msg) {
 		} else {
 			c.add(&entry{text: msg.Peer + " is back"})
 		}
+	case call.File:
+		c.noteFile(msg)
 	case call.Notice:
 		c.add(&entry{text: msg.Text})
 	case call.Problem:

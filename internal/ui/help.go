@@ -51,7 +51,8 @@ func (h *helpPane) write(width int) {
 	row("Alt+Up  Alt+Down", "make the others louder or softer")
 	row("PgUp  PgDn", "scroll the chat; so does the wheel")
 	row("Up  Down", "recall what you typed before")
-	row("Tab", "complete a command")
+	row("Alt+Y  Alt+N  Alt+X", "accept or decline the first offer; cancel the first transfer")
+	row("Tab", "complete a command or a path")
 	row("Shift+drag", "select text, in most terminals")
 	h.lines = append(h.lines, "")
 	for _, command := range call.Commands() {

@@ -1,7 +1,6 @@
 package ui
 
 import (
-	"slices"
 	"strings"
 
 	"charm.land/bubbles/v2/textinput"
@@ -43,6 +42,9 @@ func (in *inputLine) set(text string) {
 func (in *inputLine) update(msg tea.Msg) {
 	switch m := msg.(type) {
 	case tea.PasteMsg:
+		if in.drop(m.Content) {
+			return
+		}
 		msg = tea.PasteMsg{Content: joinLines.Replace(strings.TrimRight(m.Content, "\r\n"))}
 	case tea.KeyPressMsg:
 		switch m.String() {
@@ -76,11 +78,16 @@ func (in *inputLine) accept() {
 	in.editor.Reset()
 }
 
-// complete extends a command as far as is certain, and returns those that match.
+// complete extends a command or a path as far as is certain, and returns those that match.
 func (in *inputLine) complete() (usages []string) {
 	typed := in.editor.Value()
 	if !strings.HasPrefix(typed, "/") {
 		return nil
+	}
+	if strings.HasPrefix(typed, sendCommand) {
+		line, names := completePath(in.text())
+		in.set(joinLines.Replace(line))
+		return names
 	}
 	var stems []string
 	for _, command := range call.Commands() {
@@ -93,11 +100,7 @@ func (in *inputLine) complete() (usages []string) {
 		}
 	}
 	if len(stems) > 0 {
-		common, last := slices.Min(stems), slices.Max(stems)
-		for !strings.HasPrefix(last, common) {
-			common = common[:len(common)-1]
-		}
-		in.set(common)
+		in.set(commonPrefix(stems))
 	}
 	return usages
 }

@@ -45,6 +45,7 @@ func actions() []action {
 			keys: []string{"f7", "alt+p"}, label: "Push to talk", onLabel: "Open mic", help: "talk only while Space is held",
 			on: pushToTalk, run: (*model).togglePushToTalk,
 		},
+		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker},
 		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
 	}
 }
@@ -63,6 +64,13 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 			return a.run(m)
 		}
 	}
+	if m.picker.open {
+		m.picker.update(key)
+		return nil
+	}
+	if m.files.press(name) {
+		return nil
+	}
 	if name == "space" && m.pushToTalk && m.input.text() == "" {
 		return m.holdTalk()
 	}
@@ -75,7 +83,7 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.submit()
 	case "tab":
 		if choices := m.input.complete(); len(choices) > 1 {
-			m.say(m.theme.dim, strings.Join(choices, "  "))
+			m.say(m.theme.dim, m.oneLine(strings.Join(choices, "  ")))
 		}
 	case "esc":
 		m.helping, m.flash, m.chat.back = false, flash{}, 0
@@ -130,7 +138,13 @@ func (m *model) toggle(on func(*shared) bool, set, unset string) tea.Cmd {
 }
 
 func (m *model) toggleHelp() tea.Cmd {
-	m.helping = !m.helping
+	m.helping, m.picker.open = !m.helping, false
+	return nil
+}
+
+func (m *model) togglePicker() tea.Cmd {
+	m.helping = false
+	m.picker.toggle()
 	return nil
 }
 

@@ -25,6 +25,8 @@ func (m *model) arrange(body image.Rectangle) []placement {
 		return nil
 	case m.helping:
 		return []placement{{m.help, body}}
+	case m.picker.open:
+		return []placement{{m.picker, body}}
 	case len(m.status.Peers) == 0:
 		return []placement{{m.chat, body}}
 	}
@@ -44,7 +46,21 @@ func (m *model) arrange(body image.Rectangle) []placement {
 		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
 		video, chat = splitColumns(body, body.Dx()-width)
 	}
-	return append(below, placement{m.video, video}, placement{m.chat, chat})
+	return append(append(below, placement{m.video, video}), m.arrangeSide(chat)...)
+}
+
+// arrangeSide gives files up to half of the chat's place, so that the pictures keep their size.
+func (m *model) arrangeSide(side image.Rectangle) []placement {
+	const frame = 2
+	if len(m.status.Files) == 0 {
+		return []placement{{m.chat, side}}
+	}
+	rows := frame + transferHeight*min(len(m.status.Files), max((side.Dy()/2-frame)/transferHeight, 1))
+	if side.Dy() <= rows+frame {
+		return []placement{{m.files, side}}
+	}
+	files, chat := splitRows(side, rows)
+	return []placement{{m.files, files}, {m.chat, chat}}
 }
 
 func splitRows(r image.Rectangle, rows int) (top, bottom image.Rectangle) {

@@ -34,6 +34,8 @@ type model struct {
 	chat    *chatPane
 	help    *helpPane
 	stats   *statsPane
+	files   *filesPane
+	picker  *pickerPane
 	input   *inputLine
 	helping bool
 	flash   flash
@@ -47,14 +49,16 @@ type model struct {
 
 func newModel(c Call, d *display) *model {
 	s := &shared{call: c, status: c.Status(), theme: newTheme(false)}
-	return &model{
+	m := &model{
 		shared: s, display: d,
 		video: &videoPane{shared: s}, chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
 		stats: &statsPane{shared: s},
 	}
+	m.files, m.picker = &filesPane{shared: s, do: m.do}, &pickerPane{shared: s, do: m.do}
+	return m
 }
 
-func (m *model) panes() []pane { return []pane{m.video, m.chat, m.stats, m.help} }
+func (m *model) panes() []pane { return []pane{m.video, m.chat, m.files, m.stats, m.help, m.picker} }
 
 func (m *model) Init() tea.Cmd { return tea.Batch(tea.RequestBackgroundColor, m.restartTimer()) }
 
@@ -99,6 +103,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case tea.KeyPressMsg:
 		return m.press(msg)
 	case tea.PasteMsg:
+		m.picker.open = false
 		m.input.update(msg)
 	case tea.MouseMsg:
 		return m.point(msg)
