@@ -1,0 +1,201 @@
+package filexfer
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"syscall"
+	"time"
+
+	"isc/services/filexfer/internal/store"
+	"isc/services/filexfer/internal/tree"
+)
+
+// receiver is the receiving half of a transfer.
+type receiver struct {
+	*transfer
+	partial  *store.Partial
+	at, size int64 // bytes stored, and in all
+}
+
+func (t *transfer) receive() error {
+	offered, err := t.consider()
+	if err != nil {
+		return err
+	}
+	r := &receiver{transfer: t}
+	_, r.size = offered.Totals()
+	if r.partial, err = store.Open(t.ctx, t.service.cfg.Downloads, offered); err != nil {
+		if t.ctx.Err() != nil {
+			return context.Cause(t.ctx)
+		}
+		return diskFailure(err)
+	}
+	defer r.partial.Close()
+	r.at = r.partial.Held()
+	if err = r.resume(); err == nil {
+		err = r.move()
+	}
+	if err == nil {
+		return r.commit(offered)
+	}
+	if r.at == 0 || errors.Is(err, ErrCancelled) || errors.Is(err, errCorrupt) || errors.Is(err, tree.ErrChanged) {
+		r.partial.Discard()
+	}
+	return err
+}
+
+// consider waits for the whole offer, shows it, and waits for it to be accepted.
+func (t *transfer) consider() (tree.Tree, error) {
+	m, err := t.expect(kindOffer)
+	if err != nil {
+		return nil, err
+	}
+	offered, err := tree.Decode(m.body)
+	if err != nil {
+		return nil, err
+	}
+	files, size := offered.Totals()
+	t.edit(func(v *Transfer) { v.Name, v.Files, v.Size = printable(offered[0].Name), files, size })
+	t.enter(Offered, 0)
+	if !t.service.cfg.AutoAccept {
+		select {
+		case <-t.accepted:
+		case <-t.ctx.Done():
+		}
+	}
+	return offered, context.Cause(t.ctx)
+}
+
+// resume hashes what is held, while the sender does the same, and asks for the rest.
+func (r *receiver) resume() error {
+	if r.at > 0 {
+		if err := r.tell(kindHolding, r.at, nil); err != nil {
+			return err
+		}
+	}
+	if err := r.check(r.partial, r.at); err != nil {
+		return err
+	}
+	r.inbox.open(r.at, r.size)
+	if err := r.tell(kindAccept, r.at, r.hash.Sum(nil)); err != nil {
+		return err
+	}
+	r.enter(Moving, r.at)
+	return nil
+}
+
+// restart drops a partial that turned out to be of something else.
+func (r *receiver) restart() error {
+	r.inbox.close()
+	r.at = 0
+	if err := r.partial.Reset(); err != nil {
+		return diskFailure(err)
+	}
+	return r.resume()
+}
+
+// move stores the stream, and compares its hash with the sender's.
+func (r *receiver) move() (err error) {
+	ticker := time.NewTicker(tickEvery)
+	defer ticker.Stop()
+	var sum []byte
+	for err == nil && (r.at < r.size || sum == nil) {
+		select {
+		case <-r.wake:
+			err = r.drain()
+		case <-ticker.C:
+			r.progress(r.at, r.size)
+		case m := <-r.mailbox:
+			switch m.kind {
+			case kindEnd:
+				sum = m.body
+			case kindRestart:
+				err = r.restart()
+			default:
+				err = errProtocol
+			}
+		case <-r.ctx.Done():
+			err = context.Cause(r.ctx)
+		}
+	}
+	if err == nil && !bytes.Equal(sum, r.hash.Sum(nil)) {
+		return errCorrupt
+	}
+	return err
+}
+
+// drain stores the pieces that are next in the stream.
+func (r *receiver) drain() error {
+	for r.ctx.Err() == nil {
+		p, ok := r.inbox.take()
+		if !ok {
+			break
+		}
+		if err := r.store(p); err != nil {
+			return diskFailure(err)
+		}
+		r.at += p.size
+		r.progress(r.at, r.size)
+	}
+	return nil
+}
+
+// store joins a piece's packets, because the hash and the disk are much quicker with long runs.
+func (r *receiver) store(p piece) error {
+	defer p.release()
+	buf := getBuffer(int(min(p.size, maxChunk)))
+	defer putBuffer(buf)
+	filled, left, skip := 0, p.size, batchHeader
+	for _, packet := range p.packets {
+		for packet, skip = packet[skip:], 0; len(packet) > 0; {
+			n := copy(buf.data[filled:], packet)
+			packet, filled, left = packet[n:], filled+n, left-int64(n)
+			if filled < len(buf.data) && left > 0 {
+				continue
+			}
+			r.hash.Write(buf.data[:filled])
+			if _, err := r.partial.Write(buf.data[:filled]); err != nil {
+				return err
+			}
+			filled = 0
+		}
+	}
+	return nil
+}
+
+// commit names what has arrived, and tells the sender.
+func (r *receiver) commit(offered tree.Tree) error {
+	saved, err := r.partial.Commit()
+	if err != nil {
+		return diskFailure(err)
+	}
+	var renamed []Rename
+	for i := 0; i < len(saved) && len(renamed) < maxNotes; i++ {
+		if saved[i].Name != offered[i].Name {
+			from := offered[i].Name
+			if i > 0 {
+				from = offered.Path(offered[0].Name, int(offered[i].Parent)) + string(filepath.Separator) + from
+			}
+			renamed = append(renamed, Rename{printable(from), saved.Path(saved[0].Name, i)})
+		}
+	}
+	r.edit(func(v *Transfer) { v.Path, v.Renamed = filepath.Join(r.service.cfg.Downloads, saved[0].Name), renamed })
+	_ = r.tell(kindDone, 0, nil) // the file is safe whether or not the sender hears of it
+	return nil
+}
+
+// diskFailure leaves out local paths, because the peer is told too.
+func diskFailure(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	remedy := "check that folder"
+	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) {
+		remedy = "make room"
+	}
+	return fmt.Errorf("cannot save in the download folder: %w; %s, then send it again to resume", err, remedy)
+}
