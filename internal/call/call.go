@@ -87,6 +87,7 @@ type Call struct {
 	unsent   []string // typed while nobody was there
 
 	rosterChanged signal
+	telling       sync.Mutex // keeps control messages in order
 }
 
 func newCall(conn transport.Conn, options Options) (*Call, error) {

@@ -113,13 +113,14 @@ func (c *Call) eachTransfer(args []string, noun string, fits func(File) bool, ac
 	return errors.Join(errs...)
 }
 
-// dropFiles ends the transfers that a change of the roster has cut off.
+// dropFiles ends the transfers that a change of the roster has cut off. They can be resumed.
 func (c *Call) dropFiles(old, now *view) {
-	if old.self.Services.Has(Files) && !now.self.Services.Has(Files) {
-		_ = c.cancelFiles(nil) // there may be none
+	off := old.self.Services.Has(Files) && !now.self.Services.Has(Files)
+	if off {
+		c.tellPeers() // at once: merged with an /on that follows, it would leave them waiting
 	}
 	for _, m := range old.others {
-		if current, ok := now.member(m.ID); !ok || m.Services.Has(Files) && !current.Services.Has(Files) {
+		if current, ok := now.member(m.ID); off || !ok || m.Services.Has(Files) && !current.Services.Has(Files) {
 			c.files.Leave(m.ID)
 		}
 	}

@@ -19,7 +19,7 @@ type peer struct {
 	call *Call
 	link *transport.Link
 	id   transport.Participant
-	told []byte // the last control message sent; announce's
+	told []byte // the last control message sent; guarded by Call.telling
 }
 
 // run delivers what the link brings until it ends.

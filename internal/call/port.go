@@ -84,12 +84,9 @@ func (o port) Path() transport.Path {
 // A filePort is a port whose messages wait for room.
 type filePort struct{ port }
 
-// SendMessage works with files off too, so that the peer hears of the transfers that this ended.
 func (o filePort) SendMessage(ctx context.Context, to transport.Participant, message []byte) error {
-	for _, p := range o.call.view.Load().peers {
-		if p.id == to {
-			return p.link.SendMessage(ctx, o.route(to), message)
-		}
+	for p := range o.links(to) {
+		return p.link.SendMessage(ctx, o.route(to), message)
 	}
 	return errNobody
 }

@@ -95,16 +95,22 @@ func (c *Call) announce() {
 		case <-c.ctx.Done():
 			return
 		}
-		v := c.view.Load()
-		c.video.SetSize(v.wantedVideoSize())
-		for _, p := range v.peers {
-			if p.id == transport.Host {
-				p.tell(control{Member: &v.self})
-			} else {
-				p.tell(control{Roster: append([]Member{v.self}, v.others...), You: p.id})
-			}
-		}
+		c.video.SetSize(c.view.Load().wantedVideoSize())
+		c.tellPeers()
 		c.sendUnsent()
+	}
+}
+
+func (c *Call) tellPeers() {
+	c.telling.Lock()
+	defer c.telling.Unlock()
+	v := c.view.Load()
+	for _, p := range v.peers {
+		if p.id == transport.Host {
+			p.tell(control{Member: &v.self})
+		} else {
+			p.tell(control{Roster: append([]Member{v.self}, v.others...), You: p.id})
+		}
 	}
 }
 

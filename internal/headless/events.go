@@ -52,6 +52,9 @@ func fileEvent(f call.File) event {
 		e["rate"], e["seconds_left"] = int64(f.Rate), math.Ceil(f.Left.Seconds())
 	case filexfer.Done:
 		e["state"], e["path"] = "done", f.Path
+		if len(f.Skipped) > 0 {
+			e["skipped"] = f.Skipped
+		}
 		if len(f.Renamed) > 0 {
 			renamed := map[string]string{}
 			for _, r := range f.Renamed {

@@ -57,7 +57,7 @@ func (p *filesPane) view() []string { return p.lines }
 
 func (p *filesPane) resize(area image.Rectangle) {
 	offers := slices.DeleteFunc(slices.Clone(p.status.Files), func(f call.File) bool { return !f.Asks() })
-	all := append(offers, slices.DeleteFunc(slices.Clone(p.status.Files), call.File.Asks)...)
+	all := slices.Concat(offers, slices.DeleteFunc(slices.Clone(p.status.Files), call.File.Asks))
 	shown := min(area.Dy()/transferHeight, len(all))
 	p.top = max(min(p.top, len(all)-shown), 0)
 	p.files, p.hidden, p.lines, p.hotspots = all[p.top:], len(all)-shown, nil, nil

@@ -49,7 +49,7 @@ func (p *pickerPane) enter(folder string) {
 	}
 	isFolder := func(name string) bool { return strings.HasSuffix(name, separator) }
 	folders := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return !isFolder(name) })
-	p.folder, p.names = folder, append(folders, slices.DeleteFunc(names, isFolder)...)
+	p.folder, p.names = folder, slices.Concat(folders, slices.DeleteFunc(names, isFolder))
 	p.narrow("")
 }
 

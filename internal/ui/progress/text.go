@@ -80,6 +80,8 @@ func Outcome(f call.File) string {
 	switch {
 	case f.State == filexfer.Failed:
 		return fmt.Sprintf("%s failed: %s", Name(f), safetext.Line(f.Err.Error(), longestLine))
+	case len(f.Skipped) > 0:
+		return fmt.Sprintf("Sent %s (%s), without these links and special files: %s", Name(f), Contents(f), safetext.Line(strings.Join(f.Skipped, ", "), longestLine))
 	case f.Incoming:
 		return fmt.Sprintf("Received %s (%s)", safetext.Line(f.Path, longestLine), Contents(f)) + renames(f.Renamed)
 	}
