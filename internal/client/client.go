@@ -30,6 +30,7 @@ type Event struct {
 	Peer    string `json:"peer"`
 	Text    string `json:"text"`
 	Message string `json:"message"`
+	Reason  string `json:"reason"`
 }
 
 // A Client is a running isc.
@@ -50,8 +51,9 @@ func Start(cmd *exec.Cmd) (*Client, error) {
 		return nil, err
 	}
 	cmd.Args = append(cmd.Args, "--headless")
+	filesOnly := slices.Contains(cmd.Args, "send") || slices.Contains(cmd.Args, "receive")
 	for _, device := range []string{"--mic", "--speaker", "--camera"} {
-		if !slices.Contains(cmd.Args, device) {
+		if !filesOnly && !slices.Contains(cmd.Args, device) {
 			cmd.Args = append(cmd.Args, device, "none")
 		}
 	}
@@ -139,6 +141,15 @@ func (c *Client) lastWords() string {
 	log, _ := os.ReadFile(filepath.Join(c.Home, logName))
 	text := strings.TrimSpace(string(log))
 	return text[strings.LastIndexByte(text, '\n')+1:]
+}
+
+// Exit waits for the call to end by itself, and for the process to succeed.
+func (c *Client) Exit(ctx context.Context) (*os.ProcessState, error) {
+	if _, err := c.Wait(ctx, Event{Kind: "ended"}); err != nil {
+		return nil, err
+	}
+	err := c.cmd.Wait()
+	return c.cmd.ProcessState, err
 }
 
 // Close kills the process and removes its home.
