@@ -35,8 +35,12 @@ func (t *transfer) receive() error {
 		return diskFailure(err)
 	}
 	defer r.partial.Close()
-	r.at = r.partial.Held()
-	if err = r.resume(); err == nil {
+	if r.at = r.partial.Held(); r.at > 0 {
+		err = r.resume()
+	} else {
+		err = r.restart()
+	}
+	if err == nil {
 		err = r.move()
 	}
 	if err == nil {
@@ -88,7 +92,7 @@ func (r *receiver) resume() error {
 	return nil
 }
 
-// restart drops a partial that turned out to be of something else.
+// restart drops whatever is stored, and asks for the whole stream.
 func (r *receiver) restart() error {
 	r.inbox.close()
 	r.at = 0
