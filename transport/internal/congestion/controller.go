@@ -15,7 +15,9 @@ const (
 	initialRate = 1_200_000 / 8 // bytes/s
 	minRate     = 100_000 / 8
 	maxRate     = 20e9 / 8
-	initialRTT  = 100 * time.Millisecond
+	// boldStart is the bytes in the first round trip of bulk data when nobody is listening.
+	boldStart  = 32 * segment
+	initialRTT = 100 * time.Millisecond
 
 	// A source that sets its own rate sends in bursts, so it is judged over longer.
 	minSpan, pacedSpan = 40 * time.Millisecond, 400 * time.Millisecond
@@ -67,7 +69,12 @@ func (c *Controller) Restart() {
 func (c *Controller) SetVoice(on bool) { c.voice = on }
 
 // Sent records a datagram, IP and UDP headers included. Counters start from 0 and skip none.
-func (c *Controller) Sent(now time.Time, bytes int, load Load) { c.sent(now, bytes, load) }
+func (c *Controller) Sent(now time.Time, bytes int, load Load) {
+	c.sent(now, bytes, load)
+	if load == Bulk && c.starting && !c.voice && c.bulkAt.IsZero() {
+		c.rate = max(c.rate, boldStart/max(c.RTT(), minSpan).Seconds())
+	}
+}
 
 // Report takes feedback from the receiver.
 func (c *Controller) Report(now time.Time, r Report) {
@@ -145,6 +152,9 @@ func (c *Controller) steer(now time.Time, elapsed time.Duration) {
 	gain := max(1+(target-queue).Seconds()/(3*c.span().Seconds()), 0.3)
 	switch {
 	case c.bulk() && queue > target/2:
+		if c.starting { // until a queue showed, the path had room, so what it lost was random
+			c.losses.prove(c.long.loss(), c.long.packets)
+		}
 		c.starting, c.fullAt = false, now
 		c.rate = c.short.through() * gain
 	case c.bulk():

@@ -65,6 +65,8 @@ func TestScenarios(t *testing.T) {
 		{"a policer", with(path(5, 50*ms, 0), policed), false, warm, 20, result{4.4, 0, sec, 0.02}},
 		{"a policer and random loss", with(path(5, 50*ms, 0.05), policed), false, warm, 20, result{3.9, 0, sec, 0.05}},
 		{"a shallow queue", path(20, 4*ms, 0), false, warm, 20, result{17.5, 0, 10 * ms, 0.02}},
+		{"a queue as deep as the target", path(20, 15*ms, 0), false, warm, 20, result{17.5, 0, 20 * ms, 0.02}},
+		{"a queue just short of it", path(20, 10*ms, 0), false, warm, 20, result{17.5, 0, 20 * ms, 0.02}},
 		{"another link", path(10, 200*ms, 0), false, after(5*sec, func(s *sim) { s.add(false) }), 30, result{3, 3, 50 * ms, 0}},
 		{"TCP joins", path(20, 100*ms, 0), false, after(2*sec, startTCP), 40, result{5, 5, sec, 0.02}},
 		{"TCP joins on a bloated line", path(2, 500*ms, 0), false, after(2*sec, startTCP), 60, result{0.5, 0.5, sec, 0.05}},

@@ -73,6 +73,13 @@ func (j *lossJudge) learn(s sample, memory int) {
 	j.ambient = min(max(j.ambient, 0), 0.9)
 }
 
+// prove sets the ambient level from packets sent below the path's limit.
+func (j *lossJudge) prove(loss float64, packets int) {
+	j.ambient = min(loss, 0.9)
+	j.proven = j.ambient + math.Sqrt(j.ambient/float64(max(packets, 1)))
+	j.acquit()
+}
+
 // excuse takes a sample whose loss cannot be of our making.
 func (j *lossJudge) excuse(s sample) {
 	j.learn(s, 50)
@@ -102,10 +109,8 @@ func (j *lossJudge) judge(now time.Time, s sample) (limit float64, convicted boo
 	if !j.check.add(s, max(trialPackets, 10/excess)) {
 		return 0, false
 	}
-	j.acquit()
 	convicted = j.check.loss() < j.ambient+excess/4
-	j.ambient = j.check.loss()
-	j.proven = j.ambient + math.Sqrt(j.ambient/float64(max(j.check.packets, 1)))
+	j.prove(j.check.loss(), j.check.packets)
 	if !convicted {
 		return 0, false
 	}
