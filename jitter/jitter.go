@@ -47,6 +47,8 @@ type Step struct {
 	// Payload is valid until the next Put or Repair. For Conceal it is that of the
 	// block after the lost one, if that has come: some codecs can rebuild from it.
 	Payload []byte
+	// Timestamp is the block's, for Play and Skip.
+	Timestamp uint32
 }
 
 // Thresholds are the levels of C_b at which the buffer acts.

@@ -163,10 +163,10 @@ func (b *Buffer) play(at time.Duration, s *slot, limits Thresholds) Step {
 	if skip {
 		b.stats.Skipped++
 		b.suppressSince = at
-		return Step{Skip, s.duration, s.payload}
+		return Step{Skip, s.duration, s.payload, s.timestamp}
 	}
 	b.stats.Played++
-	return Step{Play, s.duration, s.payload}
+	return Step{Play, s.duration, s.payload, s.timestamp}
 }
 
 func (b *Buffer) shouldSkip(at time.Duration, limits Thresholds) bool {

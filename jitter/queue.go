@@ -7,12 +7,13 @@ const capacity = 256
 
 // slot holds a block. It keeps its number once played, to expose duplicates.
 type slot struct {
-	used     bool
-	repaired bool // the original has not come
-	sequence int64
-	start    time.Duration // the timestamp, unwrapped
-	duration time.Duration
-	payload  []byte
+	used      bool
+	repaired  bool // the original has not come
+	sequence  int64
+	start     time.Duration // the timestamp, unwrapped
+	timestamp uint32
+	duration  time.Duration
+	payload   []byte
 }
 
 // queue orders blocks by unwrapped sequence number. Those from head up to tail
@@ -48,7 +49,7 @@ func (q *queue) first() *slot {
 // put copies in a block that is less than capacity behind the newest.
 func (q *queue) put(sequence int64, start time.Duration, b Block) {
 	s := &q.slots[sequence&(capacity-1)]
-	*s = slot{true, false, sequence, start, b.Duration, append(s.payload[:0], b.Payload...)}
+	*s = slot{true, false, sequence, start, b.Timestamp, b.Duration, append(s.payload[:0], b.Payload...)}
 	q.tail = max(q.tail, sequence+1)
 	q.head = max(q.head, q.tail-capacity)
 }

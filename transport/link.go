@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"isc/transport/internal/ordered"
+	"isc/transport/internal/schedule"
 	"isc/transport/internal/secure"
 	"isc/transport/ripx"
 )
@@ -79,6 +80,9 @@ func (l *Link) Send(route Route, packets ...[]byte) {
 // SendBatch queues a batch of Image, Files or Video, and returns [ripx.ErrFull]
 // rather than wait for room. After an error the batch's Done is not called.
 func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
+	if lanes[route.Media].priority != schedule.TP4 {
+		batch.Parity = 0 // their packets fill a datagram, and parity is longer
+	}
 	if done := batch.Done; done != nil {
 		batch.Done = func(o ripx.Outcome) { l.outcomes = append(l.outcomes, func() { done(o) }) }
 	}

@@ -13,7 +13,8 @@ import (
 // FU-A fragments (section 5.8).
 const (
 	payloadType = 96
-	headerSize  = 12 // bytes of RTP header
+	clockRate   = 90_000 // Hz
+	headerSize  = 12     // bytes of RTP header
 	maxPayload  = transport.MaxPacket - headerSize
 
 	typeMask = 0x1f
@@ -76,10 +77,10 @@ func fragments(unit []byte) int {
 
 // A frame is one received picture, still compressed.
 type frame struct {
-	ssrc        uint32
-	first, next uint16 // sequence numbers: its first packet's, and the next frame's
-	key         bool
-	stream      []byte // nil if a packet is missing or malformed
+	ssrc, timestamp uint32
+	first, next     uint16 // sequence numbers: its first packet's, and the next frame's
+	key             bool
+	stream          []byte // nil if a packet is missing or malformed
 }
 
 // reassemble copies a batch into a frame. It fails if no packet tells where
@@ -99,7 +100,7 @@ func reassemble(packets [][]byte) (f frame, placed bool) {
 			whole = false
 			continue
 		}
-		f.ssrc, f.first, placed = p.SSRC, p.SequenceNumber-uint16(i), true
+		f.ssrc, f.timestamp, f.first, placed = p.SSRC, p.Timestamp, p.SequenceNumber-uint16(i), true
 		stream = appendPayload(stream, p.Payload)
 	}
 	f.next = f.first + uint16(len(packets))

@@ -19,24 +19,24 @@ const (
 	referenceRate = 1_500_000
 )
 
-// targetRate returns what to ask of the encoder when the link offers linkRate.
-func targetRate(size image.Point, linkRate, frameRate int) h264.Rate {
+// targetRate returns what to ask of the encoder when it may use so many bit/s.
+func targetRate(size image.Point, bits, frameRate int) h264.Rate {
 	// Larger pictures need fewer bits a pixel to look as good.
 	ceiling := referenceRate * math.Pow(float64(size.X*size.Y)/(640*360), 0.75)
-	return h264.Rate{Bits: max(int(min(linkShare*float64(linkRate), ceiling)), minBitRate), Frames: frameRate}
+	return h264.Rate{Bits: max(int(min(float64(bits), ceiling)), minBitRate), Frames: frameRate}
 }
 
-// A cadence thins a camera to maxFrameRate and measures the rate that is left.
+// A cadence thins a camera to a frame rate and measures the rate that is left.
 type cadence struct {
 	due, last time.Time
 	interval  time.Duration // smoothed
 }
 
 // take reports whether to use a picture taken at the given time.
-func (c *cadence) take(at time.Time) bool {
+func (c *cadence) take(at time.Time, frameRate int) bool {
 	// A camera that is a little fast, or catching up, loses nothing.
-	const step = time.Second / (maxFrameRate + 1)
-	const slack = 3 * step
+	step := time.Second / time.Duration(frameRate+1)
+	slack := 3 * step
 	ahead := c.due.Sub(at)
 	if ahead > slack && ahead < time.Second {
 		return false
@@ -54,5 +54,5 @@ func (c *cadence) take(at time.Time) bool {
 
 // frameRate returns pictures a second.
 func (c *cadence) frameRate() int {
-	return int(min(math.Round(1/c.interval.Seconds()), maxFrameRate))
+	return int(min(max(math.Round(1/c.interval.Seconds()), 1), maxFrameRate))
 }

@@ -2,17 +2,26 @@ package video
 
 import (
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"github.com/pion/rtcp"
 
 	"isc/internal/h264"
+	"isc/internal/rtpclock"
 	"isc/transport"
 )
 
 // maxQueued bounds the frames waiting for a slow decoder. One more is dropped,
 // and repaired like a frame that the network lost.
 const maxQueued = 32
+
+const (
+	// lead is how much sooner than its sound a picture is passed on, since it has yet to be drawn.
+	lead = 10 * time.Millisecond
+	// maxHold keeps what is held for the sound within the queue. A longer hold means a clock has been set.
+	maxHold = 800 * time.Millisecond
+)
 
 // A receiver decodes one sender's frames on a goroutine of its own.
 type receiver struct {
@@ -21,6 +30,7 @@ type receiver struct {
 	queue      chan frame
 	stop, done chan struct{}
 	order      order
+	anchor     atomic.Pointer[rtpclock.Anchor]
 }
 
 func startReceiver(s *Service, from transport.Participant) *receiver {
@@ -81,10 +91,33 @@ func (r *receiver) showReady(decoder *h264.Decoder, now time.Time) {
 			r.order.fail()
 			return
 		}
-		r.service.meter.shown(r.from, pic.Rect.Size(), now)
+		if !r.awaitSound(f) {
+			return
+		}
+		r.service.meter.shown(r.from, pic.Rect.Size(), time.Now())
 		if show := r.service.cfg.Show; show != nil {
 			show(r.from, pic)
 		}
+	}
+}
+
+// awaitSound holds a picture until the sound captured with it is due. It reports false when stopped.
+func (r *receiver) awaitSound(f frame) bool {
+	anchor, sync := r.anchor.Load(), r.service.cfg.Sync
+	if anchor == nil || sync == nil {
+		return true
+	}
+	captured, _ := anchor.Time(f.timestamp, clockRate)
+	lag, heard := sync(r.from)
+	hold := time.Until(captured.Add(lag - lead))
+	if !heard || hold <= 0 || hold > maxHold {
+		return true
+	}
+	select {
+	case <-time.After(hold):
+		return true
+	case <-r.stop:
+		return false
 	}
 }
 

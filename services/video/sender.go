@@ -7,16 +7,20 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 
 	"isc/internal/h264"
 	"isc/internal/picture"
+	"isc/internal/rtpclock"
 	"isc/transport"
 	"isc/transport/ripx"
 )
 
 // threshold is RIPX's E for every picture but a key frame.
 const threshold = 0.03
+
+const reportInterval = 500 * time.Millisecond
 
 // A sender turns pictures into batches.
 type sender struct {
@@ -25,15 +29,20 @@ type sender struct {
 	ssrc   uint32
 	epoch  time.Time // of RTP timestamps
 	box    atomic.Pointer[image.Point]
+	screen atomic.Bool
 	flight flight
 
-	mu       sync.Mutex // held for a whole capture, so never taken by the network
-	closed   bool
-	cadence  cadence
-	scaler   picture.Scaler
-	scaled   *image.YCbCr
-	encoder  *h264.Encoder
-	sequence uint16
+	mu              sync.Mutex // held for a whole capture, so never taken by the network
+	closed          bool
+	cadence         cadence
+	ladder          ladder
+	guard           guard
+	reported        time.Time // when the last sender report went
+	packets, octets uint32
+	scaler          picture.Scaler
+	scaled          *image.YCbCr
+	encoder         *h264.Encoder
+	sequence        uint16
 }
 
 func newSender(link Link, m *meter) *sender {
@@ -47,17 +56,21 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	size := picture.Shrink(pic.Rect.Size(), *s.box.Load())
-	if s.closed || size == (image.Point{}) || !s.cadence.take(at) {
+	if s.closed || size == (image.Point{}) {
 		return nil
 	}
-	size = image.Pt(max(size.X, h264.MinSide), max(size.Y, h264.MinSide))
 	path := s.link.Path()
+	bits := int(linkShare * float64(path.Rate) / (1 + s.guard.overhead))
+	size, frameRate := s.ladder.choose(at, size, bits, s.screen.Load())
+	if !s.cadence.take(at, frameRate) {
+		return nil
+	}
 	ok, key := s.flight.admit(time.Now(), path)
 	if !ok {
 		s.meter.dropped()
 		return nil
 	}
-	if err := s.tune(size, targetRate(size, path.Rate, s.cadence.frameRate())); err != nil {
+	if err := s.tune(size, targetRate(size, bits, s.cadence.frameRate())); err != nil {
 		return err
 	}
 	if pic.Rect.Size() != size || pic.SubsampleRatio != image.YCbCrSubsampleRatio420 {
@@ -72,6 +85,7 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 	}
 	if len(stream) > 0 {
 		s.send(stream, at, path)
+		s.report(at)
 	}
 	return nil
 }
@@ -95,9 +109,11 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 	s.sequence += uint16(len(packets))
 
 	key := h264.IsKey(stream)
-	t := s.flight.depart(time.Now(), path, len(stream)+len(packets)*headerSize, key)
+	s.packets, s.octets = s.packets+uint32(len(packets)), s.octets+uint32(len(stream))
+	parity, bytes := s.guard.parity(len(packets), path), len(stream)+len(packets)*headerSize
+	t := s.flight.depart(time.Now(), path, bytes+bytes*parity/len(packets), key)
 	batch := ripx.Batch{
-		Packets: packets, E: threshold, Deadline: t.deadline,
+		Packets: packets, E: threshold, Parity: parity, Deadline: t.deadline,
 		Done: func(outcome ripx.Outcome) { s.flight.land(t, outcome) },
 	}
 	if key {
@@ -109,6 +125,21 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 		return
 	}
 	s.meter.sent(key)
+}
+
+// report sends an RTCP sender report now and then, from which receivers learn when each picture was taken.
+func (s *sender) report(at time.Time) {
+	if at.Sub(s.reported) < reportInterval {
+		return
+	}
+	s.reported = at
+	report := rtcp.SenderReport{
+		SSRC: s.ssrc, NTPTime: rtpclock.NTP(at), RTPTime: timestamp(at.Sub(s.epoch)),
+		PacketCount: s.packets, OctetCount: s.octets,
+	}
+	if packet, err := report.Marshal(); err == nil {
+		s.link.Send(transport.Everyone, packet)
+	}
 }
 
 func (s *sender) dropEncoder() {

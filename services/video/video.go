@@ -18,6 +18,7 @@ import (
 
 	"github.com/pion/rtcp"
 
+	"isc/internal/rtpclock"
 	"isc/transport"
 	"isc/transport/ripx"
 )
@@ -38,6 +39,9 @@ type Config struct {
 	// Show, if set, gets each decoded picture, on that sender's goroutine. It
 	// must not change the picture, or call Leave or Close.
 	Show func(from transport.Participant, pic *image.YCbCr)
+	// Sync, if set, gives how late a sender's sound is played: our clock when it is
+	// heard, less the sender's when it was captured. Pictures are held to match.
+	Sync func(from transport.Participant) (lag time.Duration, ok bool)
 }
 
 // A Service is one participant's video. It is safe for concurrent use.
@@ -70,29 +74,43 @@ func (s *Service) SetSize(box image.Point) {
 	s.sender.box.Store(&image.Point{X: min(box.X, maxWidth), Y: min(box.Y, maxHeight)})
 }
 
+// SetScreen says whether the source is a screen, which on a slow link keeps its
+// size and loses frame rate, where a camera does the opposite.
+func (s *Service) SetScreen(screen bool) { s.sender.screen.Store(screen) }
+
 // ReceiveBatch takes the packets of one picture, with nil for a missing one.
 // Batches may come in any order. It keeps none of the packets and never blocks.
 func (s *Service) ReceiveBatch(from transport.Participant, packets [][]byte) {
 	f, ok := reassemble(packets)
-	if !ok || from >= transport.Everyone {
-		return
+	if r := s.receiver(from); ok && r != nil {
+		r.offer(f)
 	}
+}
+
+// receiver returns nil once the service is closed.
+func (s *Service) receiver(from transport.Participant) *receiver {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.receivers == nil {
-		return
+	if s.receivers == nil || from >= transport.Everyone {
+		return nil
 	}
 	if s.receivers[from] == nil {
 		s.receivers[from] = startReceiver(s, from)
 	}
-	s.receivers[from].offer(f)
+	return s.receivers[from]
 }
 
 // Receive takes an RTCP packet. It never blocks.
-func (s *Service) Receive(_ transport.Participant, packet []byte) {
+func (s *Service) Receive(from transport.Participant, packet []byte) {
 	var pli rtcp.PictureLossIndication
 	if pli.Unmarshal(packet) == nil && pli.MediaSSRC == s.sender.ssrc {
 		s.sender.flight.requestKey()
+	}
+	var report rtcp.SenderReport
+	if report.Unmarshal(packet) == nil {
+		if r := s.receiver(from); r != nil {
+			r.anchor.Store(&rtpclock.Anchor{NTP: report.NTPTime, RTP: report.RTPTime})
+		}
 	}
 }
 

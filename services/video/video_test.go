@@ -32,8 +32,10 @@ type rig struct {
 
 func (r *rig) Path() transport.Path { return transport.Path{RTT: 20 * time.Millisecond, Rate: r.rate} }
 
-func (r *rig) Send(_ transport.Participant, packets ...[]byte) {
-	if r.losePLIs--; r.losePLIs < 0 {
+func (r *rig) Send(to transport.Participant, packets ...[]byte) {
+	if to == transport.Everyone {
+		r.to.Receive(0, packets[0])
+	} else if r.losePLIs--; r.losePLIs < 0 {
 		r.from.Receive(1, packets[0])
 	}
 }

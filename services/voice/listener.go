@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/pion/rtcp"
+
+	"isc/internal/rtpclock"
 )
 
 // tally counts the blocks of a reporting interval.
@@ -68,7 +70,7 @@ func (l *listener) reported(now time.Time, ssrc uint32, blocks []rtcp.ReceptionR
 		}
 		l.jitter = time.Duration(block.Jitter) * time.Second / SampleRate
 		if block.LastSenderReport != 0 {
-			ticks := int32(uint32(ntpTime(now)>>16) - block.LastSenderReport - block.Delay)
+			ticks := int32(uint32(rtpclock.NTP(now)>>16) - block.LastSenderReport - block.Delay)
 			l.rtt = time.Duration(max(1, ticks)) * time.Second / 65536
 		}
 	}

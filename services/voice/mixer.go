@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/jitter"
 	"isc/transport"
 )
 
@@ -55,6 +56,9 @@ func (s *Service) advance(now time.Time, who transport.Participant, t *talker) {
 	t.buffer.AllowForRepair(t.repairWait(now))
 	step := t.buffer.Next(now)
 	step.Payload = append(s.mixer.payload[:0], step.Payload...)
+	if step.Action == jitter.Play {
+		t.played, t.playedAt = step.Timestamp, now
+	}
 	suppress := t.buffer.Suppress()
 	s.mu.Unlock()
 

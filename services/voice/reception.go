@@ -6,6 +6,7 @@ import (
 
 	"github.com/pion/rtcp"
 
+	"isc/internal/rtpclock"
 	"isc/jitter"
 )
 
@@ -17,7 +18,7 @@ type reception struct {
 	timestamp      uint32
 	jitter         float64 // in samples
 
-	senderReport   uint32 // the middle of its NTP time
+	anchor         rtpclock.Anchor // from the last sender report
 	senderReportAt time.Time
 
 	before, after lossRate
@@ -42,8 +43,8 @@ func (r *reception) add(now time.Time, sequence uint16, timestamp uint32) {
 	r.arrival, r.timestamp = now, timestamp
 }
 
-func (r *reception) senderReported(now time.Time, ntp uint64) {
-	r.senderReport, r.senderReportAt = uint32(ntp>>16), now
+func (r *reception) senderReported(now time.Time, anchor rtpclock.Anchor) {
+	r.anchor, r.senderReportAt = anchor, now
 }
 
 // report ends a reporting interval.
@@ -61,7 +62,7 @@ func (r *reception) report(now time.Time, ssrc uint32, played jitter.Stats) rtcp
 		Jitter:             uint32(r.jitter),
 	}
 	if !r.senderReportAt.IsZero() {
-		block.LastSenderReport = r.senderReport
+		block.LastSenderReport = uint32(r.anchor.NTP >> 16)
 		block.Delay = uint32(now.Sub(r.senderReportAt).Seconds() * 65536)
 	}
 	return block

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pion/rtcp"
 
+	"isc/internal/rtpclock"
 	"isc/transport"
 )
 
@@ -14,8 +15,6 @@ const (
 	// idleInterval is longer, so that a report shares a datagram with speech
 	// whenever there is a microphone.
 	idleInterval = reportInterval + 2*longestSent
-	// ntpEpoch is the seconds from 1900 to 1970.
-	ntpEpoch = 2_208_988_800
 )
 
 // reporter is what RTCP reports say about our own stream.
@@ -32,10 +31,6 @@ func (r *reporter) sent(now time.Time, timestamp uint32, packet []byte) {
 	r.sentAt, r.timestamp = now, timestamp
 	r.packets++
 	r.octets += uint32(len(packet) - rtpHeader)
-}
-
-func ntpTime(now time.Time) uint64 {
-	return uint64(now.Unix()+ntpEpoch)<<32 | uint64(now.Nanosecond())<<32/uint64(time.Second)
 }
 
 // isRTCP tells RTCP from RTP by the second byte (RFC 5761 section 4).
@@ -75,7 +70,7 @@ func (s *Service) report(now time.Time, interval time.Duration) []byte {
 	if r.sentAt.After(r.last) {
 		report = &rtcp.SenderReport{
 			SSRC:        ssrc,
-			NTPTime:     ntpTime(now),
+			NTPTime:     rtpclock.NTP(now),
 			RTPTime:     r.timestamp + uint32(now.Sub(r.sentAt)*SampleRate/time.Second),
 			PacketCount: r.packets,
 			OctetCount:  r.octets,
@@ -123,7 +118,7 @@ func (s *Service) note(now time.Time, from transport.Participant, packet rtcp.Pa
 	switch p := packet.(type) {
 	case *rtcp.SenderReport:
 		if t != nil && t.ssrc == p.SSRC {
-			t.reception.senderReported(now, p.NTPTime)
+			t.reception.senderReported(now, rtpclock.Anchor{NTP: p.NTPTime, RTP: p.RTPTime})
 		}
 		l.reported(now, s.sender.ssrc, p.Reports)
 	case *rtcp.ReceiverReport:

@@ -27,6 +27,8 @@ type talker struct {
 	ssrc      uint32
 	buffer    *jitter.Buffer
 	reception reception
+	played    uint32 // the timestamp of the last block played
+	playedAt  time.Time
 	parity    *fec.Decoder // nil until the first parity packet
 	parityRun int          // parity packets since the last media
 	advice    advice

@@ -12,6 +12,12 @@ type Arrival struct {
 
 	data   []byte  // the packets, in order of arrival
 	places []place // where each lies in data
+	parity []shard
+}
+
+type shard struct {
+	seq int
+	place
 }
 
 type place struct {
@@ -23,7 +29,7 @@ var arrivals = sync.Pool{New: func() any { return &Arrival{data: []byte{}} }}
 
 func newArrival(total int) *Arrival {
 	a := arrivals.Get().(*Arrival)
-	a.data = a.data[:0]
+	a.data, a.parity = a.data[:0], a.parity[:0]
 	a.places = slices.Grow(a.places[:0], total)[:total]
 	clear(a.places)
 	return a
@@ -33,26 +39,35 @@ func (a *Arrival) recycle() { arrivals.Put(a) }
 
 func (a *Arrival) cost() int { return len(a.data) + len(a.places)*packetCost }
 
-// add stores a packet and reports whether it was new.
+// add stores a packet or parity, and reports whether it was a packet that was missing.
 func (a *Arrival) add(seq int, packet []byte) bool {
-	if seq >= len(a.places) || a.places[seq].filled {
-		return false
+	switch {
+	case seq < len(a.places) && !a.places[seq].filled:
+		a.places[seq] = a.store(packet)
+		return true
+	case seq >= len(a.places) && seq < maxShards && !slices.ContainsFunc(a.parity, func(s shard) bool { return s.seq == seq }):
+		a.parity = append(a.parity, shard{seq, a.store(packet)})
 	}
-	start := len(a.data)
-	a.data = append(a.data, packet...)
-	a.places[seq] = place{int32(start), int32(len(a.data)), true}
-	return true
+	return false
 }
 
-// seal fills in Packets, once data can no longer move.
+func (a *Arrival) store(packet []byte) place {
+	a.data = append(a.data, packet...)
+	return place{int32(len(a.data) - len(packet)), int32(len(a.data)), true}
+}
+
+func (a *Arrival) bytes(p place) []byte {
+	if !p.filled {
+		return nil
+	}
+	return a.data[p.start:p.end:p.end]
+}
+
+// seal fills in Packets, which hold until data next grows.
 func (a *Arrival) seal() {
 	a.Packets = a.Packets[:0]
 	for _, p := range a.places {
-		var packet []byte
-		if p.filled {
-			packet = a.data[p.start:p.end:p.end]
-		}
-		a.Packets = append(a.Packets, packet)
+		a.Packets = append(a.Packets, a.bytes(p))
 	}
 }
 

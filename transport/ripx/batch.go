@@ -9,6 +9,10 @@ type Batch struct {
 	Packets [][]byte
 	// E is the share of packets that the receiver may go without.
 	E float64
+	// Parity is how many parity packets to add, each of which can stand in for any
+	// one lost packet and so save a round trip. They are two bytes longer than the
+	// longest packet, and a batch with its parity has at most 256.
+	Parity int
 	// Deadline is when repair stops being worth while. Zero means never.
 	Deadline time.Time
 	// Done, if set, is called once with the outcome. It must not block.

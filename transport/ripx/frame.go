@@ -15,7 +15,7 @@ type Kind uint8
 
 // The kinds of frame. The first two go from sender to receiver.
 const (
-	Data  Kind = iota // Seq: position in the batch. Body: batch, total, the packet
+	Data  Kind = iota // Seq: position in the batch, or beyond it for parity. Body: batch, total, the packet
 	EOF               // Seq: round. Body: batch, total, packets that may be missing, oldest live batch
 	ACK               // Seq: packets missing. Body: batch
 	NAK               // Seq: the EOF's round. Body: batch, then ranges (first, count)

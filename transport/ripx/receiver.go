@@ -34,6 +34,18 @@ type incoming struct {
 	owed     bool
 }
 
+func (b *incoming) take(f Frame) {
+	if b.Tag = f.Tag; b.add(int(f.Seq), f.Body[Overhead:]) {
+		b.missing--
+	}
+	if b.missing > 0 && b.missing <= len(b.parity) {
+		if b.rebuild() {
+			b.missing = 0
+		}
+		b.parity = b.parity[:0]
+	}
+}
+
 // NewReceiver returns a receiver for a sender with the given window in bytes.
 // It buffers up to two and a half times that.
 func NewReceiver(window int) *Receiver {
@@ -61,11 +73,9 @@ func (r *Receiver) Receive(f Frame) *Arrival {
 		b.round = max(b.round, f.Seq)
 		r.owe(id, b)
 	case f.Kind == Data && b.Arrival != nil && r.free() >= len(f.Body):
-		if packet := f.Body[Overhead:]; b.add(int(f.Seq), packet) {
-			b.Tag = f.Tag
-			b.missing--
-			r.gathering += len(packet)
-		}
+		r.gathering -= b.cost()
+		b.take(f)
+		r.gathering += b.cost()
 	}
 	if b.Arrival == nil || b.missing > spare {
 		return nil

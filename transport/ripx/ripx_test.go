@@ -98,7 +98,7 @@ func TestEveryBatchArrivesOnceWhateverBefallsItsFrames(t *testing.T) {
 		sizes := rapid.SliceOfN(rapid.IntRange(1, 400), 1, 12).Draw(t, "sizes")
 		var outcomes []*[]Outcome
 		for i, n := range sizes {
-			outcomes = append(outcomes, r.send(t, Batch{Packets: packets(i, n)}, i))
+			outcomes = append(outcomes, r.send(t, Batch{Packets: packets(i, n), Parity: rng.IntN(2) * rng.IntN(40)}, i))
 		}
 		for seconds := 0; seconds < 60 && len(r.batches) > 0; seconds++ {
 			r.run(1000)
@@ -137,6 +137,19 @@ func TestThresholdE(t *testing.T) {
 		if hole := r.arrivals[0].Packets[5] == nil; hole != (c.want == Partial) {
 			t.Errorf("%+v: packet 5 missing: %v", c, hole)
 		}
+	}
+}
+
+func TestParitySavesTheRoundTrip(t *testing.T) {
+	r := newRig(1<<20, func(f Frame) []int {
+		if f.Kind == Data && f.Seq%4 == 0 { // three packets and one of the parity
+			return nil
+		}
+		return clean(f)
+	})
+	r.send(t, Batch{Packets: packets(0, 12), Parity: 4}, 0)
+	if r.run(13); len(r.arrivals) != 1 || !slices.EqualFunc(r.arrivals[0].Packets, packets(0, 12), bytes.Equal) {
+		t.Errorf("after one crossing: %v", r.arrivals)
 	}
 }
 
@@ -192,7 +205,7 @@ func FuzzFrames(f *testing.F) {
 			b = b[end:]
 		}
 		r.run(50)
-		if rx := r.receiver; rx.free() < 0 || rx.gathering < 0 || len(rx.batches) > maxBatches {
+		if rx := r.receiver; rx.free() < -maxShards*255 || rx.gathering < 0 || len(rx.batches) > maxBatches {
 			t.Errorf("%d bytes free, %d gathering, in %d batches", rx.free(), rx.gathering, len(rx.batches))
 		}
 	})

@@ -41,6 +41,7 @@ type outgoing struct {
 	id       uint32
 	tag      uint8
 	cost     int
+	parity   [][]byte
 	todo     []span // what remains of this round
 	round    uint16
 	eofs     int       // sent in this round
@@ -70,10 +71,12 @@ func (s *Sender) Send(b Batch, tag uint8) error {
 	if s.used+cost > s.window || s.nextID-s.oldest() >= maxBatches {
 		return ErrFull
 	}
-	s.batches = append(s.batches, &outgoing{
+	out := &outgoing{
 		Batch: b, id: s.nextID, tag: tag, cost: cost,
 		todo: []span{{0, len(b.Packets)}}, giveUpAt: b.Deadline,
-	})
+	}
+	out.addParity(b.Parity)
+	s.batches = append(s.batches, out)
 	s.nextID++
 	s.used += cost
 	s.wake = clock.Earliest(s.wake, b.Deadline)
@@ -106,8 +109,8 @@ func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 		return Frame{}, false
 	}
 	next := &b.todo[0]
-	seq := next.first
-	if Overhead+len(b.Packets[seq]) > len(buf) {
+	seq, packet := next.first, b.packet(next.first)
+	if Overhead+len(packet) > len(buf) {
 		return Frame{}, false
 	}
 	if next.first, next.count = seq+1, next.count-1; next.count == 0 {
@@ -120,7 +123,14 @@ func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 	if b.round > 0 {
 		s.resent++
 	}
-	return Frame{Kind: Data, Tag: b.tag, Seq: uint16(seq), Body: append(b.header(buf), b.Packets[seq]...)}, true
+	return Frame{Kind: Data, Tag: b.tag, Seq: uint16(seq), Body: append(b.header(buf), packet...)}, true
+}
+
+func (b *outgoing) packet(seq int) []byte {
+	if seq < len(b.Packets) {
+		return b.Packets[seq]
+	}
+	return b.parity[seq-len(b.Packets)]
 }
 
 func (b *outgoing) header(buf []byte) []byte {
@@ -196,15 +206,16 @@ func (b *outgoing) takeNAK(f Frame) {
 	if f.Seq != b.round || b.eofs == 0 {
 		return
 	}
-	end := 0
+	end, missing := 0, 0
 	for ranges := f.Body[idSize:]; len(ranges) >= rangeSize; ranges = ranges[rangeSize:] {
 		gap := span{int(be.Uint16(ranges)), int(be.Uint16(ranges[2:]))}
 		if gap.count == 0 || gap.first < end || gap.first+gap.count > len(b.Packets) {
 			break
 		}
-		b.todo, end = append(b.todo, gap), gap.first+gap.count
+		b.todo, end, missing = append(b.todo, gap), gap.first+gap.count, missing+gap.count
 	}
-	if len(b.todo) > 0 {
+	if missing > 0 {
+		b.addParity(min(b.Parity, missing)) // so that this round is likely the last
 		b.round, b.eofs, b.eofAt, b.giveUpAt = b.round+1, 0, time.Time{}, b.Deadline
 	}
 }

@@ -1,0 +1,46 @@
+package video
+
+import (
+	"math"
+	"time"
+
+	"isc/transport"
+)
+
+const (
+	// quickRTT is a round trip that is short against the time between pictures, so that RIPX alone will do.
+	quickRTT = 20 * time.Millisecond
+	// repairChance is the share of pictures that may still have to wait for a resend.
+	repairChance = 0.005
+)
+
+// A guard decides how much parity each picture gets.
+type guard struct {
+	loss     float64 // rises at once, and falls over a few seconds
+	overhead float64 // parity packets for each packet of picture, smoothed
+}
+
+// parity returns how many parity packets to add to a picture's.
+func (g *guard) parity(packets int, path transport.Path) int {
+	g.loss = max(path.Loss, g.loss*0.98)
+	n := 0
+	if path.RTT > quickRTT && g.loss > 0.003 {
+		// Light loss is doubled, since it tends to come in bursts.
+		n = enoughParity(packets, min(g.loss+min(g.loss, 0.04), 0.5))
+	}
+	g.overhead += (float64(n)/float64(packets) - g.overhead) / 16
+	return n
+}
+
+// enoughParity returns the least n, up to twice packets, for which more than n
+// of all that is sent go missing with no more than repairChance.
+func enoughParity(packets int, loss float64) int {
+	// term is the chance that the last packet needed is the one after n losses.
+	term := math.Pow(1-loss, float64(packets))
+	n := 0
+	for whole := term; whole < 1-repairChance && n < 2*packets; whole += term {
+		n++
+		term *= loss * float64(packets+n-1) / float64(n)
+	}
+	return n
+}
