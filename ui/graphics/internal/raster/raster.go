@@ -1,0 +1,133 @@
+// Package raster converts and scales pictures to RGBA at video rate.
+//
+// Its loops work on four 16-bit lanes of a uint64 at once. A lane holds a byte
+// times a weight of at most 256, so nothing carries into its neighbour.
+package raster
+
+import (
+	"encoding/binary"
+	"image"
+	"image/draw"
+	"slices"
+)
+
+const (
+	lanes    = 0x0001_0001_0001_0001 // a one in each lane
+	lowBytes = 0xff * lanes
+	half     = unit / 2 * lanes // rounds a weighted sum
+)
+
+// Scaler scales pictures, reusing its buffers. The zero value is ready.
+type Scaler struct {
+	full, out    image.RGBA // before and after scaling
+	across, down filter
+	blend        []uint64 // a row of pixels, a channel to a lane
+	row          []byte
+}
+
+// Scale returns img at the given size, with left and right swapped if mirror
+// is set. It averages areas to shrink and is bilinear to enlarge. An
+// *image.YCbCr is read as video: BT.601, limited range.
+//
+// The result starts at the origin, has no padding between rows, and is valid
+// until the next call.
+func (s *Scaler) Scale(img image.Image, size image.Point, mirror bool) *image.RGBA {
+	reshape(&s.out, size)
+	from := img.Bounds().Size()
+	switch {
+	case s.out.Rect.Empty() || img.Bounds().Empty():
+		clear(s.out.Pix)
+	case from == size && !mirror:
+		convert(&s.out, img)
+	default:
+		src, ok := img.(*image.RGBA)
+		if !ok {
+			src = &s.full
+			reshape(src, from)
+			convert(src, img)
+		}
+		s.across.prepare(from.X, size.X, mirror)
+		s.down.prepare(from.Y, size.Y, false)
+		s.resample(src)
+	}
+	return &s.out
+}
+
+func convert(dst *image.RGBA, img image.Image) {
+	if video, ok := img.(*image.YCbCr); ok {
+		convertVideo(dst, video)
+		return
+	}
+	draw.Draw(dst, dst.Rect, img, img.Bounds().Min, draw.Src)
+}
+
+func (s *Scaler) resample(src *image.RGBA) {
+	width := src.Rect.Dx()
+	s.blend, s.row = resized(s.blend, width), resized(s.row, 4*width)
+	for y, first := range s.down.first {
+		out := s.out.Pix[y*s.out.Stride:][:s.out.Stride]
+		rows, weights := src.Pix[int(first)*src.Stride:], s.down.weightsOf(y)
+		if s.across.identity() {
+			s.blendRows(out, rows, src.Stride, weights)
+			continue
+		}
+		s.blendRows(s.row, rows, src.Stride, weights)
+		for x := range s.blend {
+			s.blend[x] = spread(s.row[4*x:])
+		}
+		s.across.apply(out, s.blend)
+	}
+}
+
+// blendRows sets out to the weighted sum of the first rows of pix.
+func (s *Scaler) blendRows(out, pix []byte, stride int, weights []uint16) {
+	for weights[0] == 0 {
+		pix, weights = pix[stride:], weights[1:]
+	}
+	if weights[0] == unit {
+		copy(out, pix)
+		return
+	}
+	pairs := s.blend[:len(out)/8*2]
+	clear(pairs)
+	var last uint64 // the pixel that an odd width leaves over
+	for i, weight := range weights {
+		if weight != 0 {
+			row := pix[i*stride:][:len(out)]
+			accumulate(pairs, row, uint64(weight))
+			last += uint64(weight) * spread(row[len(row)-4:])
+		}
+	}
+	binary.LittleEndian.PutUint32(out[len(out)-4:], gather(last))
+	for ; len(pairs) >= 2 && len(out) >= 8; pairs, out = pairs[2:], out[8:] {
+		binary.LittleEndian.PutUint64(out, (pairs[0]+half)>>8&lowBytes|(pairs[1]+half)&^lowBytes)
+	}
+}
+
+// accumulate adds the even and the odd bytes of each two pixels to two sums.
+func accumulate(sums []uint64, row []byte, weight uint64) {
+	for i := 0; i < len(sums)-1; i += 2 {
+		v := binary.LittleEndian.Uint64(row[4*i : 4*i+8])
+		sums[i] += v & lowBytes * weight
+		sums[i+1] += v >> 8 & lowBytes * weight
+	}
+}
+
+// spread puts a pixel's channels in lanes, in the order R, B, G, A.
+func spread(pixel []byte) uint64 {
+	v := uint64(binary.LittleEndian.Uint32(pixel))
+	return (v | v<<24) & lowBytes
+}
+
+// gather turns a weighted sum of spread pixels back into a pixel.
+func gather(sum uint64) uint32 {
+	v := (sum + half) >> 8 & lowBytes
+	return uint32(v | v>>24)
+}
+
+func reshape(img *image.RGBA, size image.Point) {
+	w, h := max(size.X, 0), max(size.Y, 0)
+	*img = image.RGBA{Pix: resized(img.Pix, 4*w*h), Stride: 4 * w, Rect: image.Rect(0, 0, w, h)}
+}
+
+func resized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
