@@ -15,6 +15,8 @@ const (
 	initialRate = 1_200_000 / 8 // bytes/s
 	minRate     = 100_000 / 8
 	maxRate     = 20e9 / 8
+	// maxSlack bounds the bytes in flight beyond a round trip's, to what a stalled receiver's socket can hold.
+	maxSlack = 2 << 20
 	// boldStart is the bytes in the first round trip of bulk data when nobody is listening.
 	boldStart  = 32 * segment
 	initialRTT = 100 * time.Millisecond
@@ -25,6 +27,7 @@ const (
 	headroom = 2.5
 	// drainEvery is how long a standing queue may hide the path's own delay.
 	drainEvery = 5 * time.Second
+	hiccup     = 120 * time.Millisecond
 	// outage is a silence after which recent samples say nothing about the path.
 	outage = 700 * time.Millisecond
 )
@@ -50,11 +53,20 @@ type Controller struct {
 	best        float64   // goodput, lately
 	bestAt      time.Time
 
+	calm calm
+
 	drain       drain
 	drainedAt   time.Time // when the queue was last empty or drained
 	lastFloor   time.Duration
 	doubt       bool // the last drain calls for another
 	failedDrain bool
+}
+
+// calm is how things stood when the queue was last empty.
+type calm struct {
+	at       time.Time
+	rate     float64
+	starting bool
 }
 
 // New returns a controller for a path about which nothing is known.
@@ -99,7 +111,7 @@ func (c *Controller) Report(now time.Time, r Report) {
 		if limit, convicted := c.losses.judge(now, s); convicted {
 			c.rate, c.starting = 0.96*limit, false
 			c.limitedHold = now.Add(time.Second)
-			c.fullAt = c.limitedHold
+			c.fullAt, c.calm = c.limitedHold, calm{}
 		}
 	default:
 		if !c.losses.confirming() || c.queue.level > c.queue.target() {
@@ -149,6 +161,7 @@ func (c *Controller) observe(now time.Time, s sample) {
 // that moves the queue to its target within a few round trips.
 func (c *Controller) steer(now time.Time, elapsed time.Duration) {
 	queue, target := c.queue.level, c.queue.target()
+	c.forgiveHiccup(now, queue)
 	gain := max(1+(target-queue).Seconds()/(3*c.span().Seconds()), 0.3)
 	switch {
 	case c.bulk() && queue > target/2:
@@ -177,6 +190,18 @@ func (c *Controller) steer(now time.Time, elapsed time.Duration) {
 		}
 		c.rate = max(c.rate, min(c.rate*(1+perSecond*elapsed.Seconds()), headroom*c.long.carried()))
 	}
+}
+
+// forgiveHiccup restores the rate after a queue that came and went at once.
+// That was a stall of the receiver or of a radio; a full path drains slowly.
+func (c *Controller) forgiveHiccup(now time.Time, queue time.Duration) {
+	if queue >= emptyEnough {
+		return
+	}
+	if c.fullAt.After(c.calm.at) && !c.fullAt.After(now) && now.Sub(c.calm.at) < hiccup && !c.drain.running() {
+		c.rate, c.starting = max(c.rate, c.calm.rate), c.calm.starting
+	}
+	c.calm = calm{now, c.rate, c.starting}
 }
 
 // bulkGrowth is the factor by which to outrun a path that shows no queue.
@@ -284,8 +309,8 @@ func (c *Controller) Rate(now time.Time) float64 {
 // Open reports whether paced data may go. The window closes when reports stop,
 // so that a path that has slowed or died is not flooded.
 func (c *Controller) Open() bool {
-	flight := c.RTT()*5/4 + 80*time.Millisecond + 4*c.queue.jitter
-	return float64(c.inFlight) < max(c.rate*flight.Seconds(), 4*segment)
+	slack := min(c.rate*(80*time.Millisecond+4*c.queue.jitter).Seconds(), maxSlack)
+	return float64(c.inFlight) < max(c.rate*1.25*c.RTT().Seconds()+slack, 4*segment)
 }
 
 // Measured reports whether any feedback has come.
