@@ -127,7 +127,7 @@ func (c *Call) startServices() (err error) {
 	c.voice.SetMuted(c.options.Muted)
 	c.echo, c.cleaning = echo.New(c.options.Cleaning), c.options.Cleaning
 	c.volume.Store(int32(c.options.Volume))
-	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show})
+	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show, Sync: c.voice.Lag})
 	c.text = textphone.New(port{c, transport.Text}, textphone.Config{Text: c.heard})
 	c.startFiles()
 	return nil

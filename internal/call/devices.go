@@ -1,6 +1,7 @@
 package call
 
 import (
+	"errors"
 	"io"
 	"sync/atomic"
 
@@ -37,9 +38,18 @@ type device struct {
 	changed signal
 	choice  atomic.Pointer[string]
 	wanted  func(v *view, spec string) bool
-	open    func(spec string) (io.Closer, error)
+	// open calls takeOver, which closes the device in use, as late as it can
+	// and before it succeeds.
+	open    func(spec string, takeOver func()) (io.Closer, error)
 	working func(self *Member, working bool) // may be nil
+
+	// Only keep's goroutine uses these.
+	current *string   // the choice last acted on; nil while none is wanted
+	inUse   io.Closer // nil unless current opened
 }
+
+// errUnwanted means that the user changed their mind while a device was opening.
+var errUnwanted = errors.New("the device is no longer wanted")
 
 func (d *device) choose(spec string) {
 	if spec == "default" {
@@ -54,7 +64,10 @@ func (c *Call) startDevices() {
 	c.mic = device{
 		changed: newSignal(),
 		wanted:  func(v *view, spec string) bool { return v.live(Voice) && spec != none },
-		open:    func(spec string) (io.Closer, error) { return hardware.Mic(spec, c.capture, c.warn) },
+		open: func(spec string, takeOver func()) (io.Closer, error) {
+			takeOver()
+			return hardware.Mic(spec, c.capture, c.warn)
+		},
 		working: func(self *Member, working bool) { self.Mic = working },
 	}
 	// A file stays open once it has been started, or each guest would overwrite the last.
@@ -62,7 +75,8 @@ func (c *Call) startDevices() {
 	c.speaker = device{
 		changed: newSignal(),
 		wanted:  func(v *view, _ string) bool { return v.live(Voice) || recording },
-		open: func(spec string) (io.Closer, error) {
+		open: func(spec string, takeOver func()) (io.Closer, error) {
+			takeOver()
 			recording = audio.IsRecording(spec)
 			return hardware.Speaker(spec, c.render, c.warn)
 		},
@@ -70,8 +84,9 @@ func (c *Call) startDevices() {
 	c.camera = device{
 		changed: newSignal(),
 		wanted:  func(v *view, spec string) bool { return v.live(Video) && spec != none },
-		open:    func(spec string) (io.Closer, error) { return c.film(hardware.Camera, spec) },
-		working: func(self *Member, working bool) { self.Camera = working },
+		open:    func(spec string, takeOver func()) (io.Closer, error) { return c.film(hardware.Camera, spec, takeOver) },
+		// Only film switches it on, since a camera that opened may have stopped since.
+		working: func(self *Member, working bool) { self.Camera = self.Camera && working },
 	}
 	for d, spec := range map[*device]string{&c.mic: c.options.Mic, &c.speaker: c.options.Speaker, &c.camera: c.options.Camera} {
 		d.choose(spec)
@@ -82,15 +97,7 @@ func (c *Call) startDevices() {
 // keep opens and closes a device as the roster and the user's choice change. One
 // that fails is named once, and tried again when it is next chosen or switched on.
 func (c *Call) keep(d *device) {
-	var current *string // the choice last acted on; nil while none is wanted
-	var open io.Closer
-	shut := func() {
-		if open != nil {
-			c.check(open.Close())
-		}
-		open = nil
-	}
-	defer shut()
+	defer c.shut(d)
 	for {
 		select {
 		case <-d.changed:
@@ -101,20 +108,47 @@ func (c *Call) keep(d *device) {
 		if !d.wanted(c.view.Load(), *choice) {
 			choice = nil
 		}
-		if choice == current {
+		switch choice {
+		case d.current:
 			continue
-		}
-		previous, worked := current, open != nil
-		shut()
-		if current = choice; choice != nil {
-			if opened, err := d.open(*choice); c.check(err) {
-				open = opened
-			} else if worked { // a mistyped name should not cost the device that was working
-				d.choose(*previous)
-			}
+		case nil:
+			c.shut(d)
+		default:
+			c.change(d, choice)
 		}
 		if d.working != nil {
-			c.update(func() { d.working(&c.self, open != nil) })
+			c.update(func() { d.working(&c.self, d.inUse != nil) })
 		}
+	}
+}
+
+func (c *Call) shut(d *device) {
+	if d.inUse != nil {
+		c.check(d.inUse.Close())
+	}
+	d.current, d.inUse = nil, nil
+}
+
+// change moves a device to a new choice, or else back to the one that was working.
+func (c *Call) change(d *device, choice *string) {
+	previous, worked := d.current, d.inUse != nil
+	takeOver := func() { c.shut(d) }
+	if !worked || *previous == *choice { // a pipe cannot have two readers
+		takeOver()
+	}
+	opened, err := d.open(*choice, takeOver)
+	if errors.Is(err, camera.ErrBusy) && d.inUse != nil { // perhaps with us, under another name
+		takeOver()
+		opened, err = d.open(*choice, takeOver)
+	}
+	switch {
+	case errors.Is(err, errUnwanted):
+	case c.check(err):
+		d.current, d.inUse = choice, opened
+	case worked:
+		d.choice.CompareAndSwap(choice, previous) // unless the user has chosen again
+		d.changed.raise()
+	default:
+		d.current = choice
 	}
 }

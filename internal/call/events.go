@@ -25,6 +25,9 @@ type Text struct {
 	Own        bool // sent from here
 }
 
+// Saved says that a file the user asked for has been written.
+type Saved struct{ Path string }
+
 // Notice is information for the user, such as the answer to /help.
 type Notice struct{ Text string }
 
@@ -43,6 +46,7 @@ func (Left) event()        {}
 func (LinkChanged) event() {}
 func (Text) event()        {}
 func (File) event()        {}
+func (Saved) event()       {}
 func (Notice) event()      {}
 func (Problem) event()     {}
 func (Ended) event()       {}

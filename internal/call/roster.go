@@ -68,6 +68,9 @@ func (c *Call) update(change func()) {
 			c.forgetPicture(m.ID)
 		}
 	}
+	if old.self.Camera && !now.self.Camera {
+		c.forgetPicture(old.self.ID)
+	}
 	c.dropFiles(old, now)
 	c.errand.changed.raise()
 	c.rosterChanged.raise()

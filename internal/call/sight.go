@@ -1,20 +1,19 @@
 package call
 
 import (
-	"errors"
-	"fmt"
 	"image"
-	"io"
-	"sync/atomic"
-	"time"
 
-	"isc/internal/camera"
 	"isc/internal/picture"
 	"isc/internal/y4m"
 	"isc/transport"
 )
 
 var defaultVideoSize = image.Pt(640, 360)
+
+var sightCommands = []Command{
+	{"/camera SOURCE...", "change to another camera, screen, a file, test, default or none", (*Call).chooseCamera},
+	{"/snapshot FILE...", "save the picture you are watching, as .png or .jpg", (*Call).snapshot},
+}
 
 // sight holds the newest picture of each participant for whoever shows them.
 type sight struct {
@@ -42,7 +41,11 @@ func (c *Call) show(from transport.Participant, pic *image.YCbCr) {
 	if c.sight.out != nil {
 		c.sight.out.Write(pic)
 	}
-	c.keepPicture(from, pic)
+	// A picture that arrives after word that the camera is off would stay up for good.
+	v := c.view.Load()
+	if m, _ := v.member(from); m.Camera && v.self.Services.Has(Video) {
+		c.keepPicture(from, pic)
+	}
 }
 
 func (c *Call) keepPicture(id transport.Participant, pic *image.YCbCr) {
@@ -78,54 +81,4 @@ func (v *view) wantedVideoSize() (box image.Point) {
 		}
 	}
 	return box
-}
-
-// filming is a camera being read.
-type filming struct {
-	source  camera.Source
-	stopped atomic.Bool
-	done    chan struct{}
-}
-
-func (f *filming) Close() error {
-	f.stopped.Store(true)
-	err := f.source.Close()
-	<-f.done
-	return err
-}
-
-// film opens a camera and feeds the self view and the video service from it.
-func (c *Call) film(open func(string) (camera.Source, error), spec string) (io.Closer, error) {
-	source, err := open(spec)
-	if err != nil {
-		return nil, err
-	}
-	f, self := &filming{source: source, done: make(chan struct{})}, c.view.Load().self.ID
-	go func() {
-		defer close(f.done)
-		defer c.forgetPicture(self)
-		err := c.pump(source, self)
-		if f.stopped.Load() {
-			return
-		}
-		if errors.Is(err, io.EOF) {
-			err = errors.New("it has no more pictures")
-		}
-		c.warn(fmt.Errorf("the camera stopped: %w; /off video and /on video try it again", err))
-		c.update(func() { c.self.Camera = false })
-	}()
-	return f, nil
-}
-
-func (c *Call) pump(source camera.Source, self transport.Participant) error {
-	for {
-		pic, err := source.Next()
-		if err != nil {
-			return err
-		}
-		if err := c.video.Capture(pic, time.Now()); err != nil {
-			return err
-		}
-		c.keepPicture(self, pic)
-	}
 }

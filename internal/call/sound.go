@@ -134,8 +134,8 @@ func ListDevices() string {
 	section("Speakers (--speaker)", soundNames(speakers), err)
 	cameras, err := camera.Devices()
 	var names []string
-	for _, d := range cameras {
-		names = append(names, fmt.Sprintf("%s  (%s)", d.Name, d.Label))
+	for i, d := range cameras {
+		names = append(names, fmt.Sprintf("%d  %s  (%s)", i+1, d.Name, d.Label))
 	}
 	section("Cameras (--camera)", names, err)
 	return strings.Join(lines, "\n")

@@ -1,5 +1,5 @@
-// Package camera supplies pictures in real time from a device, a video file, a
-// y4m file or pipe, or a test card.
+// Package camera supplies pictures in real time from a device, the screen, a
+// video file, a y4m file or pipe, or a test card.
 package camera
 
 import (
@@ -21,11 +21,15 @@ type Source interface {
 	Close() error
 }
 
-// Open opens the source that spec names: "" for the first camera, "test", a
-// device as Devices lists it, or a file.
+// Open opens the source that spec names: "" for the first camera, "test",
+// Screen, a file, or a device by its name, its label or its place in Devices,
+// counted from 1.
 func Open(spec string) (Source, error) {
 	if spec == "test" {
 		return newCard(), nil
+	}
+	if spec == Screen {
+		return openScreen()
 	}
 	if y4m.IsPipe(spec) {
 		return newPipe(spec), nil

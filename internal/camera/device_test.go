@@ -5,6 +5,7 @@ import (
 	"image"
 	"image/jpeg"
 	"slices"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -84,5 +85,21 @@ func TestBusyCameraIsListedAndExplained(t *testing.T) {
 	}
 	if _, err := Open(name); err == nil || !strings.Contains(err.Error(), "is busy") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestACameraIsChosenByNumberOrLabel(t *testing.T) {
+	name := plugIn(t, &standIn{raw: make([]byte, 16*16*2), modes: []prop.Media{mode(frame.FormatYUYV, 16, 16, 30)}})
+	all, _ := Devices()
+	number := slices.IndexFunc(all, func(d Device) bool { return d.Name == name }) + 1
+	for _, spec := range []string{strconv.Itoa(number), "stand-in"} {
+		source := open(t, spec)
+		if pic := next(t, source); pic.Rect.Dx() != 16 {
+			t.Errorf("%s gave %v", spec, pic.Rect)
+		}
+		source.Close()
+	}
+	if _, err := Open(strconv.Itoa(len(all) + 1)); err == nil || !strings.Contains(err.Error(), "isc devices") {
+		t.Errorf("a number past the last: %v", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -20,6 +21,9 @@ type Device struct {
 	Name  string // what Open accepts
 	Label string // the maker's description
 }
+
+// ErrBusy means that a camera is open already, here or in another program.
+var ErrBusy = errors.New("busy")
 
 var errNoCamera = errors.New("no camera was found; plug one in, or use --camera test or a video file")
 
@@ -78,6 +82,7 @@ func Devices() ([]Device, error) {
 
 // openDevice opens the first working camera that spec names; "" names all.
 func openDevice(spec string) (Source, error) {
+	spec = byNumber(spec)
 	node, _ := filepath.EvalSymlinks(spec)
 	var first error
 	for _, d := range drivers() {
@@ -101,10 +106,20 @@ func openDevice(spec string) (Source, error) {
 	}
 }
 
+// byNumber turns a place in Devices into a name, and leaves any other spec alone.
+func byNumber(spec string) string {
+	if n, err := strconv.Atoi(spec); err == nil {
+		if all, _ := Devices(); n >= 1 && n <= len(all) {
+			return all[n-1].Name
+		}
+	}
+	return spec
+}
+
 func explain(d Device, err error) error {
 	switch {
 	case errors.Is(err, syscall.EBUSY):
-		return fmt.Errorf("camera %s is busy; close the program that is using it", d.Name)
+		return fmt.Errorf("camera %s is %w; close the program that is using it", d.Name, ErrBusy)
 	case errors.Is(err, fs.ErrPermission):
 		return fmt.Errorf("camera %s may not be opened; allow camera access (on Linux, join the video group)", d.Name)
 	default:

@@ -13,7 +13,7 @@ import (
 )
 
 // ErrMissing means that the program is not on the PATH.
-var ErrMissing = errors.New("ffmpeg is not installed; install it to play media files")
+var ErrMissing = errors.New("ffmpeg is not installed; install it to play media files or share the screen")
 
 // A Process is a running ffmpeg. What it prints goes to the log.
 type Process struct {

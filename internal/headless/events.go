@@ -32,6 +32,8 @@ func translate(e call.Event) event {
 		}
 	case call.File:
 		return fileEvent(e)
+	case call.Saved:
+		return event{"event": "saved", "path": e.Path}
 	case call.Notice:
 		return event{"event": "notice", "text": e.Text}
 	case call.Problem:
