@@ -1,5 +1,5 @@
-// Package terminal keeps stray output off the screen and gives the terminal
-// back in working order however the program ends.
+// Package terminal finds out what the terminal can draw, keeps stray output off
+// it, and gives it back in working order however the program ends.
 //
 // A Go program cannot recover from a panic in another goroutine, a crash in C
 // or SIGKILL, so the restoring is done by a second process, the monitor: this

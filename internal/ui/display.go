@@ -3,9 +3,7 @@ package ui
 import (
 	"bytes"
 	"context"
-	"image"
 	"regexp"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -13,12 +11,11 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
 
-	"isc/transport"
 	"isc/ui/graphics"
 )
 
 // Two goroutines write to the terminal: bubbletea's renderer, through Write,
-// and run. display.mu makes each write whole and guards the canvas. The model
+// and run. display.mu makes each write whole and guards the stage. The model
 // never takes it, because it is held while a slow terminal blocks.
 
 // placeholder fills the cells of a picture in the text. It looks blank, but is
@@ -29,59 +26,61 @@ const placeholder = "\u00a0"
 // share one paint.
 const framePeriod = 30 * time.Millisecond
 
+// tmuxRate caps real pictures under tmux, in bytes a second. It answers for the
+// terminal, so receipts do not show the queue beyond it.
+const tmuxRate = 2 << 20
+
 // shifting matches the sequences that erase the screen or move its cells.
 var shifting = regexp.MustCompile(`\x1b(M|\[[0-9;]*[JLMST@Pr])`)
-
-// A slot is a place where a participant's picture is shown.
-type slot struct {
-	who    transport.Participant
-	area   image.Rectangle
-	cover  image.Rectangle // text that lies over the picture
-	mirror bool
-}
-
-// A scene is all that the display adds to bubbletea's text.
-type scene struct {
-	terminal graphics.Terminal
-	slots    []slot // from back to front
-	unbroken string // output that rewrites text for the terminal to wrap
-}
-
-func (s *scene) equal(t *scene) bool {
-	return s.terminal == t.terminal && s.unbroken == t.unbroken && slices.Equal(s.slots, t.slots)
-}
 
 // A display is the terminal, with pictures spliced into what is written to it.
 // It queues none: each paint takes the newest.
 type display struct {
 	term.File
-	call         Call
-	mode         graphics.Mode
 	receipts     *receipts
 	scene        atomic.Pointer[scene]
-	synchronized atomic.Bool // the terminal can hold its repaint until a write is whole
+	synchronized atomic.Bool   // the terminal can hold its repaint until a write is whole
+	stale        chan struct{} // a source may have changed
+	questions    chan string   // for the terminal; more than fit are dropped
 
-	mu     sync.Mutex
-	open   bool   // the screen is ours, not the shell's
-	drawn  *scene // what canvas was made for
-	canvas *graphics.Canvas
-	buf    []byte
+	mu    sync.Mutex
+	open  bool // the screen is ours, not the shell's
+	stage stage
+	buf   []byte
 }
 
-func newDisplay(tty term.File, c Call, mode graphics.Mode) *display {
-	d := &display{File: tty, call: c, mode: mode, receipts: newReceipts()}
-	d.scene.Store(&scene{})
+func newDisplay(tty term.File) *display {
+	d := &display{
+		File: tty, receipts: newReceipts(), stage: newStage(&scene{}),
+		stale: make(chan struct{}, 1), questions: make(chan string, 16),
+	}
+	d.scene.Store(d.stage.scene)
 	return d
 }
 
-// show sets the scene and reports whether it changed. If so the caller must
-// clear the screen, which removes the old pictures and brings on the new.
+// show sets the scene, has its sources looked at, and reports whether it
+// changed. If so the caller must clear the screen, which removes the old pictures.
 func (d *display) show(s *scene) bool {
-	if s.equal(d.scene.Load()) {
-		return false
+	if !s.equal(d.scene.Load()) {
+		d.scene.Store(s)
+		return true
 	}
-	d.scene.Store(s)
-	return true
+	select {
+	case d.stale <- struct{}{}:
+	default:
+	}
+	return false
+}
+
+// ask sends questions with a receipt, so that no answer is left for the shell.
+func (d *display) ask(questions string) {
+	if questions == "" {
+		return
+	}
+	select {
+	case d.questions <- questions:
+	default:
+	}
 }
 
 // Write sends bubbletea's text, and repaints any picture that it damages.
@@ -90,17 +89,17 @@ func (d *display) Write(text []byte) (int, error) {
 	defer d.mu.Unlock()
 	d.open = (d.open || bytes.Contains(text, []byte(ansi.SetModeAltScreenSaveCursor))) &&
 		!bytes.Contains(text, []byte(ansi.ResetModeAltScreenSaveCursor))
-	if !d.open {
-		return d.File.Write(text)
-	}
 	body, held := bytes.CutSuffix(text, []byte(ansi.ResetModeSynchronizedOutput))
-	d.buf = append(d.buf[:0], body...)
-	if bytes.Contains(text, []byte(placeholder)) || shifting.Match(text) {
-		d.draw()
-		d.canvas.Invalidate()
-		d.buf = d.canvas.AppendChanges(d.buf)
+	if d.open {
+		d.buf = append(d.buf[:0], body...)
+		if d.damagedBy(text) {
+			d.stage.canvas.Invalidate()
+			d.buf = d.appendPictures(d.buf)
+		}
+		d.buf = append(d.buf, d.scene.Load().unbroken...)
+	} else {
+		d.buf = append(d.appendStage(d.buf[:0], &scene{}), body...)
 	}
-	d.buf = append(d.buf, d.scene.Load().unbroken...)
 	if held {
 		d.buf = append(d.buf, ansi.ResetModeSynchronizedOutput...)
 	}
@@ -110,62 +109,77 @@ func (d *display) Write(text []byte) (int, error) {
 	return len(text), nil
 }
 
-// run paints new pictures until ctx is done, as fast as the terminal takes them.
-func (d *display) run(ctx context.Context) {
+func (d *display) damagedBy(text []byte) bool {
+	s := d.stage.surface
+	// Tmux discards a sixel image when anything is written on one of its rows.
+	return bytes.Contains(text, []byte(placeholder)) || shifting.Match(text) || s.Tmux && s.mode == graphics.Sixel
+}
+
+// run paints new pictures until ctx is done, as fast as the terminal takes
+// them. It calls slow if that is too slow for real pixels to be of use.
+func (d *display) run(ctx context.Context, pictures <-chan struct{}, slow func()) {
 	defer d.receipts.awaitAll()
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-d.call.Pictures():
+		case questions := <-d.questions:
+			d.mu.Lock()
+			_, _ = d.File.Write(d.receipts.appendRequest([]byte(questions)))
+			d.mu.Unlock()
+			continue
+		case <-pictures:
+		case <-d.stale:
 		}
 		if !d.receipts.awaitRoom(ctx) {
 			return
 		}
-		start := time.Now()
-		d.paint()
-		// After a write that blocked, leave the line to text for a while.
-		took := time.Since(start)
-		time.Sleep(max(framePeriod-took, min(took/2, 10*framePeriod)))
+		if d.receipts.lagging() && d.scene.Load().surface.mode.Exact() {
+			slow()
+		}
+		time.Sleep(d.paint())
 	}
 }
 
-// paint ignores write errors: bubbletea meets the same ones and reports them.
-func (d *display) paint() {
+// paint returns how long to rest. It ignores write errors: bubbletea meets the
+// same ones and reports them.
+func (d *display) paint() time.Duration {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if !d.open || len(d.scene.Load().slots) == 0 {
-		return
+	if !d.open {
+		return 0
 	}
-	if d.receipts.unused() {
-		// A receipt for nothing measures the bare round trip.
-		_, _ = d.File.Write(d.receipts.appendRequest(nil))
-	}
+	start := time.Now()
 	begin, end := ansi.ResetModeTextCursorEnable, ansi.SetModeTextCursorEnable
 	if d.synchronized.Load() {
 		begin, end = ansi.SetModeSynchronizedOutput, ansi.ResetModeSynchronizedOutput
 	}
-	d.draw()
-	d.buf = d.canvas.AppendChanges(append(d.buf[:0], begin...))
-	if len(d.buf) > len(begin) {
-		d.buf = d.receipts.appendRequest(append(d.buf, end...))
-		_, _ = d.File.Write(d.buf)
+	if d.buf = d.appendPictures(append(d.buf[:0], begin...)); len(d.buf) == len(begin) {
+		return 0
 	}
+	d.buf = d.receipts.appendRequest(append(d.buf, end...))
+	_, _ = d.File.Write(d.buf)
+
+	period, took := framePeriod, time.Since(start)
+	if s := d.stage.surface; s.Tmux && s.mode.Exact() {
+		period = max(period, time.Duration(len(d.buf))*time.Second/tmuxRate)
+	}
+	// After a write that blocked, leave the line to text for a while.
+	return max(period-took, min(took/2, 10*framePeriod))
 }
 
-// draw puts the newest pictures on the canvas.
-func (d *display) draw() {
-	if s := d.scene.Load(); s != d.drawn {
-		d.drawn, d.canvas = s, graphics.NewCanvas(d.mode, s.terminal)
+// appendPictures appends what brings the terminal's pictures up to date.
+func (d *display) appendPictures(out []byte) []byte {
+	if s := d.scene.Load(); s != d.stage.scene {
+		out = d.appendStage(out, s)
 	}
-	for _, s := range d.drawn.slots {
-		d.call.Picture(s.who, func(img *image.YCbCr) {
-			if s.mirror {
-				d.canvas.DrawMirrored(img, s.area)
-			} else {
-				d.canvas.Draw(img, s.area)
-			}
-		})
-		d.canvas.Release(s.cover)
-	}
+	d.stage.draw()
+	return d.stage.canvas.AppendChanges(out)
+}
+
+// appendStage changes to another scene, and releases the pictures of the old one.
+func (d *display) appendStage(out []byte, s *scene) []byte {
+	out = d.stage.canvas.AppendRelease(out)
+	d.stage = newStage(s)
+	return out
 }

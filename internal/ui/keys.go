@@ -46,11 +46,16 @@ func actions() []action {
 			on: pushToTalk, run: (*model).togglePushToTalk,
 		},
 		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker},
+		{
+			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the video; so does a double click",
+			on: enlarged, run: func(m *model) tea.Cmd { return m.toggleEnlarged(m.video) },
+		},
 		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
 	}
 }
 
 func muted(s *shared) bool    { return s.status.Self.Muted }
+func enlarged(s *shared) bool { return s.enlarged != nil }
 func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.Video) }
 
 func (m *model) offered() []action {
@@ -86,8 +91,12 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 			m.say(m.theme.dim, m.oneLine(strings.Join(choices, "  ")))
 		}
 	case "esc":
+		if !m.helping {
+			m.enlarged = nil
+		}
 		m.helping, m.flash, m.chat.back = false, flash{}, 0
 	case "ctrl+l":
+		m.slow = false
 		return tea.ClearScreen
 	case "pgup", "pgdown", "shift+up", "shift+down":
 		if m.helping {
@@ -123,7 +132,7 @@ func (m *model) do(line string) bool {
 	err := m.call.Do(line)
 	if err != nil {
 		m.chat.update(call.Problem{Err: err})
-		m.helping, m.chat.back = false, 0
+		m.helping, m.enlarged, m.chat.back = false, nil, 0
 	}
 	return err == nil
 }
@@ -149,7 +158,7 @@ func (m *model) togglePicker() tea.Cmd {
 }
 
 func (m *model) toggleStats() tea.Cmd {
-	m.showStats, m.helping = !m.showStats, false
+	m.showStats, m.helping, m.enlarged = !m.showStats || m.enlarged != nil, false, nil
 	return nil
 }
 

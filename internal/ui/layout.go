@@ -29,6 +29,8 @@ func (m *model) arrange(body image.Rectangle) []placement {
 		return []placement{{m.picker, body}}
 	case len(m.status.Peers) == 0:
 		return []placement{{m.chat, body}}
+	case m.enlarged != nil:
+		return []placement{{m.enlarged, body}}
 	}
 	var below []placement
 	if m.showStats {

@@ -7,9 +7,11 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/colorprofile"
+	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
 	"isc/internal/call"
+	"isc/internal/terminal"
 	"isc/ui/graphics"
 )
 
@@ -30,6 +32,10 @@ type model struct {
 	profile colorprofile.Profile
 	timer   tick
 
+	graphics graphics.Mode // the user's choice
+	probe    terminal.Probe
+	slow     bool // the terminal has proved too slow for real pixels
+
 	video   *videoPane
 	chat    *chatPane
 	help    *helpPane
@@ -43,6 +49,8 @@ type model struct {
 	showStats bool
 	talkPress talkLapse
 
+	lastClick click
+
 	banner banner
 	placed []placement
 }
@@ -51,7 +59,7 @@ func newModel(c Call, d *display) *model {
 	s := &shared{call: c, status: c.Status(), theme: newTheme(false)}
 	m := &model{
 		shared: s, display: d,
-		video: &videoPane{shared: s}, chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
+		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
 		stats: &statsPane{shared: s},
 	}
 	m.files, m.picker = &filesPane{shared: s, do: m.do}, &pickerPane{shared: s, do: m.do}
@@ -60,7 +68,10 @@ func newModel(c Call, d *display) *model {
 
 func (m *model) panes() []pane { return []pane{m.video, m.chat, m.files, m.stats, m.help, m.picker} }
 
-func (m *model) Init() tea.Cmd { return tea.Batch(tea.RequestBackgroundColor, m.restartTimer()) }
+func (m *model) Init() tea.Cmd {
+	m.display.ask(terminal.FirstQuestions)
+	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer())
+}
 
 func (m *model) restartTimer() tea.Cmd {
 	period := callRefresh
@@ -75,6 +86,7 @@ func (m *model) restartTimer() tea.Cmd {
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	cmd := m.handle(msg)
 	m.status = m.call.Status()
+	m.survey()
 	m.layOut()
 	if m.display.show(m.scene()) {
 		cmd = tea.Batch(cmd, tea.ClearScreen)
@@ -96,6 +108,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		for _, p := range m.panes() {
 			p.update(msg)
 		}
+		m.flashHidden(msg)
 		if _, ok := msg.(call.Connected); ok {
 			m.status = m.call.Status()
 			return m.restartTimer()
@@ -109,6 +122,13 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		return m.point(msg)
 	case tea.WindowSizeMsg:
 		m.size = image.Pt(msg.Width, msg.Height)
+		m.display.ask(terminal.AskCellSize)
+	case tea.TerminalVersionMsg:
+		m.hear(uv.TerminalVersionEvent(msg))
+	case uv.CellSizeEvent, uv.KittyGraphicsEvent:
+		m.hear(msg)
+	case tooSlow:
+		m.slowDown()
 	case tea.ColorProfileMsg:
 		m.profile = msg.Profile
 	case tea.BackgroundColorMsg:
@@ -133,20 +153,23 @@ func (m *model) noteMode(report tea.ModeReportMsg) {
 
 func (m *model) point(msg tea.MouseMsg) tea.Cmd {
 	at := image.Pt(msg.Mouse().X, msg.Mouse().Y)
-	if click, ok := msg.(tea.MouseClickMsg); ok && click.Button == tea.MouseLeft && at.Y == 0 {
-		return m.clickBar(at.X)
+	p := m.paneAt(at)
+	if press, ok := msg.(tea.MouseClickMsg); ok && press.Button == tea.MouseLeft {
+		if at.Y == 0 {
+			return m.clickBar(at.X)
+		}
+		if m.isDoubleClick(at) && p == m.video {
+			return m.toggleEnlarged(p)
+		}
 	}
-	if p := m.paneAt(at); p != nil {
+	if p != nil {
 		p.update(msg)
 	}
 	return nil
 }
 
 func (m *model) scene() *scene {
-	s := &scene{
-		terminal: graphics.Terminal{Size: m.size, Profile: m.profile, Light: m.theme.light},
-		unbroken: m.banner.unbroken,
-	}
+	s := &scene{surface: m.surface, unbroken: m.banner.unbroken}
 	for _, place := range m.placed {
 		if p, ok := place.pane.(picturePane); ok {
 			s.slots = append(s.slots, p.slots()...)

@@ -11,12 +11,14 @@ import (
 
 // shared is what every part of the screen may read. The model keeps it current.
 type shared struct {
-	call   Call
-	status call.Status
-	theme  theme
+	call    Call
+	status  call.Status
+	theme   theme
+	surface surface
 	ruler
 
 	pushToTalk bool
+	enlarged   pane // takes the place of all the others; may be nil
 }
 
 // A pane is one region of the screen. To add one, implement this, list it in
@@ -34,6 +36,7 @@ type pane interface {
 }
 
 // A picturePane shows pictures, in cells that its view fills with placeholder.
+// Its sources are looked at after every update.
 type picturePane interface {
 	pane
 	slots() []slot

@@ -12,6 +12,10 @@ const (
 	maxUnanswered  = 8               // frames on their way to a distant terminal
 	receiptTimeout = 3 * time.Second // after which a receipt is taken as lost
 	partingTimeout = time.Second     // the longest wait for receipts at the end
+
+	// A terminal lags if this many frames in a row, over this long, each took
+	// this much more than the round trip. Typing waits as long behind them.
+	lateFrames, lateTime, lateDelay = 3, 3 * time.Second, 300 * time.Millisecond
 )
 
 // receipts is flow control for pictures. SSH buffers megabytes, so a write
@@ -25,14 +29,30 @@ type receipts struct {
 	requested []time.Time   // of those unanswered, oldest first
 	fastest   time.Duration // round trip; 0 until the first answer
 	silent    bool          // the terminal does not answer, so is not asked
+	late      int           // frames in a row
+	lateFor   time.Duration // their delays together
 }
 
 func newReceipts() *receipts { return &receipts{wake: make(chan struct{}, 1)} }
 
-func (r *receipts) unused() bool {
+// lagging reports, once, that the last several frames were all late.
+func (r *receipts) lagging() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	return r.fastest == 0 && len(r.requested) == 0 && !r.silent
+	if r.late < lateFrames || r.lateFor < lateTime {
+		return false
+	}
+	r.late, r.lateFor = 0, 0
+	return true
+}
+
+// noteDelay takes the time from a frame's sending to its receipt.
+func (r *receipts) noteDelay(took time.Duration) {
+	if took-r.fastest < lateDelay {
+		r.late, r.lateFor = 0, 0
+		return
+	}
+	r.late, r.lateFor = r.late+1, r.lateFor+took
 }
 
 func (r *receipts) appendRequest(out []byte) []byte {
@@ -50,9 +70,11 @@ func (r *receipts) arrived() {
 	defer r.mu.Unlock()
 	r.silent = false
 	if len(r.requested) > 0 {
-		if took := time.Since(r.requested[0]); r.fastest == 0 || took < r.fastest {
+		took := time.Since(r.requested[0])
+		if r.fastest == 0 || took < r.fastest {
 			r.fastest = took
 		}
+		r.noteDelay(took)
 		r.requested = r.requested[1:]
 	}
 	select {
@@ -82,6 +104,7 @@ func (r *receipts) awaitFewer(ctx context.Context, than int, patience time.Durat
 		case <-time.After(patience):
 			r.mu.Lock()
 			r.requested, r.silent = nil, r.fastest == 0
+			r.noteDelay(patience)
 			r.mu.Unlock()
 		}
 	}

@@ -46,9 +46,10 @@ func Run(ctx context.Context, c Call, opts Options) error {
 }
 
 func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) error {
-	out := newDisplay(tty, c, opts.Graphics)
+	out := newDisplay(tty)
 	m := newModel(c, out)
-	m.pushToTalk = opts.PushToTalk
+	m.pushToTalk, m.graphics = opts.PushToTalk, opts.Graphics
+	defer m.probe.Close()
 	program := tea.NewProgram(m, append(extra,
 		tea.WithOutput(out), tea.WithFilter(m.filter), tea.WithoutSignalHandler(), tea.WithoutCatchPanics())...)
 
@@ -60,7 +61,7 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 		stop()
 	})
 	workers.Go(func() {
-		out.run(ctx)
+		out.run(ctx, c.Pictures(), func() { program.Send(tooSlow{}) })
 		program.Send(tea.Quit())
 	})
 	_, err := program.Run()
@@ -92,7 +93,9 @@ func (m *model) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	switch msg.(type) {
 	case uv.PrimaryDeviceAttributesEvent:
 		m.display.receipts.arrived()
-		return nil
+		if !m.hear(msg) {
+			return nil
+		}
 	case tea.MouseMotionMsg, tea.MouseReleaseMsg:
 		return nil
 	}

@@ -52,7 +52,7 @@ func TestPicturesSurviveChatHelpAndResize(t *testing.T) {
 	}
 	cells := s.seeWhitePictures()
 	s.send("\x07")
-	s.see("/unmute")
+	s.see("Esc closes")
 	s.await("no debris", func() bool { return s.cells(255) == 0 })
 	s.send("\x07draft")
 	s.see("› draft")
@@ -148,7 +148,7 @@ func TestAnyTextAtAnySizeIsHarmlessAndKeepsBordersStraight(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := newFakeCall()
 		c.status.Peers[0].Name = text.Draw(t, "name")
-		m := newModel(c, newDisplay(nil, c, 0))
+		m := newModel(c, newDisplay(nil))
 		m.method = rapid.SampledFrom([]ansi.Method{ansi.WcWidth, ansi.GraphemeWidth}).Draw(t, "method")
 		width, height := rapid.IntRange(1, 200).Draw(t, "width"), rapid.IntRange(1, 60).Draw(t, "height")
 		m.Update(tea.WindowSizeMsg{Width: width, Height: height})

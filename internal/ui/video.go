@@ -12,10 +12,6 @@ import (
 	"isc/ui/graphics"
 )
 
-// The pixels asked of the sender for each cell: 4 by 4 for each half block,
-// so that averaging them hides the codec's artefacts.
-const cellWidth, cellHeight = 4, 8
-
 // A tile is a peer's share of the video pane.
 type tile struct {
 	peer          call.Member
@@ -31,6 +27,10 @@ type videoPane struct {
 	hideSelf bool
 	tiles    []tile
 	self     image.Rectangle // the self view with its frame; may be empty
+}
+
+func newVideoPane(s *shared) *videoPane {
+	return &videoPane{shared: s, asked: image.Pt(-1, -1)} // unlike any size, so that the first is told
 }
 
 func (v *videoPane) title() string {
@@ -52,6 +52,7 @@ func (v *videoPane) update(tea.Msg) {}
 
 func (v *videoPane) resize(area image.Rectangle) {
 	v.area, v.tiles, v.self = area, v.tiles[:0], image.Rectangle{}
+	v.askForSize()
 	if area.Empty() {
 		return
 	}
@@ -60,14 +61,19 @@ func (v *videoPane) resize(area image.Rectangle) {
 	for i, peer := range peers {
 		share := area
 		share.Min.X, share.Max.X = area.Min.X+i*area.Dx()/len(peers), area.Min.X+(i+1)*area.Dx()/len(peers)
-		picture := graphics.Fit(v.pictureSize(peer), share)
+		picture := v.surface.Fit(v.pictureSize(peer), share)
 		if !v.self.Empty() && !picture.Empty() { // move up, out from under the self view
 			top := area.Min.Y + max(v.self.Min.Y-area.Min.Y-picture.Dy(), 0)/2
 			picture = picture.Add(image.Pt(0, top-picture.Min.Y))
 		}
 		v.tiles = append(v.tiles, tile{peer, share, picture})
 	}
-	if want := image.Pt(area.Dx()/max(len(peers), 1)*cellWidth, area.Dy()*cellHeight); want != v.asked {
+}
+
+// askForSize asks for nothing while the pane is hidden, which stops the senders' encoders.
+func (v *videoPane) askForSize() {
+	share := image.Rect(0, 0, v.area.Dx()/max(len(v.status.Peers), 1), v.area.Dy())
+	if want := v.surface.detail(share); want != v.asked {
 		v.asked = want
 		v.call.SetVideoSize(want)
 	}
@@ -79,7 +85,7 @@ func (v *videoPane) placeSelf() {
 	if v.hideSelf || box.Dy() < minRows {
 		return
 	}
-	if picture := graphics.Fit(v.pictureSize(v.status.Self), box); !picture.Empty() {
+	if picture := v.surface.Fit(v.pictureSize(v.status.Self), box); !picture.Empty() {
 		framed := picture.Inset(-1)
 		v.self = framed.Add(v.area.Max.Sub(framed.Max))
 	}
@@ -97,11 +103,11 @@ func (v *videoPane) slots() []slot {
 	var slots []slot
 	for _, t := range v.tiles {
 		if !t.picture.Empty() {
-			slots = append(slots, slot{who: t.peer.ID, area: t.picture, cover: v.self})
+			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self}})
 		}
 	}
 	if !v.self.Empty() {
-		slots = append(slots, slot{who: v.status.Self.ID, area: v.self.Inset(1), mirror: true})
+		slots = append(slots, slot{feed{v.call, v.status.Self.ID}, graphics.Placement{Area: v.self.Inset(1), Mirror: true}})
 	}
 	return slots
 }

@@ -2,163 +2,163 @@ package graphics
 
 import (
 	"image"
+	"slices"
 	"strconv"
-
-	"github.com/charmbracelet/colorprofile"
 )
 
-// Terminal describes where the output goes.
-type Terminal struct {
-	Size image.Point // columns and rows
-	// Profile is the colour depth, as from colorprofile.Detect, which honours
-	// NO_COLOR.
-	Profile colorprofile.Profile
-	Light   bool // the background is light, so dense characters look dark
+// A Placement says where and how a picture is shown. Rectangles are in cells.
+type Placement struct {
+	Area   image.Rectangle
+	Cover  image.Rectangle // left to the text or picture that lies over this one
+	Mirror bool            // swap left and right, as for a self view
 }
 
-// A cell is a character, or a half block in two colours. The zero cell is one
-// that the canvas leaves alone.
-type cell struct {
-	top, bottom ink
-	char        byte
+// A painter keeps one picture in one rectangle up to date, in one mode.
+type painter interface {
+	draw(img image.Image)
+	// appendChanges sends what changed since the last call, or all.
+	appendChanges(out []byte, all bool) []byte
 }
 
-const halfBlock = 0xff // as cell.char
+// A layer is the picture of one placement.
+type layer struct {
+	Placement
+	fit     image.Rectangle // the part of Area that the picture fills
+	painter painter
+	shown   bool
+}
 
-// Canvas remembers what was drawn and what the terminal shows. It is not safe
-// for concurrent use.
+// Canvas remembers what was drawn and what the terminal shows. Make a new one
+// when the layout changes. It is not safe for concurrent use.
 type Canvas struct {
-	term        Terminal
-	ascii       bool
-	next, shown []cell
-	sampler     sampler
+	term   Terminal
+	mode   Mode
+	layers []layer // from back to front
 }
 
 // NewCanvas returns a canvas with nothing drawn on it.
 func NewCanvas(mode Mode, term Terminal) *Canvas {
-	term.Size = image.Pt(max(term.Size.X, 0), max(term.Size.Y, 0))
-	cells := term.Size.X * term.Size.Y
-	return &Canvas{
-		term:  term,
-		ascii: mode == ASCII || term.Profile < colorprofile.ANSI,
-		next:  make([]cell, cells),
-		shown: make([]cell, cells),
-	}
+	return &Canvas{term: term, mode: term.Resolve(mode)}
 }
 
-// Fit returns the largest rectangle of cells, centred in area, that has the
-// shape of a picture of the given size in pixels. A cell is taken to be twice
-// as tall as it is wide.
-func Fit(picture image.Point, area image.Rectangle) image.Rectangle {
-	if picture.X <= 0 || picture.Y <= 0 || area.Empty() {
-		return image.Rectangle{}
+// Draw fits img into area, given in cells, and blanks the rest of area. It
+// replaces the picture drawn there before. An *image.YCbCr is read as video:
+// BT.601, limited range. The image is not retained.
+//
+// Sixel and ITerm keep off the terminal's last row, where an image would
+// scroll the screen.
+func (c *Canvas) Draw(img image.Image, area image.Rectangle) { c.Place(img, Placement{Area: area}) }
+
+// Place is Draw with more choices. Each distinct placement is a picture of its own.
+func (c *Canvas) Place(img image.Image, at Placement) {
+	screen := image.Rectangle{Max: c.term.Size}
+	if c.mode == Sixel || c.mode == ITerm {
+		screen.Max.Y--
 	}
-	size := area.Size()
-	// Within half a row of the right shape, the area is used whole.
-	if rows := (size.X*picture.Y + picture.X) / (2 * picture.X); rows <= size.Y {
-		size.Y = max(rows, 1)
-	} else {
-		size.X = max(2*size.Y*picture.X/picture.Y, 1)
-	}
-	corner := area.Min.Add(area.Size().Sub(size).Div(2))
-	return image.Rectangle{Min: corner, Max: corner.Add(size)}
-}
-
-// Draw fits img into area, given in cells, and blanks the rest of area. An
-// *image.YCbCr is read as video: BT.601, limited range. It is not retained.
-func (c *Canvas) Draw(img image.Image, area image.Rectangle) { c.draw(img, area, false) }
-
-// DrawMirrored is Draw with left and right swapped, as for a self view.
-func (c *Canvas) DrawMirrored(img image.Image, area image.Rectangle) { c.draw(img, area, true) }
-
-func (c *Canvas) draw(img image.Image, area image.Rectangle, mirror bool) {
-	area = area.Intersect(image.Rectangle{Max: c.term.Size})
-	c.fill(area, cell{char: ' '})
-	area = Fit(img.Bounds().Size(), area)
-	if area.Empty() {
+	at.Area = at.Area.Intersect(screen)
+	fit := c.term.Fit(img.Bounds().Size(), at.Area)
+	if fit.Empty() {
 		return
 	}
-	width := area.Dx()
-	pixels := c.sampler.sample(img, width, 2*area.Dy())
-	for y := range area.Dy() {
-		row := c.next[(area.Min.Y+y)*c.term.Size.X+area.Min.X:]
-		for x := range width {
-			from := 2*y*width + x
-			if mirror {
-				from += width - 1 - 2*x
-			}
-			row[x] = c.cell(pixels[from], pixels[from+width], x, y)
-		}
+	i := slices.IndexFunc(c.layers, func(l layer) bool { return l.Placement == at })
+	if i < 0 {
+		i, c.layers = len(c.layers), append(c.layers, layer{Placement: at})
+	}
+	l := &c.layers[i]
+	if l.fit != fit {
+		l.fit, l.shown, l.painter = fit, false, c.newPainter(Placement{fit, at.Cover, at.Mirror}, i)
+	}
+	l.painter.draw(img)
+}
+
+func (c *Canvas) newPainter(at Placement, depth int) painter {
+	switch c.mode {
+	case Kitty:
+		return &kittyPainter{term: c.term, at: at, depth: depth}
+	case Sixel:
+		return newBitmapPainter(c.term, at, func() format { return &sixelFormat{} })
+	case ITerm:
+		return newBitmapPainter(c.term, at, func() format { return &itermFormat{} })
+	default:
+		return newCellPainter(c.term, at, c.mode)
 	}
 }
 
-const ramp = " .:-=+*#%@" // from least ink to most
-
-func (c *Canvas) cell(top, bottom rgb, x, y int) cell {
-	if !c.ascii {
-		return cell{quantize(c.term.Profile, top, x, 2*y), quantize(c.term.Profile, bottom, x, 2*y+1), halfBlock}
-	}
-	level := (top.luma() + bottom.luma()) / 2
-	if c.term.Light {
-		level = 255 - level
-	}
-	return cell{char: ramp[level*len(ramp)/256]}
-}
-
-// Release gives up area, so that text can lie over a picture. The cells are
-// not erased.
-func (c *Canvas) Release(area image.Rectangle) {
-	c.fill(area.Intersect(image.Rectangle{Max: c.term.Size}), cell{})
-}
-
-func (c *Canvas) fill(area image.Rectangle, with cell) {
-	for y := area.Min.Y; y < area.Max.Y; y++ {
-		for x := area.Min.X; x < area.Max.X; x++ {
-			c.next[y*c.term.Size.X+x] = with
-		}
+// Invalidate says that something else wrote over the pictures, so that they
+// have to be sent again. They need not be drawn again.
+func (c *Canvas) Invalidate() {
+	for i := range c.layers {
+		c.layers[i].shown = false
 	}
 }
-
-// Invalidate says that something else wrote over the pictures, so that all
-// their cells have to be sent again.
-func (c *Canvas) Invalidate() { clear(c.shown) }
 
 // AppendChanges appends the output that brings the terminal up to date, which
 // is none if nothing visibly changed. The output leaves the cursor and the
 // text attributes as it found them.
 func (c *Canvas) AppendChanges(out []byte) []byte {
+	const save, plain, restore = "\x1b7", "\x1b[m", "\x1b8"
 	start := len(out)
-	pen := pen{profile: c.term.Profile}
-	cursor := -1 // index of the cell under the cursor
-	for i, next := range c.next {
-		if next.char == 0 {
-			c.shown[i] = next
-			continue
+	out = append(out, save+plain...)
+	for i := range c.layers {
+		l, before := &c.layers[i], len(out)
+		if !l.shown {
+			out = l.appendMargins(out)
 		}
-		if next.resembles(c.shown[i]) {
-			continue
+		out, l.shown = l.painter.appendChanges(out, !l.shown), true
+		if len(out) > before {
+			out = append(out, plain...)
 		}
-		if len(out) == start {
-			out = append(out, "\x1b7\x1b[m"...)
-		}
-		if x := i % c.term.Size.X; i != cursor || x == 0 {
-			out = appendMove(out, x, i/c.term.Size.X)
-		}
-		out = pen.appendCell(out, next)
-		c.shown[i], cursor = next, i+1
 	}
-	if len(out) > start {
-		out = append(out, "\x1b[m\x1b8"...)
+	if len(out) == start+len(save+plain) {
+		return out[:start]
+	}
+	return append(out, restore...)
+}
+
+// AppendRelease appends the output that removes the pictures that erasing text
+// leaves standing, and frees their memory in the terminal. Only Kitty has such.
+func (c *Canvas) AppendRelease(out []byte) []byte {
+	for _, l := range c.layers {
+		if p, ok := l.painter.(*kittyPainter); ok {
+			out = p.appendDelete(out)
+		}
+	}
+	c.Invalidate()
+	return out
+}
+
+func (l *layer) appendMargins(out []byte) []byte {
+	for _, margin := range subtract(l.Area, l.fit) {
+		for _, r := range subtract(margin, l.Cover) {
+			for y := r.Min.Y; y < r.Max.Y; y++ {
+				out = appendMove(out, image.Pt(r.Min.X, y))
+				out = append(appendNumber(out, "\x1b[", r.Dx()), 'X')
+			}
+		}
 	}
 	return out
 }
 
-func (c cell) resembles(d cell) bool {
-	return c.char == d.char && c.top.resembles(d.top) && c.bottom.resembles(d.bottom)
+// subtract returns up to four rectangles that make up r without hole.
+func subtract(r, hole image.Rectangle) []image.Rectangle {
+	if r.In(hole) {
+		return nil
+	}
+	if hole = hole.Intersect(r); hole.Empty() {
+		return []image.Rectangle{r}
+	}
+	return slices.DeleteFunc([]image.Rectangle{
+		image.Rect(r.Min.X, r.Min.Y, r.Max.X, hole.Min.Y),
+		image.Rect(r.Min.X, hole.Min.Y, hole.Min.X, hole.Max.Y),
+		image.Rect(hole.Max.X, hole.Min.Y, r.Max.X, hole.Max.Y),
+		image.Rect(r.Min.X, hole.Max.Y, r.Max.X, r.Max.Y),
+	}, image.Rectangle.Empty)
 }
 
-func appendMove(out []byte, x, y int) []byte {
-	out = strconv.AppendInt(append(out, "\x1b["...), int64(y+1), 10)
-	out = strconv.AppendInt(append(out, ';'), int64(x+1), 10)
-	return append(out, 'H')
+func appendMove(out []byte, to image.Point) []byte {
+	return append(appendNumber(appendNumber(out, "\x1b[", to.Y+1), ";", to.X+1), 'H')
+}
+
+func appendNumber(out []byte, prefix string, n int) []byte {
+	return strconv.AppendInt(append(out, prefix...), int64(n), 10)
 }

@@ -16,6 +16,6 @@ func Example() {
 	fmt.Printf("%q\n", canvas.AppendChanges(nil))
 	fmt.Printf("%q\n", canvas.AppendChanges(nil))
 	// Output:
-	// "\x1b7\x1b[m\x1b[6;11H -*@\x1b[m\x1b8"
+	// "\x1b7\x1b[m\x1b[6;11H\x1b[m -*@\x1b[m\x1b8"
 	// ""
 }
