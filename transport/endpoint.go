@@ -51,7 +51,8 @@ type Config struct {
 type Endpoint struct {
 	conn    Conn
 	socket  socket.Socket
-	heard   []*Link // since the reader last woke their writers
+	readAt  time.Time // when the datagrams in hand came
+	heard   []*Link   // since the reader last woke their writers
 	config  Config
 	closed  chan struct{}
 	closing sync.Once
@@ -135,7 +136,10 @@ func (e *Endpoint) dispatch(datagram []byte, from netip.AddrPort) {
 	e.mu.Unlock()
 	switch kind := datagram[0]; {
 	case kind == wire.Sealed && link != nil:
-		link.receive(datagram)
+		if len(e.heard) == 0 {
+			e.readAt = time.Now()
+		}
+		link.receive(e.readAt, datagram)
 		if !slices.Contains(e.heard, link) {
 			e.heard = append(e.heard, link)
 		}

@@ -27,6 +27,8 @@ type flow struct {
 	lanes  [mediaCount]lane
 	urgent ring.Queue[[]byte] // the frames of one datagram each
 	spare  [][]byte           // buffers for urgent
+	// urgentDone spares a run of paced datagrams from asking every lane for signals each time.
+	urgentDone bool
 
 	scheduler  schedule.Scheduler
 	controller *congestion.Controller

@@ -44,6 +44,12 @@ func (d draft) room() ([]byte, bool) {
 	return d[len(d)+wire.HeaderSize : cap(d)], true
 }
 
+// begin starts a run of calls to next, between which nothing else may touch the flow.
+func (f *flow) begin(now time.Time) {
+	f.scheduler.Advance(now, f.controller.Rate(now))
+	f.urgentDone = false
+}
+
 // next writes the frames of one datagram into the capacity of buf, which must
 // suit mtu.Largest, and returns their size. Zero
 // means that there is nothing to send before the deadline.
@@ -51,12 +57,16 @@ func (d draft) room() ([]byte, bool) {
 // TP1 and paced data do not share a datagram: voice would wait for the larger
 // one to cross a slow link, and be lost with it.
 func (f *flow) next(now time.Time, buf []byte) int {
-	f.scheduler.Advance(now, f.controller.Rate(now))
-	d, priority := f.addUrgent(now, buf[:0:mtu.Base-secure.Overhead]), schedule.TP1
-	if len(d) == 0 {
-		if n := f.probe(now, buf); n > 0 {
-			return n
+	d, priority := draft(buf[:0:mtu.Base-secure.Overhead]), schedule.TP1
+	if !f.urgentDone {
+		if d = f.addUrgent(now, d); len(d) == 0 {
+			if n := f.probe(now, buf); n > 0 {
+				return n
+			}
+			f.urgentDone = true
 		}
+	}
+	if len(d) == 0 {
 		d, priority = f.addPaced(now, buf)
 	}
 	d = f.addLife(now, d)
@@ -137,7 +147,7 @@ func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
 	}
 	for _, priority := range f.scheduler.Turn() {
 		for m := range mediaCount {
-			if lanes[m].priority != priority {
+			if lanes[m].priority != priority || !f.lanes[m].pending(now) {
 				continue
 			}
 			// Only TP3 batches use the path's full size, so a black hole stops nothing else.

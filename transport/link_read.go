@@ -3,7 +3,7 @@ package transport
 import "time"
 
 // receive takes a sealed datagram, on the endpoint's reader, which then wakes the writer.
-func (l *Link) receive(datagram []byte) {
+func (l *Link) receive(now time.Time, datagram []byte) {
 	frames, counter, ok := l.session.Open(datagram)
 	if !ok {
 		return
@@ -13,7 +13,7 @@ func (l *Link) receive(datagram []byte) {
 	handler := l.handler
 	*in = inbox{open: handler != nil, deliveries: in.deliveries[:0]}
 	l.confirmation = nil
-	l.flow.receive(time.Now(), counter, frames, in)
+	l.flow.receive(now, counter, frames, in)
 	for m, waiting := range l.stirred {
 		if in.stirred[m] && waiting != nil {
 			close(waiting)

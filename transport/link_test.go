@@ -235,6 +235,7 @@ func FuzzFlow(f *testing.F) {
 		fl := newFlow(now)
 		for counter := range uint64(3) {
 			now = now.Add(50 * time.Millisecond)
+			fl.begin(now)
 			for n := 0; fl.next(now, buf) > 0; n++ {
 				if n > 1000 {
 					t.Fatal("the flow sends without end")

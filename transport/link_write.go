@@ -71,6 +71,7 @@ func (l *Link) write() {
 // gather fills batch with unsealed datagrams, and reports whether that was all there is for now.
 func (l *Link) gather(now time.Time, batch *socket.Batch) (drained bool) {
 	batch.Data, batch.Sizes = batch.Data[:0], batch.Sizes[:0]
+	l.flow.begin(now)
 	for len(batch.Data) < burst {
 		start := len(batch.Data)
 		n := l.flow.next(now, batch.Data[start+secure.HeaderSize:start+secure.HeaderSize])

@@ -84,7 +84,7 @@ func (c *Controller) SetVoice(on bool) { c.voice = on }
 func (c *Controller) Sent(now time.Time, bytes int, load Load) {
 	c.sent(now, bytes, load)
 	if load == Bulk && c.starting && !c.voice && c.bulkAt.IsZero() {
-		c.rate = max(c.rate, boldStart/max(c.RTT(), minSpan).Seconds())
+		c.rate = max(c.rate, boldStart/max(c.RTT(), minSpan/4).Seconds())
 	}
 }
 
@@ -146,7 +146,7 @@ func (c *Controller) observe(now time.Time, s sample) {
 	}
 	span, filter := c.span(), pacedSpan/3
 	if c.starting {
-		span /= 2
+		span = max(c.rtt/2, minSpan/8)
 	}
 	c.short.add(s, span)
 	c.long.add(s, max(pacedSpan, 2*span))
