@@ -53,18 +53,24 @@ func (f *filter) prepare(from, to int, mirror bool) {
 // apply resamples a row of spread pixels into RGBA.
 func (f *filter) apply(out []byte, row []uint64) {
 	weights, taps := f.weights, f.taps
-	if taps == 2 {
+	switch taps { // the usual counts are unrolled
+	case 2:
 		for i, first := range f.first {
 			w := uint64(weights[2*i])
 			binary.LittleEndian.PutUint32(out[4*i:4*i+4], gather(row[first]*w+row[first+1]*(unit-w)))
 		}
-		return
-	}
-	for i, first := range f.first {
-		var sum uint64
-		for tap, w := range weights[i*taps:][:taps] {
-			sum += row[int(first)+tap] * uint64(w)
+	case 3:
+		for i, first := range f.first {
+			w, in := weights[3*i:3*i+3], row[first:int(first)+3]
+			binary.LittleEndian.PutUint32(out[4*i:4*i+4], gather(in[0]*uint64(w[0])+in[1]*uint64(w[1])+in[2]*uint64(w[2])))
 		}
-		binary.LittleEndian.PutUint32(out[4*i:4*i+4], gather(sum))
+	default:
+		for i, first := range f.first {
+			var sum uint64
+			for tap, w := range weights[i*taps:][:taps] {
+				sum += row[int(first)+tap] * uint64(w)
+			}
+			binary.LittleEndian.PutUint32(out[4*i:4*i+4], gather(sum))
+		}
 	}
 }

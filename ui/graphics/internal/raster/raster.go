@@ -72,9 +72,7 @@ func (s *Scaler) resample(src *image.RGBA) {
 			continue
 		}
 		s.blendRows(s.row, rows, src.Stride, weights)
-		for x := range s.blend {
-			s.blend[x] = spread(s.row[4*x:])
-		}
+		spreadRow(s.blend, s.row)
 		s.across.apply(out, s.blend)
 	}
 }
@@ -86,6 +84,10 @@ func (s *Scaler) blendRows(out, pix []byte, stride int, weights []uint16) {
 	}
 	if weights[0] == unit {
 		copy(out, pix)
+		return
+	}
+	if len(weights) <= 3 && len(out) >= 8 {
+		blendFew(out, pix, stride, weights)
 		return
 	}
 	pairs := s.blend[:len(out)/8*2]
@@ -104,12 +106,36 @@ func (s *Scaler) blendRows(out, pix []byte, stride int, weights []uint16) {
 	}
 }
 
+// blendFew is blendRows in one pass, for two or three rows of two pixels or more.
+func blendFew(out, pix []byte, stride int, weights []uint16) {
+	n := len(out)
+	top, middle, bottom := pix[:n], pix[stride:][:n], pix[(len(weights)-1)*stride:][:n]
+	u, v := uint64(weights[0]), uint64(weights[1])
+	w := unit - u - v
+	for i := 0; i < n; i += 8 {
+		i = min(i, n-8) // an odd width does one pixel twice
+		a, b := binary.LittleEndian.Uint64(top[i:i+8]), binary.LittleEndian.Uint64(middle[i:i+8])
+		even, odd := a&lowBytes*u+b&lowBytes*v+half, a>>8&lowBytes*u+b>>8&lowBytes*v+half
+		if w != 0 {
+			c := binary.LittleEndian.Uint64(bottom[i : i+8])
+			even, odd = even+c&lowBytes*w, odd+c>>8&lowBytes*w
+		}
+		binary.LittleEndian.PutUint64(out[i:i+8], even>>8&lowBytes|odd&^lowBytes)
+	}
+}
+
 // accumulate adds the even and the odd bytes of each two pixels to two sums.
 func accumulate(sums []uint64, row []byte, weight uint64) {
 	for i := 0; i < len(sums)-1; i += 2 {
 		v := binary.LittleEndian.Uint64(row[4*i : 4*i+8])
 		sums[i] += v & lowBytes * weight
 		sums[i+1] += v >> 8 & lowBytes * weight
+	}
+}
+
+func spreadRow(out []uint64, row []byte) {
+	for x := range out {
+		out[x] = spread(row[4*x : 4*x+4])
 	}
 }
 

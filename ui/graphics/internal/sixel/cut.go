@@ -1,11 +1,15 @@
 package sixel
 
+import "math"
+
 // A box is a group of samples that one register will stand for.
 type box struct {
 	samples []color
 	sum     [3]int
 	axis    int // the channel that varies most
-	spread  int // its squared error about the mean
+	// urgency is that channel's squared error, weighted towards large boxes:
+	// they are the smooth areas, where the eye sees steps between colours.
+	urgency float64
 }
 
 func newBox(samples []color) box {
@@ -18,8 +22,9 @@ func newBox(samples []color) box {
 	for axis, squares := range [3]int{rr, gg, bb} {
 		sum := int64(made.sum[axis])
 		// Samples that are closer together than a bin would share a register anyway.
-		if spread := squares - int(sum*sum/int64(len(samples))) - len(samples); spread > made.spread {
-			made.axis, made.spread = axis, spread
+		spread := squares - int(sum*sum/int64(len(samples))) - len(samples)
+		if urgency := float64(spread) * math.Sqrt(float64(len(samples))); urgency > made.urgency {
+			made.axis, made.urgency = axis, urgency
 		}
 	}
 	return made
@@ -33,7 +38,7 @@ func (b *box) mean() (c color) {
 	return c
 }
 
-// split parts the box at its mean. Neither part is empty if it has any spread.
+// split parts the box at its mean. Neither part is empty if it has any urgency.
 func (b *box) split() (low, high box) {
 	samples, mean, n := b.samples, b.sum[b.axis]/len(b.samples), 0
 	for i := range samples {
@@ -44,15 +49,15 @@ func (b *box) split() (low, high box) {
 	return newBox(samples[:n]), newBox(samples[n:])
 }
 
-// cut reorders samples into at most limit boxes, always splitting the box with
-// the most error, and appends them.
+// cut reorders samples into at most limit boxes, always splitting the most
+// urgent, and appends them.
 func cut(boxes []box, samples []color, limit int) []box {
 	boxes = append(boxes, newBox(samples))
 	for len(boxes) < limit {
-		worst, most := 0, 0
+		worst, most := 0, 0.0
 		for i := range boxes {
-			if boxes[i].spread > most {
-				worst, most = i, boxes[i].spread
+			if boxes[i].urgency > most {
+				worst, most = i, boxes[i].urgency
 			}
 		}
 		if most == 0 {

@@ -27,9 +27,9 @@ const (
 	maxSamples = 8192
 	// The palette is replaced when its mean squared error has grown by this
 	// factor and margin, or when this share of the picture has changed register.
-	staleFactor = 1.3
-	staleMargin = 2
-	staleShare  = 0.5
+	staleFactor = 1.2
+	staleMargin = 1
+	staleShare  = 0.25
 )
 
 // A palette is a set of colours that follows a video.
