@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/charmbracelet/colorprofile"
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
@@ -15,16 +16,16 @@ import (
 )
 
 const (
-	// AskCellSize is worth repeating after a resize: the font may have changed.
-	AskCellSize = "\x1b[16t"
+	askCellSize = "\x1b[16t"
 	// FirstQuestions are harmless everywhere. Follow them with a request for the
 	// primary device attributes.
-	FirstQuestions = ansi.RequestNameVersion + AskCellSize
+	FirstQuestions = ansi.RequestNameVersion + askCellSize
 
 	// As a VT340, xterm has 16 sixel colours until it is asked for more.
 	moreSixelColours = "\x1b[?1;3;256S"
 	sixelAttribute   = 4
-	maxCellSide      = 256 // pixels; a larger answer is nonsense
+
+	minCellSide, maxCellSide = 4, 256 // pixels
 
 	inlineQuery, fileQuery = 1, 2 // image ids
 )
@@ -32,9 +33,10 @@ const (
 // A Probe learns what the terminal can draw from its answers. They arrive among
 // the keystrokes, so nothing waits for them and nothing typed is lost.
 type Probe struct {
-	product product // under tmux, the terminal outside
-	cell    image.Point
-	spool   string
+	product  product // under tmux, the terminal outside
+	cell     image.Point
+	cellTold bool // by the terminal itself
+	spool    string
 
 	tmux, tmuxSixel    bool
 	sixel, kitty, file bool
@@ -52,7 +54,7 @@ func (p *Probe) Note(event uv.Event) (questions string) {
 		p.tmux = true
 		return p.noteTmux(askTmux())
 	case uv.CellSizeEvent:
-		p.noteCell(image.Pt(event.Width, event.Height))
+		p.cellTold = p.noteCell(image.Pt(event.Width, event.Height))
 	case uv.PrimaryDeviceAttributesEvent:
 		if !p.sixel && len(event) > 0 && slices.Contains(event[1:], sixelAttribute) {
 			p.sixel = true
@@ -66,10 +68,21 @@ func (p *Probe) Note(event uv.Event) (questions string) {
 	return ""
 }
 
-func (p *Probe) noteCell(size image.Point) {
-	if size.X > 0 && size.Y > 0 && max(size.X, size.Y) <= maxCellSide {
+// Resized returns what to ask after a resize, which may be a change of font. The
+// kernel's figure for the terminal at fd serves until there is an answer; xterm
+// as Debian configures it gives none.
+func (p *Probe) Resized(fd uintptr) (questions string) {
+	if !p.cellTold {
+		p.noteCell(kernelCell(fd))
+	}
+	return askCellSize
+}
+
+func (p *Probe) noteCell(size image.Point) (plausible bool) {
+	if plausible = min(size.X, size.Y) >= minCellSide && max(size.X, size.Y) <= maxCellSide; plausible {
 		p.cell = size
 	}
+	return plausible
 }
 
 func (p *Probe) noteTmux(client tmuxClient) (questions string) {
@@ -116,6 +129,9 @@ func makeSpool() string {
 // Describe fills in what is known so far.
 func (p *Probe) Describe(t graphics.Terminal) graphics.Terminal {
 	t.Cell, t.Tmux, t.Sextants, t.Best = p.cell, p.tmux, p.product.hasSextants(), p.best()
+	if p.product.name == "xterm" && t.Profile == colorprofile.ANSI {
+		t.Profile = colorprofile.ANSI256 // its default TERM undersells it
+	}
 	t.Compress = p.kitty && !p.file
 	if p.file {
 		t.Spool = p.spool

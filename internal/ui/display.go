@@ -26,9 +26,12 @@ const placeholder = "\u00a0"
 // share one paint.
 const framePeriod = 30 * time.Millisecond
 
-// tmuxRate caps real pictures under tmux, in bytes a second. It answers for the
-// terminal, so receipts do not show the queue beyond it.
-const tmuxRate = 2 << 20
+// Tmux answers for the terminal, so receipts do not show the queue beyond it,
+// and real pictures are capped instead.
+const (
+	tmuxRate        = 2 << 20                // bytes a second
+	tmuxSixelPeriod = 100 * time.Millisecond // tmux sends each image on several times
+)
 
 // shifting matches the sequences that erase the screen or move its cells.
 var shifting = regexp.MustCompile(`\x1b(M|\[[0-9;]*[JLMST@Pr])`)
@@ -160,12 +163,21 @@ func (d *display) paint() time.Duration {
 	d.buf = d.receipts.appendRequest(append(d.buf, end...))
 	_, _ = d.File.Write(d.buf)
 
-	period, took := framePeriod, time.Since(start)
-	if s := d.stage.surface; s.Tmux && s.mode.Exact() {
-		period = max(period, time.Duration(len(d.buf))*time.Second/tmuxRate)
-	}
+	took := time.Since(start)
 	// After a write that blocked, leave the line to text for a while.
-	return max(period-took, min(took/2, 10*framePeriod))
+	return max(d.stage.surface.period(len(d.buf))-took, min(took/2, 10*framePeriod))
+}
+
+// period returns the least time from a paint of so many bytes to the next.
+func (s surface) period(size int) time.Duration {
+	if !s.Tmux || !s.mode.Exact() {
+		return framePeriod
+	}
+	least := framePeriod
+	if s.mode == graphics.Sixel {
+		least = tmuxSixelPeriod
+	}
+	return max(least, time.Duration(size)*time.Second/tmuxRate)
 }
 
 // appendPictures appends what brings the terminal's pictures up to date.

@@ -37,7 +37,9 @@ func (m *model) flashHidden(event call.Event) {
 	case call.Notice:
 		m.say(m.theme.dim, m.oneLine(event.Text))
 	case call.File:
-		m.say(m.theme.dim, "There is news of a file; Esc shows it")
+		if event.Asks() {
+			m.say(m.theme.strong, m.oneLine(event.Name)+" is offered; Esc shows it")
+		}
 	case call.Problem:
 		m.say(m.theme.bad, m.oneLine(event.Err.Error()))
 	}

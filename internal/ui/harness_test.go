@@ -47,7 +47,12 @@ func newFakeCall() *fakeCall {
 
 func (c *fakeCall) Events() <-chan call.Event { return c.events }
 func (c *fakeCall) Pictures() <-chan struct{} { return c.pictures }
-func (c *fakeCall) SetVideoSize(image.Point)  {}
+
+func (c *fakeCall) SetVideoSize(box image.Point) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.status.Self.VideoSize = box
+}
 
 func (c *fakeCall) Status() call.Status {
 	c.mu.Lock()

@@ -70,7 +70,7 @@ func (m *model) panes() []pane { return []pane{m.video, m.chat, m.files, m.stats
 
 func (m *model) Init() tea.Cmd {
 	m.display.ask(terminal.FirstQuestions)
-	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer())
+	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer(), tea.Tick(settlingTime, func(time.Time) tea.Msg { return askAgain{} }))
 }
 
 func (m *model) restartTimer() tea.Cmd {
@@ -122,11 +122,15 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		return m.point(msg)
 	case tea.WindowSizeMsg:
 		m.size = image.Pt(msg.Width, msg.Height)
-		m.display.ask(terminal.AskCellSize)
+		m.display.ask(m.probe.Resized(m.display.Fd()))
 	case tea.TerminalVersionMsg:
 		m.hear(uv.TerminalVersionEvent(msg))
 	case uv.CellSizeEvent, uv.KittyGraphicsEvent:
 		m.hear(msg)
+	case askAgain:
+		if m.surface.Tmux && !m.surface.mode.Exact() {
+			m.display.ask(terminal.FirstQuestions)
+		}
 	case tooSlow:
 		m.slowDown()
 	case tea.ColorProfileMsg:

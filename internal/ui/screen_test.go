@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -148,7 +149,7 @@ func TestAnyTextAtAnySizeIsHarmlessAndKeepsBordersStraight(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := newFakeCall()
 		c.status.Peers[0].Name = text.Draw(t, "name")
-		m := newModel(c, newDisplay(nil))
+		m := newModel(c, newDisplay(os.Stdout))
 		m.method = rapid.SampledFrom([]ansi.Method{ansi.WcWidth, ansi.GraphemeWidth}).Draw(t, "method")
 		width, height := rapid.IntRange(1, 200).Draw(t, "width"), rapid.IntRange(1, 60).Draw(t, "height")
 		m.Update(tea.WindowSizeMsg{Width: width, Height: height})

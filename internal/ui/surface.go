@@ -1,6 +1,8 @@
 package ui
 
 import (
+	"time"
+
 	uv "github.com/charmbracelet/ultraviolet"
 
 	"isc/internal/call"
@@ -9,6 +11,12 @@ import (
 
 // tooSlow is the display's word that the terminal cannot keep up with real pixels.
 type tooSlow struct{}
+
+// askAgain follows the first questions by settlingTime. A tmux that has just
+// started does not yet know its terminal, and drops what should pass through.
+type askAgain struct{}
+
+const settlingTime = time.Second
 
 // hear passes an answer from the terminal to the probe, and reports whether it
 // led to a new question.

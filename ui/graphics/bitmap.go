@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	sixelHeight  = 6       // pixels
 	maxTileSide  = 1000    // pixels; xterm crops a larger image
 	maxTmuxImage = 1 << 20 // bytes; tmux drops a longer sequence
 )
@@ -69,6 +70,9 @@ func (p *bitmapPainter) within(cells image.Rectangle) image.Rectangle {
 
 func (p *bitmapPainter) appendTile(out []byte, f format, cells image.Rectangle) []byte {
 	start, r := len(out), p.within(cells)
+	if p.term.Tmux { // which rounds up to whole sixels, and then to whole cells
+		r.Max.Y -= r.Dy() % sixelHeight
+	}
 	p.part = image.RGBA{
 		Pix: p.pixels.Pix[p.pixels.PixOffset(r.Min.X, r.Min.Y):], Stride: p.pixels.Stride, Rect: image.Rectangle{Max: r.Size()},
 	}

@@ -17,10 +17,9 @@ import (
 )
 
 const (
-	chunkSize  = 3072  // bytes that make the protocol's limit of 4096 in base64
-	spoolFiles = 64    // names in rotation, which bounds what a terminal can leave unread
-	diacritics = 297   // rows or columns that a placeholder can name
-	underText  = -1000 // the z-index of the first picture
+	chunkSize  = 3072 // bytes that make the protocol's limit of 4096 in base64
+	spoolFiles = 64   // names in rotation, which bounds what a terminal can leave unread
+	diacritics = 297  // rows or columns that a placeholder can name
 )
 
 var (
@@ -54,6 +53,22 @@ func (p *kittyPainter) draw(img image.Image) {
 		size = own
 	}
 	p.pixels.set(img, size, p.at.Mirror)
+	hole := p.hole()
+	for y := hole.Min.Y; y < hole.Max.Y; y++ {
+		clear(p.pixels.Pix[p.pixels.PixOffset(hole.Min.X, y):][:4*hole.Dx()])
+	}
+}
+
+// hole returns the pixels that are made transparent for the cover to show. A
+// negative z-index would do the same, but makes kitty 0.26 smear all its text.
+func (p *kittyPainter) hole() image.Rectangle {
+	cover := p.at.Cover.Intersect(p.at.Area)
+	if cover.Empty() || p.term.Tmux {
+		return image.Rectangle{}
+	}
+	cover = cover.Sub(p.at.Area.Min)
+	cells, size := p.at.Area.Size(), p.pixels.Rect.Size()
+	return image.Rect(cover.Min.X*size.X/cells.X, cover.Min.Y*size.Y/cells.Y, cover.Max.X*size.X/cells.X, cover.Max.Y*size.Y/cells.Y)
 }
 
 func (p *kittyPainter) appendChanges(out []byte, all bool) []byte {
@@ -78,7 +93,7 @@ func (p *kittyPainter) appendHeader(out []byte) []byte {
 	if p.term.Tmux {
 		out = append(p.appendStart(out), "U=1"...)
 	} else {
-		out = appendNumber(p.appendStart(appendMove(out, p.at.Area.Min)), "C=1,z=", underText+p.depth)
+		out = appendNumber(p.appendStart(appendMove(out, p.at.Area.Min)), "C=1,z=", p.depth)
 	}
 	out = appendNumber(out, ",a=T,q=2,p=1,i=", p.id())
 	out = appendNumber(appendNumber(out, ",s=", p.pixels.Rect.Dx()), ",v=", p.pixels.Rect.Dy())
@@ -101,9 +116,12 @@ func (p *kittyPainter) spool() (path string, ok bool) {
 }
 
 func (p *kittyPainter) appendInline(out []byte) []byte {
-	p.rgb = dropAlpha(p.rgb, p.pixels.Pix)
-	data := p.rgb
-	out = append(out, ",f=24"...)
+	data, bits := p.pixels.Pix, 32
+	if p.hole().Empty() {
+		p.rgb = dropAlpha(p.rgb, data)
+		data, bits = p.rgb, 24
+	}
+	out = appendNumber(out, ",f=", bits)
 	if p.term.Compress {
 		data, out = p.deflate(data), append(out, ",o=z"...)
 	}
