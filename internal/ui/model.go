@@ -70,7 +70,7 @@ func (m *model) panes() []pane { return []pane{m.video, m.chat, m.files, m.stats
 
 func (m *model) Init() tea.Cmd {
 	m.display.ask(terminal.FirstQuestions)
-	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer(), tea.Tick(settlingTime, func(time.Time) tea.Msg { return askAgain{} }))
+	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer(), retry(retries).later())
 }
 
 func (m *model) restartTimer() tea.Cmd {
@@ -127,10 +127,8 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		m.hear(uv.TerminalVersionEvent(msg))
 	case uv.CellSizeEvent, uv.KittyGraphicsEvent:
 		m.hear(msg)
-	case askAgain:
-		if m.surface.Tmux && !m.surface.mode.Exact() {
-			m.display.ask(terminal.FirstQuestions)
-		}
+	case retry:
+		return m.askAgain(msg)
 	case tooSlow:
 		m.slowDown()
 	case tea.ColorProfileMsg:

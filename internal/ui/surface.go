@@ -3,20 +3,35 @@ package ui
 import (
 	"time"
 
+	tea "charm.land/bubbletea/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 
 	"isc/internal/call"
+	"isc/internal/terminal"
 	"isc/ui/graphics"
 )
 
 // tooSlow is the display's word that the terminal cannot keep up with real pixels.
 type tooSlow struct{}
 
-// askAgain follows the first questions by settlingTime. A tmux that has just
-// started does not yet know its terminal, and drops what should pass through.
-type askAgain struct{}
+// A retry counts the times that the first questions may still be repeated. A
+// tmux that has just started does not yet know its terminal, and one that is
+// busy redrawing drops what should pass through.
+type retry int
 
-const settlingTime = time.Second
+const retries, retryPeriod = 8, 500 * time.Millisecond
+
+func (left retry) later() tea.Cmd {
+	return tea.Tick(retryPeriod, func(time.Time) tea.Msg { return left })
+}
+
+func (m *model) askAgain(left retry) tea.Cmd {
+	if left == 0 || !m.surface.Tmux || m.surface.Best.Exact() {
+		return nil
+	}
+	m.display.ask(terminal.FirstQuestions)
+	return (left - 1).later()
+}
 
 // hear passes an answer from the terminal to the probe, and reports whether it
 // led to a new question.

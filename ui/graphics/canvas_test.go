@@ -105,15 +105,19 @@ func TestParseMode(t *testing.T) {
 	}
 }
 
-// BenchmarkFrame sends every cell of a 640x360 picture of noise, 138 columns wide.
+// BenchmarkFrame sends all of a 640x360 picture of noise, 80 columns wide.
 func BenchmarkFrame(b *testing.B) {
 	img := redAndBlue(640, 360)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(img.Y)
-	canvas := NewCanvas(Blocks, Terminal{Size: image.Pt(200, 60), Profile: colorprofile.TrueColor})
-	var out []byte
-	for b.Loop() {
-		canvas.Invalidate()
-		canvas.Draw(img, image.Rect(0, 0, 138, 39))
-		out = canvas.AppendChanges(out[:0])
+	for _, mode := range []Mode{Blocks, Kitty, Sixel, ITerm} {
+		b.Run(modeNames[mode], func(b *testing.B) {
+			canvas := NewCanvas(mode, Terminal{Size: image.Pt(200, 60), Cell: image.Pt(8, 15), Profile: colorprofile.TrueColor})
+			var out []byte
+			for b.Loop() {
+				canvas.Invalidate()
+				canvas.Draw(img, image.Rect(0, 0, 80, 24))
+				out = canvas.AppendChanges(out[:0])
+			}
+		})
 	}
 }
