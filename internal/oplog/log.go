@@ -1,0 +1,175 @@
+// Package oplog keeps a list of actions the same at every participant, without
+// a leader. Each copy is a set of operations that only grows, ordered by Lamport
+// time, so two copies that hold the same set agree, however it reached them.
+// Undo and redo are operations too, which switch an earlier action off and on.
+package oplog
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"slices"
+)
+
+// Limits on a log. A full one takes nothing more, from anyone.
+const (
+	MaxOps     = 200_000
+	MaxBytes   = 24 << 20
+	MaxOpSize  = 60 << 10
+	maxAuthors = 1024
+	// maxTime leaves room to count on from whatever a peer claims.
+	maxTime = 1 << 48
+)
+
+// The ways in which an action can be refused.
+var (
+	ErrFull   = errors.New("the history of this call is full; save your work and open it in a new call")
+	ErrNoUndo = errors.New("there is nothing of yours to undo")
+	ErrNoRedo = errors.New("there is nothing to redo")
+)
+
+// An ID names an operation everywhere. Authors are random, and Seq counts from 1.
+type ID struct {
+	Author uint64
+	Seq    uint32
+}
+
+// IDSize is the size of an encoded ID, in bytes.
+const IDSize = 12
+
+// Append adds the encoded ID to b.
+func (id ID) Append(b []byte) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(b, id.Author), id.Seq)
+}
+
+// ReadID reads the first IDSize bytes of b.
+func ReadID(b []byte) ID { return ID{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:])} }
+
+type verb uint8
+
+const (
+	do verb = iota
+	undo
+	redo
+)
+
+// An Op is one part of an action.
+type Op struct {
+	ID
+	Data []byte
+
+	time   uint64
+	verb   verb
+	action uint32 // Seq of the first part of the action that it belongs to, or switches
+}
+
+func compare(a, b Op) int {
+	if a.time != b.time {
+		return cmp.Compare(a.time, b.time)
+	}
+	return cmp.Or(cmp.Compare(a.Author, b.Author), cmp.Compare(a.Seq, b.Seq))
+}
+
+// A log is one copy. It does no I/O.
+type log struct {
+	author uint64
+	time   uint64
+	ops    []Op // in order of arrival
+	bytes  int
+	known  map[ID]bool
+	whole  map[uint64]uint32 // for each author, the Seq up to which none is missing
+
+	switches     map[ID]Op // the latest undo or redo of each action
+	done, undone []uint32  // our own actions
+
+	live  []Op // the parts of actions that are on, in order; out of date while stale
+	stale bool
+	epoch int
+}
+
+func newLog(author uint64) *log {
+	return &log{author: author, known: map[ID]bool{}, whole: map[uint64]uint32{}, switches: map[ID]Op{}}
+}
+
+// merge reports whether op was new.
+func (l *log) merge(op Op) bool {
+	whole, met := l.whole[op.Author]
+	if l.known[op.ID] || !l.fits(1, len(op.Data)) || op.time > maxTime && op.time > l.time+MaxOps || !met && len(l.whole) >= maxAuthors {
+		return false
+	}
+	l.ops, l.bytes, l.known[op.ID], l.time = append(l.ops, op), l.bytes+len(op.Data), true, max(l.time, op.time)
+	for l.known[ID{op.Author, whole + 1}] {
+		whole++
+	}
+	l.whole[op.Author] = whole
+
+	switch action := (ID{op.Author, op.action}); {
+	case op.verb != do:
+		if op.Seq > l.switches[action].Seq {
+			l.switches[action], l.stale = op, true
+		}
+	case !l.on(op):
+	case len(l.live) > 0 && compare(op, l.live[len(l.live)-1]) < 0:
+		l.stale = true
+	default:
+		l.live = append(l.live, op)
+	}
+	return true
+}
+
+func (l *log) fits(ops, bytes int) bool { return len(l.ops)+ops <= MaxOps && l.bytes+bytes <= MaxBytes }
+
+func (l *log) on(op Op) bool {
+	return op.verb == do && l.switches[ID{op.Author, op.action}].verb != undo
+}
+
+func (l *log) view() (live []Op, epoch int) {
+	if l.stale {
+		l.live = l.live[:0]
+		for _, op := range l.ops {
+			if l.on(op) {
+				l.live = append(l.live, op)
+			}
+		}
+		slices.SortFunc(l.live, compare)
+		l.stale = false
+		l.epoch++
+	}
+	return l.live, l.epoch
+}
+
+func (l *log) write(v verb, action uint32, data []byte) {
+	l.merge(Op{ID: ID{l.author, l.whole[l.author] + 1}, Data: data, time: l.time + 1, verb: v, action: action})
+}
+
+func (l *log) do(parts [][]byte) error {
+	bytes := 0
+	for _, part := range parts {
+		if bytes += len(part); len(part) > MaxOpSize {
+			return ErrFull
+		}
+	}
+	if !l.fits(len(parts), bytes) {
+		return ErrFull
+	}
+	action := l.whole[l.author] + 1
+	for _, part := range parts {
+		l.write(do, action, part)
+	}
+	l.done, l.undone = append(l.done, action), nil
+	return nil
+}
+
+// shift switches the newest action of one stack, and moves it to the other.
+func (l *log) shift(v verb, from, to *[]uint32, empty error) error {
+	if len(*from) == 0 {
+		return empty
+	}
+	if !l.fits(1, 0) {
+		return ErrFull
+	}
+	action := (*from)[len(*from)-1]
+	*from, *to = (*from)[:len(*from)-1], append(*to, action)
+	l.write(v, action, nil)
+	return nil
+}

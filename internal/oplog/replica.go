@@ -1,0 +1,179 @@
+package oplog
+
+// One goroutine does all the sending, so that an action never waits for the
+// network. What it has to send is state, not a queue: a position in the log for
+// our own operations, and one for each participant who has asked to catch up.
+
+import (
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"time"
+
+	"isc/transport"
+)
+
+const (
+	retryAfter = 100 * time.Millisecond
+	// askAgainAfter is the silence after which a question is taken to have gone unheard.
+	askAgainAfter = 2 * time.Second
+	// maxNotes bounds the notes waiting to be sent. The oldest gives way.
+	maxNotes = 256
+)
+
+// Link is what a replica sends through.
+type Link interface {
+	// SendMessage delivers reliably and in order, or fails.
+	SendMessage(to transport.Participant, message []byte) error
+}
+
+// A Replica is one participant's copy, kept in step with the others. It is safe for concurrent use.
+type Replica struct {
+	link       Link
+	changed    func()
+	wake       chan struct{}
+	stop, done chan struct{}
+
+	mu      sync.Mutex
+	log     *log
+	told    int // position in the log up to which our own operations have gone to everyone
+	met     [transport.Everyone]bool
+	answers [transport.Everyone]*answer
+	// Participants are asked one after another, so that only the first has much to send.
+	toAsk   []transport.Participant
+	askedAt time.Time // zero until toAsk[0] has been asked
+	notes   []outgoing
+}
+
+type answer struct {
+	whole map[uint64]uint32
+	at    int // position in the log
+}
+
+type outgoing struct {
+	to      transport.Participant
+	message []byte
+	sent    func() // may be nil; is called with mu held
+}
+
+// New starts a replica. It calls changed, without its lock, after each change.
+func New(link Link, changed func()) *Replica {
+	r := &Replica{
+		link: link, changed: changed, log: newLog(rand.Uint64()),
+		wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
+	}
+	go r.run()
+	return r
+}
+
+// Close sends what it can of our own operations, and stops.
+func (r *Replica) Close() {
+	close(r.stop)
+	<-r.done
+}
+
+// edit runs f with the lock held, and then wakes the sender.
+func (r *Replica) edit(f func()) {
+	r.mu.Lock()
+	f()
+	r.mu.Unlock()
+	select {
+	case r.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (r *Replica) act(f func(*log) error) (err error) {
+	if r.edit(func() { err = f(r.log) }); err == nil {
+		r.changed()
+	}
+	return err
+}
+
+// Do adds an action, whose parts are undone together. It keeps the slices.
+func (r *Replica) Do(parts ...[]byte) error { return r.act(func(l *log) error { return l.do(parts) }) }
+
+// Undo switches off our latest action that is on.
+func (r *Replica) Undo() error {
+	return r.act(func(l *log) error { return l.shift(undo, &l.done, &l.undone, ErrNoUndo) })
+}
+
+// Redo reverses the latest Undo, if nothing has been done since.
+func (r *Replica) Redo() error {
+	return r.act(func(l *log) error { return l.shift(redo, &l.undone, &l.done, ErrNoRedo) })
+}
+
+// View lends see the operations that are on, in the agreed order. While the epoch
+// stays the same, the list has only grown. see must not use the replica. It may
+// keep an Op, but not the slice.
+func (r *Replica) View(see func(ops []Op, epoch int)) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	see(r.log.view())
+}
+
+// Note sends a message outside the log, in order with the operations before it.
+// It is dropped if it cannot be sent.
+func (r *Replica) Note(to transport.Participant, note []byte) {
+	r.edit(func() {
+		r.notes = append(r.notes[max(len(r.notes)-maxNotes+1, 0):], outgoing{to: to, message: append([]byte{kindNote}, note...)})
+	})
+}
+
+// Meet catches up with a participant, who is new or has been out of touch.
+func (r *Replica) Meet(who transport.Participant) {
+	r.edit(func() {
+		r.forget(who)
+		r.met[who], r.toAsk = true, append(r.toAsk, who)
+	})
+}
+
+// Leave forgets a participant. What they did stays.
+func (r *Replica) Leave(who transport.Participant) {
+	r.edit(func() {
+		r.forget(who)
+		r.met[who], r.answers[who] = false, nil
+	})
+}
+
+func (r *Replica) forget(who transport.Participant) {
+	if r.asking(who) {
+		r.askedAt = time.Time{}
+	}
+	r.toAsk = slices.DeleteFunc(r.toAsk, func(p transport.Participant) bool { return p == who })
+}
+
+func (r *Replica) asking(who transport.Participant) bool {
+	return !r.askedAt.IsZero() && len(r.toAsk) > 0 && r.toAsk[0] == who
+}
+
+// Receive takes a message from another replica, and returns it if it is a note.
+func (r *Replica) Receive(from transport.Participant, message []byte) (note []byte) {
+	if len(message) == 0 || from >= transport.Everyone {
+		return nil
+	}
+	changed := false
+	r.edit(func() {
+		switch body := message[1:]; message[0] {
+		case kindOps:
+			for op := range readOps(body) {
+				changed = op.Author != r.log.author && r.log.merge(op) || changed
+			}
+			if r.asking(from) && changed {
+				r.askedAt = time.Now()
+			}
+		case kindAsk:
+			r.answers[from] = &answer{whole: readAsk(body)}
+		case kindAnswer:
+			if r.asking(from) {
+				r.forget(from)
+			}
+		case kindNote:
+			note = body
+		}
+	})
+	if changed {
+		r.changed()
+	}
+	return note
+}

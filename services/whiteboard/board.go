@@ -1,0 +1,101 @@
+package whiteboard
+
+import (
+	"encoding/binary"
+	"image"
+	"slices"
+
+	"isc/internal/oplog"
+	"isc/sketch"
+)
+
+// The first byte of an operation. Others are ignored.
+const (
+	opAdd   = 1 // a shape
+	opErase = 2 // the ID of an opAdd
+	opMove  = 3 // likewise, then an offset
+	opClear = 4
+)
+
+const pointSize = 8
+
+func appendPoint(b []byte, p image.Point) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, uint32(p.X)), uint32(p.Y))
+}
+
+func readPoint(b []byte) image.Point {
+	return image.Pt(int(int32(binary.BigEndian.Uint32(b))), int(int32(binary.BigEndian.Uint32(b[4:]))))
+}
+
+// A board is what comes of carrying out the log's operations in order.
+type board struct {
+	shapes []sketch.Shape
+	ids    []oplog.ID       // of shapes
+	index  map[oplog.ID]int // in shapes
+	epoch  int
+
+	logEpoch, applied int
+}
+
+// follow brings the board up to date, from the start only if the log has been reordered.
+func (b *board) follow(ops []oplog.Op, logEpoch int) {
+	if logEpoch != b.logEpoch || b.index == nil {
+		b.clear()
+		b.logEpoch, b.applied = logEpoch, 0
+	}
+	erased := false
+	for _, op := range ops[b.applied:] {
+		if len(op.Data) > 0 {
+			b.apply(op.ID, op.Data[0], op.Data[1:])
+			erased = erased || op.Data[0] == opErase
+		}
+	}
+	if b.applied = len(ops); erased {
+		b.compact()
+	}
+}
+
+func (b *board) clear() {
+	b.shapes, b.ids, b.index = nil, nil, map[oplog.ID]int{}
+	b.epoch++
+}
+
+func (b *board) apply(id oplog.ID, kind byte, body []byte) {
+	var shape sketch.Shape
+	switch {
+	case kind == opAdd && shape.UnmarshalBinary(body) == nil:
+		b.index[id] = len(b.shapes)
+		b.shapes, b.ids = append(b.shapes, shape), append(b.ids, id)
+	case kind == opClear:
+		b.clear()
+	case kind == opErase && len(body) == oplog.IDSize:
+		delete(b.index, oplog.ReadID(body))
+		b.epoch++
+	case kind == opMove && len(body) == oplog.IDSize+pointSize:
+		if i, ok := b.index[oplog.ReadID(body)]; ok {
+			b.shapes[i] = b.shapes[i].Moved(readPoint(body[oplog.IDSize:]))
+			b.epoch++
+		}
+	}
+}
+
+// compact closes the gaps that erased shapes have left.
+func (b *board) compact() {
+	n := 0
+	for i, id := range b.ids {
+		if _, ok := b.index[id]; ok {
+			b.shapes[n], b.ids[n], b.index[id] = b.shapes[i], id, n
+			n++
+		}
+	}
+	b.shapes, b.ids = b.shapes[:n], b.ids[:n]
+}
+
+func (b *board) topmost(at image.Point, radius int) (oplog.ID, bool) {
+	for i, shape := range slices.Backward(b.shapes) {
+		if shape.Hit(at, radius) {
+			return b.ids[i], true
+		}
+	}
+	return oplog.ID{}, false
+}
