@@ -1,0 +1,148 @@
+// Package imageedit is a TP3 service: one image that everyone edits and annotates.
+//
+// The pixels travel once, in RIPX batches with E = 0, behind a small preview.
+// Edits travel as operations in an agreed order, and each participant carries
+// them out with integer arithmetic, so all of them save the same pixels.
+package imageedit
+
+// Besides the replica's, two goroutines run: one carries pixels between
+// participants (courier.go), and one turns the document into pictures
+// (render.go). A picture is never changed once it has been published.
+
+import (
+	"context"
+	"errors"
+	"image"
+	"sync"
+
+	"isc/internal/oplog"
+	"isc/transport"
+	"isc/transport/ripx"
+)
+
+// ErrNoImage means that there is no image to act on.
+var ErrNoImage = errors.New("no image is being shared; open one first")
+
+// Link is what the service sends through.
+type Link interface {
+	// SendMessage delivers reliably and in order, or fails.
+	SendMessage(to transport.Participant, message []byte) error
+	// SendBatch sends to one participant, and never blocks.
+	SendBatch(to transport.Participant, batch ripx.Batch) error
+}
+
+// Config sets up a Service. Its functions may be nil, and must not block.
+type Config struct {
+	// Changed is called after each change of the Scene.
+	Changed func()
+	// Failed is called when an image that somebody else shared cannot be read.
+	Failed func(error)
+}
+
+// A Scene is what there is to see.
+type Scene struct {
+	// Image is the edited picture with its annotations, or a small preview of that
+	// while the pixels are arriving, or nil. It must not be changed.
+	Image *image.RGBA
+	// Size is the full size, in which all coordinates are given.
+	Size image.Point
+	// Version changes whenever Image does.
+	Version int
+	// Progress is the share that has arrived. It is 1 when Image is whole.
+	Progress float64
+}
+
+// A Service is one participant's copy of the image. It is safe for concurrent use.
+type Service struct {
+	config  Config
+	replica *oplog.Replica
+	courier *courier
+	redraw  signal
+	ctx     context.Context
+	stop    context.CancelFunc
+	running sync.WaitGroup
+
+	documentMu sync.Mutex
+	document   document
+
+	frameMu  sync.Mutex
+	frame    frame
+	replaced chan struct{} // closed when frame is
+}
+
+// New returns a service with no image. The caller must close it.
+func New(link Link, config Config) *Service {
+	s := &Service{config: config, redraw: newSignal(), replaced: make(chan struct{})}
+	s.ctx, s.stop = context.WithCancel(context.Background())
+	s.replica = oplog.New(link, s.redraw.raise)
+	s.courier = newCourier(link, s.replica.Note, s.redraw.raise, s.changed)
+	s.running.Go(func() { s.courier.run(s.ctx) })
+	s.running.Go(s.render)
+	return s
+}
+
+// Close stops the service. The last scene can still be viewed.
+func (s *Service) Close() {
+	s.stop()
+	s.running.Wait()
+	s.replica.Close()
+}
+
+func (s *Service) changed() {
+	if s.config.Changed != nil {
+		s.config.Changed()
+	}
+}
+
+// View lends see the latest scene. It never waits for decoding or editing, so
+// the scene may be a little behind the last action.
+func (s *Service) View(see func(Scene)) {
+	f, _ := s.latest()
+	if f.Image != nil && f.Progress < 1 {
+		f.Progress = min(s.courier.progress(), 0.99) // the rest is decoding
+	}
+	see(f.Scene)
+}
+
+// Undo takes back this participant's latest edit, annotation or opening of an image.
+func (s *Service) Undo() error { return s.replica.Undo() }
+
+// Redo reverses the latest Undo.
+func (s *Service) Redo() error { return s.replica.Redo() }
+
+// Meet must be called when a participant comes, or has the service on again.
+func (s *Service) Meet(who transport.Participant) {
+	s.replica.Meet(who)
+	s.courier.setPresent(who, true)
+}
+
+// Leave forgets a participant. What they did stays.
+func (s *Service) Leave(who transport.Participant) {
+	s.replica.Leave(who)
+	s.courier.setPresent(who, false)
+}
+
+// ReceiveMessage takes a message that another participant's service sent.
+func (s *Service) ReceiveMessage(from transport.Participant, message []byte) {
+	if note := s.replica.Receive(from, message); note != nil {
+		s.courier.receiveNote(from, note)
+	}
+}
+
+// ReceiveBatch takes a batch that another participant's service sent. It copies
+// the packets, and does not block.
+func (s *Service) ReceiveBatch(from transport.Participant, packets [][]byte) {
+	s.courier.receiveChunk(from, packets)
+}
+
+// A signal wakes a goroutine. Several that come together count as one.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,131 @@
+package pixels
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"image"
+	_ "image/gif" // Each of these registers a format, known by its content.
+	_ "image/jpeg"
+	"image/png"
+	"io"
+	"math"
+
+	_ "golang.org/x/image/bmp" // Likewise.
+	_ "golang.org/x/image/tiff"
+	_ "golang.org/x/image/webp"
+)
+
+// MaxBytes bounds an encoded picture. The largest picture fits uncompressed.
+const MaxBytes = 512 << 20
+
+var errHeavy = fmt.Errorf("the file is over %d MiB; save it as a JPEG first", MaxBytes>>20)
+
+// A Source is a picture together with the form in which it travels.
+type Source struct {
+	Pixels *image.RGBA // upright
+	// Data is a PNG or a JPEG without metadata. Decode makes Pixels of it.
+	Data        []byte
+	Orientation Orientation
+}
+
+// Read takes a picture in any known format. One that is too large is refused from its header.
+func Read(file *io.SectionReader) (Source, error) {
+	config, format, err := image.DecodeConfig(io.NewSectionReader(file, 0, math.MaxInt64))
+	if err != nil {
+		return Source{}, unreadable(err)
+	}
+	size := image.Pt(config.Width, config.Height)
+	if err := CheckSize(size); err != nil {
+		return Source{}, err
+	}
+	if file.Size() > MaxBytes {
+		return Source{}, errHeavy
+	}
+	data := make([]byte, file.Size())
+	if _, err := io.ReadFull(file, data); err != nil {
+		return Source{}, err
+	}
+	// A JPEG is not compressed again, which would lose detail or multiply its size.
+	data, exif := strip(format, data)
+	s := Source{Data: data, Orientation: orientation(exif)}
+	if s.Pixels, err = decode(data, s.Orientation, s.Orientation.Size(size)); err != nil {
+		return Source{}, err
+	}
+	if format == "jpeg" || format == "png" {
+		return s, nil
+	}
+	return From(s.Pixels)
+}
+
+// From makes a source of a picture in memory, which it does not keep.
+func From(img image.Image) (Source, error) {
+	if err := CheckSize(img.Bounds().Size()); err != nil {
+		return Source{}, err
+	}
+	var data bytes.Buffer
+	s, err := Source{Pixels: Crop(img, img.Bounds()), Orientation: Upright}, error(nil)
+	if err := EncodePNG(&data, s.Pixels); err != nil {
+		return Source{}, err
+	}
+	if s.Data = data.Bytes(); !s.Pixels.Opaque() { // PNG rounds translucent colours, so start from what the others get
+		s.Pixels, err = decode(s.Data, Upright, s.Pixels.Rect.Size())
+	}
+	return s, err
+}
+
+// EncodePNG favours speed, since somebody is waiting.
+func EncodePNG(w io.Writer, img image.Image) error {
+	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, img)
+}
+
+// CheckSize says why a picture may not have this size, if it may not.
+func CheckSize(size image.Point) error {
+	if Fits(size) {
+		return nil
+	}
+	if min(size.X, size.Y) <= 0 {
+		return fmt.Errorf("%dx%d is empty; an image needs at least one pixel", size.X, size.Y)
+	}
+	return fmt.Errorf("%dx%d is too large; keep to %d megapixels, and %d pixels a side", size.X, size.Y, MaxPixels/1_000_000, MaxSide)
+}
+
+// Decode reads a peer's PNG or JPEG, if its header passes the limits and accept
+// agrees to its upright size.
+func Decode(data []byte, o Orientation, accept func(size image.Point) bool) (*image.RGBA, error) {
+	if !bytes.HasPrefix(data, []byte(pngSignature)) && !bytes.HasPrefix(data, []byte(jpegSignature)) {
+		return nil, errors.New("it is neither a PNG nor a JPEG")
+	}
+	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	size := o.Size(image.Pt(config.Width, config.Height))
+	if err := CheckSize(size); err != nil {
+		return nil, err
+	}
+	if !accept(size) {
+		return nil, fmt.Errorf("%dx%d is not the size that was announced", size.X, size.Y)
+	}
+	return decode(data, o, size)
+}
+
+// decode takes its size from the header, since a GIF's first frame may be smaller.
+func decode(data []byte, o Orientation, upright image.Point) (*image.RGBA, error) {
+	img, _, err := image.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	area := image.Rectangle{Max: o.Size(upright)}
+	if rgba, ok := img.(*image.RGBA); ok && rgba.Rect == area && rgba.Stride == 4*area.Dx() && rgba.Opaque() {
+		return Orient(rgba, o), nil
+	}
+	return Orient(Crop(img, area), o), nil
+}
+
+func unreadable(err error) error {
+	if errors.Is(err, image.ErrFormat) {
+		return errors.New("it is not a PNG, JPEG, GIF, WebP, BMP or TIFF; convert it to one of those")
+	}
+	return fmt.Errorf("it is damaged, or of a rare kind (%w); save it again as a PNG or JPEG", err)
+}

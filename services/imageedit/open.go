@@ -1,0 +1,89 @@
+package imageedit
+
+import (
+	"bytes"
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"image"
+	"image/jpeg"
+	"io"
+	"os"
+
+	"isc/services/imageedit/internal/pixels"
+)
+
+const (
+	previewSide  = 320      // pixels, at most
+	previewBytes = 12 << 10 // a tenth of a second at 1 Mbit/s
+)
+
+// Open shares a PNG, JPEG, GIF, WebP, BMP or TIFF file in place of the current
+// image, and returns when it has been decoded. The format is told from the
+// content. EXIF rotation is applied, and no metadata is sent.
+func (s *Service) Open(path string) error {
+	source, err := readFile(path)
+	if err != nil {
+		return fmt.Errorf("cannot open %q: %w", path, err)
+	}
+	return s.share(source)
+}
+
+func readFile(path string) (pixels.Source, error) {
+	inaccessible := func(err error) (pixels.Source, error) {
+		return pixels.Source{}, fmt.Errorf("%w; check the name, and that you may read it", cmp.Or(errors.Unwrap(err), err))
+	}
+	info, err := os.Stat(path) // first, since opening a pipe would wait
+	if err != nil {
+		return inaccessible(err)
+	}
+	if !info.Mode().IsRegular() {
+		return pixels.Source{}, errors.New("it is not a file; name one image")
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return inaccessible(err)
+	}
+	defer file.Close()
+	return pixels.Read(io.NewSectionReader(file, 0, info.Size()))
+}
+
+// Share is Open for an image in memory, which it copies.
+func (s *Service) Share(img image.Image) error {
+	source, err := pixels.From(img)
+	if err != nil {
+		return err
+	}
+	return s.share(source)
+}
+
+func (s *Service) share(source pixels.Source) error {
+	preview, err := encodePreview(source.Pixels)
+	if err != nil {
+		return err
+	}
+	o := original{sha256.Sum256(source.Data), len(source.Data), source.Pixels.Rect.Size(), source.Orientation, preview}
+	s.courier.keep(o.digest, source)
+	return s.replica.Do(o.append([]byte{opOpen}))
+}
+
+func encodePreview(img *image.RGBA) ([]byte, error) {
+	small := pixels.Flatten(pixels.Resize(img, pixels.Within(img.Rect.Size(), previewSide)))
+	for quality := 64; ; quality /= 2 {
+		var b bytes.Buffer
+		if err := jpeg.Encode(&b, small, &jpeg.Options{Quality: quality}); err != nil || b.Len() <= previewBytes || quality == 1 {
+			return b.Bytes(), err
+		}
+	}
+}
+
+// decodePreview falls back on a plain field, since the image itself may be sound.
+func decodePreview(o original) *image.RGBA {
+	want := pixels.Within(o.size, previewSide)
+	img, err := pixels.Decode(o.preview, pixels.Upright, func(size image.Point) bool { return size == want })
+	if err != nil {
+		return image.NewRGBA(image.Rectangle{Max: want})
+	}
+	return img
+}

@@ -1,0 +1,71 @@
+package imageedit
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"image"
+
+	"isc/services/imageedit/internal/pixels"
+)
+
+// The first byte of an operation. Others are ignored. All but opOpen go on with
+// the ID of an opOpen, so that they never fall on an image they were not meant for.
+const (
+	opOpen  = 1 // an original
+	opEdit  = 2 // an Edit
+	opAdd   = 3 // a shape
+	opErase = 4 // the ID of an opAdd
+	opMove  = 5 // likewise, then an offset
+)
+
+// Encoded sizes, in bytes.
+const (
+	pointSize      = 8
+	editSize       = 1 + 2*pointSize + 2
+	originalHeader = sha256.Size + 4 + pointSize + 1
+)
+
+var be = binary.BigEndian
+
+// A digest is the SHA-256 of an encoded image, and its name among participants.
+type digest [sha256.Size]byte
+
+// An original announces an image, whose pixels are fetched separately.
+type original struct {
+	digest      digest
+	length      int         // of the encoded image, in bytes
+	size        image.Point // when upright
+	orientation pixels.Orientation
+	preview     []byte // a JPEG, upright
+}
+
+func (o original) append(b []byte) []byte {
+	b = appendPoint(be.AppendUint32(append(b, o.digest[:]...), uint32(o.length)), o.size)
+	return append(append(b, byte(o.orientation)), o.preview...)
+}
+
+func readOriginal(b []byte) (o original, ok bool) {
+	if len(b) < originalHeader {
+		return o, false
+	}
+	o.digest, b = digest(b), b[sha256.Size:]
+	o.length, o.size, o.orientation, o.preview = int(be.Uint32(b)), readPoint(b[4:]), pixels.Orientation(b[12]), b[13:]
+	return o, o.length > 0 && o.length <= pixels.MaxBytes && pixels.Fits(o.size) && o.orientation.Valid()
+}
+
+func (e Edit) append(b []byte) []byte {
+	return be.AppendUint16(appendPoint(appendPoint(append(b, byte(e.kind)), e.area.Min), e.area.Max), uint16(e.amount))
+}
+
+// readEdit reads the first editSize bytes of b.
+func readEdit(b []byte) Edit {
+	return Edit{editKind(b[0]), image.Rectangle{Min: readPoint(b[1:]), Max: readPoint(b[9:])}, int(int16(be.Uint16(b[17:])))}
+}
+
+func appendPoint(b []byte, p image.Point) []byte {
+	return be.AppendUint32(be.AppendUint32(b, uint32(p.X)), uint32(p.Y))
+}
+
+func readPoint(b []byte) image.Point {
+	return image.Pt(int(int32(be.Uint32(b))), int(int32(be.Uint32(b[4:]))))
+}
