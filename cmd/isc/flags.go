@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"os"
 	"os/user"
+	"path/filepath"
 	"strconv"
 	"strings"
 
@@ -45,7 +46,7 @@ type callFlags struct {
 	VideoOut    string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
 	VideoSize   sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
 	Graphics    graphicsFlag `help:"How to draw pictures: auto, kitty, sixel, iterm, blocks or ascii." placeholder:"MODE"`
-	Services    servicesFlag `help:"The services to start with: any of voice,video,text,files. The default is all." placeholder:"LIST"`
+	Services    servicesFlag `help:"The services to start with: any of voice,video,whiteboard,text,image,files. The default is all." placeholder:"LIST"`
 	AcceptFiles bool         `help:"Accept files without asking."`
 	downloadFlags
 
@@ -57,6 +58,7 @@ func (f *callFlags) options() call.Options {
 	o.Services = cmp.Or(f.Services.set, call.AllServices)
 	o.Mic, o.Speaker, o.Camera = f.Mic, f.Speaker, f.Camera
 	o.VideoSize, o.VideoOut = f.VideoSize.size, f.VideoOut
+	o.Boards = filepath.Join(xdg.DataHome, "isc", "boards")
 	o.Voice = voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds}
 	o.Cleaning = echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain}
 	o.Volume, o.Muted = f.Voice.Volume.percent, f.Voice.Mute || f.Voice.PushToTalk

@@ -17,9 +17,11 @@ import (
 
 	"isc/internal/echo"
 	"isc/services/filexfer"
+	"isc/services/imageedit"
 	"isc/services/textphone"
 	"isc/services/video"
 	"isc/services/voice"
+	"isc/services/whiteboard"
 	"isc/transport"
 )
 
@@ -44,6 +46,7 @@ type Options struct {
 	Downloads   string // the folder where files land
 	AcceptFiles bool   // without asking
 	Errand      Errand
+	Boards      string // the folder where the board is saved as it changes; empty for nowhere
 
 	NoOffload bool // see transport.Config
 }
@@ -66,7 +69,13 @@ type Call struct {
 	video *video.Service
 	text  *textphone.Service
 	files *filexfer.Service
+	board *whiteboard.Service
+	image *imageedit.Service
 	sight sight
+	chat  chat
+
+	drawn    signal
+	autosave autosave
 
 	errand errand
 
@@ -84,9 +93,9 @@ type Call struct {
 	others   []Member
 	peers    []*peer
 	cleaning echo.Settings
-	unsent   []string // typed while nobody was there
 
 	rosterChanged signal
+	updating      sync.Mutex // lets services hear of changes in the order in which they were made
 	telling       sync.Mutex // keeps control messages in order
 }
 
@@ -114,6 +123,8 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.startDevices()
 	c.running.Go(c.announce)
+	c.running.Go(c.shareDrafts)
+	c.running.Go(c.keepBoardSaved)
 	return c, nil
 }
 
@@ -128,8 +139,10 @@ func (c *Call) startServices() (err error) {
 	c.echo, c.cleaning = echo.New(c.options.Cleaning), c.options.Cleaning
 	c.volume.Store(int32(c.options.Volume))
 	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show, Sync: c.voice.Lag})
-	c.text = textphone.New(port{c, transport.Text}, textphone.Config{Text: c.heard})
+	c.startChat()
 	c.startFiles()
+	c.startBoard()
+	c.startImages()
 	return nil
 }
 
@@ -151,8 +164,11 @@ func (c *Call) end(cause Ended) {
 	c.ending.Do(func() {
 		c.cancel()
 		go func() {
+			c.board.Close() // these send their last actions first
+			c.image.Close()
 			c.endpoint.Close()
 			c.running.Wait()
+			c.saveBoardChanges()
 			c.files.Close()
 			c.video.Close()
 			c.echo.Close()

@@ -30,6 +30,8 @@ func (p *peer) run() {
 	readers.Go(p.readControl)
 	readers.Go(func() { p.readMessages(transport.Text, p.call.text.Receive) })
 	readers.Go(func() { p.readMessages(transport.Files, p.call.files.ReceiveMessage) })
+	readers.Go(func() { p.readMessages(transport.Whiteboard, p.call.board.Receive) })
+	readers.Go(func() { p.readMessages(transport.Image, p.call.image.ReceiveMessage) })
 	p.watch()
 }
 
@@ -119,7 +121,10 @@ func (p *peer) Batch(route transport.Route, packets [][]byte, release func()) {
 		return
 	}
 	defer release()
-	if ok && route.Media == transport.Video {
+	switch {
+	case ok && route.Media == transport.Video:
 		p.call.video.ReceiveBatch(from, packets)
+	case ok && route.Media == transport.Image:
+		p.call.image.ReceiveBatch(from, packets)
 	}
 }

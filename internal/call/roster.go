@@ -51,6 +51,8 @@ func (v *view) live(s Service) bool {
 
 // update changes the roster under the lock, publishes it, and brings all else into line.
 func (c *Call) update(change func()) {
+	c.updating.Lock()
+	defer c.updating.Unlock()
 	c.mu.Lock()
 	old := c.view.Load()
 	change()
@@ -72,10 +74,35 @@ func (c *Call) update(change func()) {
 		c.forgetPicture(old.self.ID)
 	}
 	c.dropFiles(old, now)
+	introduce(old, now, Whiteboard, c.board)
+	introduce(old, now, ImageEdit, c.image)
 	c.errand.changed.raise()
 	c.rosterChanged.raise()
 	for _, d := range []*device{&c.mic, &c.speaker, &c.camera} {
 		d.changed.raise()
+	}
+}
+
+// shares reports whether a service is on both here and for a participant.
+func (v *view) shares(s Service, who transport.Participant) bool {
+	m, _ := v.member(who)
+	return (v.self.Services & m.Services).Has(s)
+}
+
+// A replicated service must catch up with whoever it has been out of touch with.
+type replicated interface {
+	Meet(transport.Participant)
+	Leave(transport.Participant)
+}
+
+func introduce(old, now *view, s Service, service replicated) {
+	for who := range transport.Everyone {
+		switch was, is := old.shares(s, who), now.shares(s, who); {
+		case is && !was:
+			service.Meet(who)
+		case was && !is:
+			service.Leave(who)
+		}
 	}
 }
 

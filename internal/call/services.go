@@ -18,13 +18,17 @@ const (
 	Video
 	TextPhone
 	Files
+	Whiteboard
+	ImageEdit
 
 	serviceCount
 )
 
-var serviceNames = [serviceCount]string{"voice", "video", "text", "files"}
+var serviceNames = [serviceCount]string{"voice", "video", "text", "files", "whiteboard", "image"}
 
-var serviceMedia = [serviceCount]transport.Media{transport.Voice, transport.Video, transport.Text, transport.Files}
+var serviceMedia = [serviceCount]transport.Media{
+	transport.Voice, transport.Video, transport.Text, transport.Files, transport.Whiteboard, transport.Image,
+}
 
 func serviceOf(media transport.Media) (Service, bool) {
 	i := slices.Index(serviceMedia[:], media)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -12,6 +14,8 @@ import (
 
 	"isc/internal/audio"
 	"isc/internal/call"
+	"isc/services/imageedit"
+	"isc/services/whiteboard"
 )
 
 const question = "Can you hear me?"
@@ -28,6 +32,7 @@ type finding struct {
 func (p *Partner) Check(ctx context.Context, options call.Options, duration time.Duration, out io.Writer) error {
 	var audible atomic.Int64 // blocks
 	options.Camera, options.Speaker = cmp.Or(options.Camera, "test"), cmp.Or(options.Speaker, "none")
+	options.Downloads, options.AcceptFiles, options.Boards = filepath.Join(p.folder, "checked"), true, ""
 	if options.Mic == "" {
 		options.Hardware.Mic = openHummer
 	}
@@ -50,12 +55,20 @@ func (p *Partner) Check(ctx context.Context, options call.Options, duration time
 	answered := listen(ctx, c, duration, out)
 
 	here, there := c.Status(), p.call.Status()
+	var shapes int
+	var shared imageedit.Scene
+	c.Board().View(func(s whiteboard.Scene) { shapes = len(s.Shapes) })
+	c.Image().View(func(s imageedit.Scene) { shared = s })
+	gift, _ := os.ReadFile(filepath.Join(options.Downloads, giftName)) // its absence is the finding
 	err = report(out, []finding{
 		{call.Voice, audible.Load() > 0, fmt.Sprintf("%d blocks out and %d back, %d of them audible; %.1f%% lost, %.1f%% after repair",
 			there.Voice.Received, here.Voice.Received, audible.Load(), here.Voice.LossBefore*100, here.Voice.LossAfter*100)},
 		{call.Video, here.Video.Shown > 0 && there.Video.Shown > 0, fmt.Sprintf("%d pictures out and %d in, at %dx%d",
 			there.Video.Shown, here.Video.Shown, here.Video.Size.X, here.Video.Size.Y)},
 		{call.TextPhone, answered != "", cmp.Or(answered, "no answer")},
+		{call.Whiteboard, shapes == len(diagram)+1, fmt.Sprintf("%d shapes", shapes)},
+		{call.ImageEdit, shared.Progress == 1 && shared.Image != nil, fmt.Sprintf("%dx%d", shared.Size.X, shared.Size.Y)},
+		{call.Files, string(gift) == giftText, fmt.Sprintf("%s, %d bytes", giftName, len(gift))},
 	}, options.Services)
 	fmt.Fprintf(out, "Round trip %.1f ms; %d packets sent again.\n", here.Link.RTT.Seconds()*1000, here.Link.Resent+there.Link.Resent)
 	return err

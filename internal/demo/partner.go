@@ -6,20 +6,26 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
+	"os"
+	"path/filepath"
 	"strings"
+	"sync"
 
 	"isc/internal/call"
 	"isc/internal/invite"
 	"isc/internal/netsim"
 	"isc/internal/udp"
+	"isc/services/filexfer"
 	"isc/transport"
 )
 
-// A Partner sends moving video, plays the caller's voice back and answers messages.
+// A Partner sends moving video, plays the caller's voice back, answers
+// messages, draws, shares an image and offers a file.
 type Partner struct {
 	call   *call.Call
 	invite invite.Invite
 	loss   float64
+	folder string // temporary, for files both ways
 	done   chan struct{}
 }
 
@@ -30,9 +36,14 @@ func Start(loss float64) (*Partner, error) {
 	if err != nil {
 		return nil, err
 	}
+	if p.folder, err = os.MkdirTemp("", "isc-demo-"); err != nil {
+		conn.Close()
+		return nil, err
+	}
 	var bird parrot
 	p.call, err = call.Host(conn, addrs, call.Options{
 		Name: "Echo", Services: call.AllServices, Camera: "test", Volume: 100,
+		Downloads: filepath.Join(p.folder, "received"), AcceptFiles: true,
 		Hardware: call.Hardware{Mic: bird.openMic, Speaker: bird.openSpeaker},
 	})
 	if err != nil {
@@ -67,15 +78,24 @@ func (p *Partner) Call(ctx context.Context, options call.Options) (*call.Call, e
 func (p *Partner) Close() {
 	p.call.Close()
 	<-p.done
+	os.RemoveAll(p.folder)
 }
 
 func (p *Partner) converse() {
 	defer close(p.done)
+	var tours sync.WaitGroup
+	defer tours.Wait()
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
 	for e := range p.call.Events() {
 		// A line fails only when the caller has that service off, and then silence is right.
 		switch e := e.(type) {
 		case call.Connected:
-			_ = p.call.Do(fmt.Sprintf("Hello, %s. This is a real call, over loopback. Speak and I play it back; type and I answer.", e.Peer))
+			tours.Go(func() { p.tour(ctx, e.Peer) })
+		case call.File:
+			if e.Incoming && e.State == filexfer.Done {
+				p.thank(e)
+			}
 		case call.Text:
 			if !e.Own {
 				_ = p.call.Do(p.answer(e.Text))

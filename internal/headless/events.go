@@ -32,6 +32,8 @@ func translate(e call.Event) event {
 		}
 	case call.File:
 		return fileEvent(e)
+	case call.Image:
+		return event{"event": "image", "width": e.Width, "height": e.Height}
 	case call.Saved:
 		return event{"event": "saved", "path": e.Path}
 	case call.Notice:

@@ -12,6 +12,7 @@ const (
 	kindAsk    = 2 // for each author, the ID up to which the sender has everything
 	kindAnswer = 3 // all that was asked for has been sent
 	kindNote   = 4 // the service's own
+	kindMeet   = 5 // kindAsk from one who was out of touch, and so should be asked back
 )
 
 // opHeader is the size of ID, time, verb, action and length, in bytes.
@@ -40,8 +41,8 @@ func readOps(b []byte) iter.Seq[Op] {
 	}
 }
 
-func (l *log) ask() []byte {
-	b := []byte{kindAsk}
+func (l *log) ask(kind byte) []byte {
+	b := []byte{kind}
 	for author, seq := range l.whole {
 		b = ID{author, seq}.Append(b)
 	}

@@ -38,6 +38,8 @@ type Replica struct {
 	log     *log
 	told    int // position in the log up to which our own operations have gone to everyone
 	met     [transport.Everyone]bool
+	newly   [transport.Everyone]bool // met, and not yet heard from in answer
+	askBack [transport.Everyone]bool
 	answers [transport.Everyone]*answer
 	// Participants are asked one after another, so that only the first has much to send.
 	toAsk   []transport.Participant
@@ -124,7 +126,7 @@ func (r *Replica) Note(to transport.Participant, note []byte) {
 func (r *Replica) Meet(who transport.Participant) {
 	r.edit(func() {
 		r.forget(who)
-		r.met[who], r.toAsk = true, append(r.toAsk, who)
+		r.met[who], r.newly[who], r.toAsk = true, true, append(r.toAsk, who)
 	})
 }
 
@@ -162,11 +164,15 @@ func (r *Replica) Receive(from transport.Participant, message []byte) (note []by
 			if r.asking(from) && changed {
 				r.askedAt = time.Now()
 			}
+		case kindMeet:
+			r.askBack[from] = true
+			fallthrough
 		case kindAsk:
 			r.answers[from] = &answer{whole: readAsk(body)}
 		case kindAnswer:
 			if r.asking(from) {
 				r.forget(from)
+				r.newly[from] = false
 			}
 		case kindNote:
 			note = body

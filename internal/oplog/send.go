@@ -55,12 +55,23 @@ func (r *Replica) due(now time.Time) (due []outgoing) {
 	}
 	due, r.notes = append(due, r.notes...), nil
 
+	for who := range transport.Everyone {
+		if r.askBack[who] && !slices.Contains(r.toAsk, who) {
+			if r.askBack[who] = false; r.met[who] {
+				r.toAsk = append(r.toAsk, who)
+			}
+		}
+	}
 	if len(r.toAsk) > 0 && now.Sub(r.askedAt) > askAgainAfter {
 		if !r.askedAt.IsZero() { // a silent one must not keep us from the others
 			r.toAsk = append(r.toAsk[1:], r.toAsk[0])
 		}
 		r.askedAt = now
-		due = append(due, outgoing{to: r.toAsk[0], message: r.log.ask()})
+		kind := byte(kindAsk)
+		if r.newly[r.toAsk[0]] {
+			kind = kindMeet
+		}
+		due = append(due, outgoing{to: r.toAsk[0], message: r.log.ask(kind)})
 	}
 	for who, a := range r.answers {
 		// Until we have met them, our later operations might not reach them.
