@@ -1,8 +1,13 @@
-// Package textphone is chat: a TP2 service whose messages arrive reliably and in order.
+// Package textphone is chat: a TP2 service whose messages arrive reliably and in
+// order. It also carries receipts, typing marks and live text.
 package textphone
 
 import (
+	"encoding/binary"
 	"errors"
+	"math"
+	"sync/atomic"
+	"unicode/utf8"
 
 	"isc/internal/safetext"
 	"isc/transport"
@@ -11,11 +16,23 @@ import (
 // MaxText is the size of the longest message, in bytes of UTF-8.
 const MaxText = 64 << 10
 
+// maxDraft is how many bytes of the end of a draft are sent. Each draft stands
+// alone, so one who joins in mid-sentence needs no history.
+const maxDraft = 512
+
 // ErrTooLong means that a message is over MaxText.
 var ErrTooLong = errors.New("the message is over 64 KiB; shorten it, or send it in parts")
 
-// kindText starts a chat message. Other first bytes are ignored, so that later versions can add kinds.
-const kindText = 1
+// The first byte of a message. Others are ignored, so that later versions can add kinds.
+const (
+	kindText    = 1 // the text
+	kindAsk     = 2 // a 32-bit id for the text just sent
+	kindReceipt = 3 // that id, to the asker alone
+	kindTyping  = 4 // nothing
+	kindDraft   = 5 // the text so far; none withdraws a draft or a typing mark
+
+	idSize = 4
+)
 
 // Link is what the service sends through.
 type Link interface {
@@ -23,16 +40,24 @@ type Link interface {
 	SendMessage(to transport.Participant, message []byte) error
 }
 
-// Config sets up a Service.
+// Config sets up a Service. Any of its functions may be nil.
 type Config struct {
 	// Text gets each message from another participant, made safe to print.
 	Text func(from transport.Participant, text string)
+	// Delivered gets each receipt for a message sent with SayTracked.
+	Delivered func(by transport.Participant, id uint32)
+	// Typing is called when another participant says that they are writing.
+	Typing func(from transport.Participant)
+	// Draft gets the end of what another participant has written so far, made
+	// safe to print. An empty one means that they have stopped.
+	Draft func(from transport.Participant, text string)
 }
 
 // A Service is one participant's text phone. It is safe for concurrent use.
 type Service struct {
 	link   Link
 	config Config
+	owed   [math.MaxUint8 + 1]atomic.Bool // by sender: a text has come since the last receipt
 }
 
 // New returns a service that sends through link.
@@ -43,12 +68,53 @@ func (s *Service) Say(text string) error {
 	if len(text) > MaxText {
 		return ErrTooLong
 	}
-	return s.link.SendMessage(transport.Everyone, append([]byte{kindText}, text...))
+	return s.tell(kindText, text)
+}
+
+// SayTracked is Say, and asks each who gets the message for a receipt that
+// bears id. Calls of it must not overlap.
+func (s *Service) SayTracked(text string, id uint32) error {
+	if err := s.Say(text); err != nil {
+		return err
+	}
+	// The text has gone, so an error here would only have it sent twice.
+	_ = s.link.SendMessage(transport.Everyone, binary.BigEndian.AppendUint32([]byte{kindAsk}, id))
+	return nil
+}
+
+// Typing tells everyone that a message is being written, but not what it says.
+func (s *Service) Typing() error { return s.tell(kindTyping, "") }
+
+// Draft shows everyone the end of an unfinished message. An empty one withdraws
+// the last, or a typing mark.
+func (s *Service) Draft(text string) error {
+	start := max(len(text)-maxDraft, 0)
+	for start < len(text) && !utf8.RuneStart(text[start]) {
+		start++
+	}
+	return s.tell(kindDraft, text[start:])
+}
+
+func (s *Service) tell(kind byte, text string) error {
+	return s.link.SendMessage(transport.Everyone, append([]byte{kind}, text...))
 }
 
 // Receive takes what another participant's service sent.
 func (s *Service) Receive(from transport.Participant, message []byte) {
-	if len(message) > 1 && len(message) <= 1+MaxText && message[0] == kindText && s.config.Text != nil {
-		s.config.Text(from, safetext.Text(string(message[1:])))
+	if len(message) == 0 {
+		return
+	}
+	switch kind, body := message[0], message[1:]; {
+	case kind == kindText && len(body) > 0 && len(body) <= MaxText && s.config.Text != nil:
+		s.config.Text(from, safetext.Text(string(body)))
+		s.owed[from].Store(true)
+	case kind == kindAsk && len(body) == idSize && s.owed[from].Swap(false):
+		_ = s.link.SendMessage(from, append([]byte{kindReceipt}, body...)) // the asker may have left
+	case kind == kindReceipt && len(body) == idSize && s.config.Delivered != nil:
+		s.config.Delivered(from, binary.BigEndian.Uint32(body))
+	case kind == kindTyping && s.config.Typing != nil:
+		s.config.Typing(from)
+	case kind == kindDraft && len(body) <= maxDraft && s.config.Draft != nil:
+		s.config.Draft(from, safetext.Text(string(body)))
 	}
 }
