@@ -1,0 +1,129 @@
+package ui
+
+import (
+	"image"
+	"slices"
+
+	"isc/internal/call"
+	"isc/internal/ui/easel"
+	"isc/services/whiteboard"
+	"isc/sketch"
+)
+
+// boardPane is the whiteboard: pixels where the terminal has them, else braille.
+type boardPane struct {
+	desk
+	braille   easel.Braille
+	previewed sketch.Shape // the draft, as the others have been shown it
+}
+
+func newBoardPane(s *shared) *boardPane {
+	b := &boardPane{desk: desk{shared: s, nib: 1, nibScale: 1}}
+	b.owner, b.easel = b, easel.Easel{Paper: b, Tool: easel.Pen, Grab: b.grab}
+	b.buttons = slices.Concat(b.toolButtons(), b.commonButtons(func() history { return b.call.Board() }), []deskButton{{
+		key: "X", icon: "∅", word: "Clear", help: "clear the board; undo brings it back",
+		run: func() error { return b.call.Board().Clear() },
+	}})
+	return b
+}
+
+func (b *boardPane) title() string { return "Whiteboard" + b.caption() }
+
+func (b *boardPane) resize(area image.Rectangle) {
+	if !b.on(call.Whiteboard) {
+		b.easel.Cancel()
+	}
+	b.place(area, image.Pt(whiteboard.Width, whiteboard.Height))
+	b.showHand()
+	if !b.port.Empty() {
+		b.publish(b.othersHands())
+	}
+}
+
+// showHand tells the others of the draft and the pointer, if they have changed.
+func (b *boardPane) showHand() {
+	if draft := b.easel.Draft(); !easel.SameShape(draft, b.previewed) {
+		b.previewed = draft
+		b.call.Board().Preview(draft)
+	} else if b.pointing && !draft.Valid() {
+		b.call.Board().Point(b.port.At(b.cursor))
+	}
+}
+
+func (b *boardPane) othersHands() (over easel.Overlay) {
+	const nameWidth = 16
+	b.call.Board().View(func(scene whiteboard.Scene) {
+		for _, hand := range scene.Hands {
+			i := slices.IndexFunc(b.status.Peers, func(m call.Member) bool { return m.ID == hand.Who })
+			if i < 0 {
+				continue
+			}
+			if hand.Draft.Valid() {
+				over.Drafts = append(over.Drafts, hand.Draft)
+			}
+			if hand.Draft.Kind != sketch.Label { // the name would hide what is being typed
+				over.Pointers = append(over.Pointers, easel.Pointer{
+					At: hand.At, Name: b.truncate(b.oneLine(b.status.Peers[i].Name), nameWidth),
+					Color: inks[len(inks)-1-i%len(inks)].color,
+				})
+			}
+		}
+	})
+	return over
+}
+
+func (b *boardPane) view() []string {
+	switch {
+	case b.port.Empty():
+		return nil
+	case b.surface.mode.Exact():
+		return append(b.buttonRows(), placeholders(b.canvas)...)
+	}
+	b.call.Board().View(func(scene whiteboard.Scene) {
+		b.braille.Update(b.port, easel.Font{Method: b.method, Clean: b.oneLine}, scene.Shapes, scene.Epoch)
+	})
+	return append(b.buttonRows(), b.braille.Lines(b.look.Load().Overlay, b.theme.light)...)
+}
+
+func (b *boardPane) slots() []slot {
+	if !b.surface.mode.Exact() {
+		return nil
+	}
+	return b.slotFor(b)
+}
+
+func (b *boardPane) lend(view func(image.Image, uint64)) {
+	b.paint(func() {
+		b.call.Board().View(func(scene whiteboard.Scene) { b.pixels.SetShapes(scene.Shapes, scene.Epoch) })
+	}, view)
+}
+
+// Add, Erase and Move make the pane the easel's paper.
+func (b *boardPane) Add(shape sketch.Shape) error { return b.call.Board().Add(shape) }
+
+func (b *boardPane) Erase(at image.Point, radius int) error {
+	return b.call.Board().Erase(b.snap(at), radius)
+}
+
+func (b *boardPane) Move(at image.Point, radius int, by image.Point) error {
+	return b.call.Board().Move(b.snap(at), radius, by)
+}
+
+func (b *boardPane) snap(at image.Point) image.Point {
+	if b.surface.mode.Exact() {
+		return at
+	}
+	return b.braille.Snap(at)
+}
+
+func (b *boardPane) grab(at image.Point, radius int) (held sketch.Shape, found bool) {
+	at = b.snap(at)
+	b.call.Board().View(func(scene whiteboard.Scene) {
+		for _, held = range slices.Backward(scene.Shapes) {
+			if found = held.Hit(at, radius); found {
+				return
+			}
+		}
+	})
+	return held, found
+}

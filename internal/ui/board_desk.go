@@ -1,0 +1,140 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+	"image/color"
+	"slices"
+	"sync/atomic"
+
+	"isc/internal/ui/easel"
+	"isc/sketch"
+	"isc/ui/graphics"
+)
+
+// A desk is what the whiteboard and the image have in common: rows of buttons
+// over a canvas, and the mouse and keys that draw on it.
+type desk struct {
+	*shared
+	owner   pane
+	buttons []deskButton
+	chips   []chip
+	area    image.Rectangle
+	canvas  image.Rectangle // the part of area under the buttons
+
+	easel    easel.Easel
+	port     easel.Viewport
+	ink, nib int     // in inks and nibs
+	nibScale float64 // units of the drawing to one of a nib
+
+	cursor     image.Point // a cell of the canvas
+	pointing   bool        // the user has put the cursor somewhere
+	showCursor bool        // the keyboard is in use
+	grip       grip
+	hint       string // what the button under the mouse does
+	problem    error  // of the last action
+
+	look   atomic.Pointer[easel.Look] // for the display's goroutines
+	pixels easel.Pixels               // theirs alone
+}
+
+func (d *desk) focused() bool { return d.focus == d.owner }
+
+// place lays the desk out for a drawing of the given size.
+func (d *desk) place(area image.Rectangle, world image.Point) {
+	if area != d.area {
+		d.area, d.canvas = area, area
+		d.canvas.Min.Y += d.placeButtons()
+		d.cursor, d.pointing, d.grip = d.canvas.Size().Div(2), false, loose
+		d.finish()
+	}
+	d.port.Resize(world, d.canvas.Size(), d.surface.Pixels(image.Rect(0, 0, 1, 1)))
+	d.easel.Color, d.easel.Reach = inks[d.ink].color, d.port.Reach()
+	d.easel.Width = min(int(float64(nibs[d.nib].width)*d.nibScale), sketch.MaxWidth)
+	if d.grip == loose && !d.focused() || d.port.Empty() {
+		d.finish()
+	}
+}
+
+// finish ends any gesture, keeping what has been drawn or typed.
+func (d *desk) finish() {
+	if d.easel.Busy() {
+		d.problem = d.easel.Release()
+	}
+}
+
+// publish adds the user's own draft and cursor to over, and sets the look.
+func (d *desk) publish(over easel.Overlay) {
+	draft, at := d.easel.Draft(), d.port.At(d.cursor)
+	if draft.Valid() {
+		over.Drafts = append(over.Drafts, draft)
+	}
+	if text, typing := d.easel.Typing(); typing && text == "" || !typing && d.showCursor && d.focused() {
+		over.Pointers = append(over.Pointers, easel.Pointer{At: at, Color: d.easel.Color})
+	}
+	d.look.Store(&easel.Look{Port: d.port, Light: d.theme.light, Overlay: over})
+}
+
+// paint lends view a frame, for which set supplies the drawing.
+func (d *desk) paint(set func(), view func(image.Image, uint64)) {
+	if look := d.look.Load(); look != nil && !look.Port.Empty() {
+		d.pixels.Begin(*look)
+		set()
+		view(d.pixels.Frame())
+	}
+}
+
+func (d *desk) slotFor(s source) []slot {
+	if d.port.Empty() {
+		return nil
+	}
+	return []slot{{s, graphics.Placement{Area: d.canvas}}}
+}
+
+// caption follows the pane's name in its title, and says what happens next.
+func (d *desk) caption() string {
+	text, typing := d.easel.Typing()
+	tool := d.buttons[slices.IndexFunc(d.buttons, func(b deskButton) bool { return b.on != nil && b.on() })]
+	switch {
+	case d.problem != nil:
+		return " " + d.theme.bad.Render(d.oneLine(d.problem.Error()))
+	case typing && text == "":
+		return d.theme.dim.Render(" type, then Enter")
+	case typing:
+		return " " + d.oneLine(text) + "▏"
+	case d.hint != "":
+		return d.theme.dim.Render(" " + d.hint)
+	case d.easel.Busy() && d.grip == loose:
+		return d.theme.dim.Render(" Space ends, Esc cancels")
+	case d.port.Percent() > 100:
+		return d.theme.dim.Render(fmt.Sprintf(" %d%% %s", d.port.Percent(), tool.help))
+	}
+	return d.theme.dim.Render(" " + tool.help)
+}
+
+// notice fills the pane with a few words in place of the desk.
+func (d *desk) notice(text string) []string {
+	wrapped := d.wrap(text, d.area.Dx())
+	lines := make([]string, max(d.area.Dy()-len(wrapped), 0)/2)
+	for _, line := range wrapped {
+		lines = append(lines, d.centre(d.theme.dim.Render(line), d.area.Dx()))
+	}
+	return lines
+}
+
+var inks = []struct {
+	name  string
+	color color.RGBA
+}{
+	{"black", color.RGBA{0x1e, 0x1e, 0x1e, 0xff}},
+	{"red", color.RGBA{0xe0, 0x31, 0x31, 0xff}},
+	{"blue", color.RGBA{0x19, 0x71, 0xc2, 0xff}},
+	{"green", color.RGBA{0x2f, 0x9e, 0x44, 0xff}},
+	{"orange", color.RGBA{0xf0, 0x8c, 0x00, 0xff}},
+	{"purple", color.RGBA{0x9c, 0x36, 0xb5, 0xff}},
+}
+
+var nibs = []struct {
+	icon  string
+	width int
+}{{"─", 2}, {"━", 4}, {"█", 12}}

@@ -1,0 +1,174 @@
+package ui
+
+import (
+	"image"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+
+	"isc/internal/ui/easel"
+)
+
+// A grip is what the mouse is doing with a button held.
+type grip uint8
+
+const (
+	loose grip = iota
+	drawing
+	panning
+)
+
+// stride is how many cells a long step or a pan goes, across and down.
+var stride = image.Pt(6, 3)
+
+var (
+	arrowKeys = map[rune]image.Point{tea.KeyLeft: {-1, 0}, tea.KeyRight: {1, 0}, tea.KeyUp: {0, -1}, tea.KeyDown: {0, 1}}
+	panKeys   = map[string]image.Point{"H": {-1, 0}, "L": {1, 0}, "K": {0, -1}, "J": {0, 1}}
+	keyAlias  = map[string]string{"=": "+", "ctrl+z": "u", "U": "y"}
+)
+
+func longStep(way image.Point) image.Point { return image.Pt(way.X*stride.X, way.Y*stride.Y) }
+
+func (d *desk) update(msg tea.Msg) {
+	mouse, ok := msg.(tea.MouseMsg)
+	if !ok || d.port.Empty() {
+		return
+	}
+	at := image.Pt(mouse.Mouse().X, mouse.Mouse().Y)
+	switch msg := msg.(type) {
+	case tea.MouseClickMsg:
+		d.click(at, msg.Button)
+	case tea.MouseWheelMsg:
+		d.roll(at, msg.Button)
+	case tea.MouseMotionMsg:
+		if msg.Button == tea.MouseNone { // the release happened outside the window
+			d.letGo()
+		}
+		d.glide(at)
+	case tea.MouseReleaseMsg:
+		d.glide(at)
+		d.letGo()
+	}
+}
+
+func (d *desk) click(at image.Point, with tea.MouseButton) {
+	d.letGo()
+	d.problem, d.showCursor = nil, false
+	if b := d.buttonAt(at); b != nil && with == tea.MouseLeft {
+		d.push(b)
+	}
+	if !at.In(d.canvas) {
+		return
+	}
+	d.cursor, d.pointing, d.grip = at.Sub(d.canvas.Min), true, panning
+	if with == tea.MouseLeft {
+		d.grip, d.problem = drawing, d.easel.Press(d.port.At(d.cursor))
+	}
+}
+
+func (d *desk) glide(at image.Point) {
+	cell := at.Sub(d.canvas.Min)
+	d.hint = ""
+	switch {
+	case d.grip == panning:
+		d.port.Pan(d.cursor.Sub(cell))
+		d.cursor = cell
+	case d.grip == drawing:
+		d.cursor = cell
+		d.drag()
+	case at.In(d.canvas) && !d.easel.Busy():
+		d.cursor, d.pointing, d.showCursor = cell, true, false
+	default:
+		if b := d.buttonAt(at); b != nil {
+			d.hint = b.help + " (" + b.key + ")"
+		}
+	}
+}
+
+func (d *desk) drag() {
+	if err := d.easel.Drag(d.port.At(d.cursor)); err != nil {
+		d.problem = err
+	}
+}
+
+// letGo leaves a label open, to be typed.
+func (d *desk) letGo() {
+	if d.grip == drawing && d.easel.Tool != easel.Text {
+		d.finish()
+	}
+	last := d.canvas.Size().Sub(image.Pt(1, 1))
+	d.grip, d.cursor = loose, image.Pt(min(max(d.cursor.X, 0), last.X), min(max(d.cursor.Y, 0), last.Y))
+}
+
+func (d *desk) roll(at image.Point, way tea.MouseButton) {
+	switch way {
+	case tea.MouseWheelUp:
+		d.port.Zoom(+1, at.Sub(d.canvas.Min))
+	case tea.MouseWheelDown:
+		d.port.Zoom(-1, at.Sub(d.canvas.Min))
+	case tea.MouseWheelLeft:
+		d.port.Pan(image.Pt(-stride.X, 0))
+	case tea.MouseWheelRight:
+		d.port.Pan(image.Pt(stride.X, 0))
+	}
+}
+
+// takeKey reports whether the key meant something to the desk.
+func (d *desk) takeKey(key tea.KeyPressMsg) bool {
+	if d.port.Empty() {
+		return false
+	}
+	d.problem, d.hint = nil, ""
+	if _, typing := d.easel.Typing(); typing && d.typeKey(key) {
+		return true
+	}
+	name := key.String()
+	if alias, ok := keyAlias[name]; ok {
+		name = alias
+	}
+	i := slices.IndexFunc(d.buttons, func(b deskButton) bool { return b.key == name })
+	switch way, arrow := arrowKeys[key.Code]; {
+	case i >= 0:
+		d.push(&d.buttons[i])
+	case arrow && key.Mod&(tea.ModAlt|tea.ModCtrl) == 0:
+		if strings.HasPrefix(name, "shift+") {
+			way = longStep(way)
+		}
+		d.cursor, d.pointing, d.showCursor = d.port.Follow(d.cursor.Add(way)), true, true
+		d.drag()
+	case panKeys[name] != image.Point{}:
+		d.port.Pan(longStep(panKeys[name]))
+		d.drag()
+	case (name == "space" || name == "enter") && d.easel.Busy():
+		d.finish()
+	case name == "space" || name == "enter":
+		d.showCursor, d.problem = true, d.easel.Press(d.port.At(d.cursor))
+	case name == "esc" && d.easel.Busy():
+		d.easel.Cancel()
+	default:
+		return false
+	}
+	return true
+}
+
+func (d *desk) typeKey(key tea.KeyPressMsg) bool {
+	switch {
+	case key.Code == tea.KeyBackspace:
+		d.easel.Backspace()
+	case key.Text != "":
+		d.easel.Type(key.Text)
+	default:
+		return false
+	}
+	return true
+}
+
+// takePaste reports whether pasted text went into a label.
+func (d *desk) takePaste(text string) bool {
+	_, typing := d.easel.Typing()
+	if typing {
+		d.easel.Type(strings.Join(strings.Fields(text), " "))
+	}
+	return typing
+}

@@ -1,0 +1,112 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+	"slices"
+
+	"isc/internal/call"
+	"isc/internal/ui/easel"
+	"isc/services/imageedit"
+)
+
+// nibSpan is the longer side, in pixels, of an image on which nibs have their own width.
+const nibSpan = 800
+
+// imagePane is the shared image, with the whiteboard's tools and its own.
+type imagePane struct {
+	desk
+	size       image.Point // zero while there is no image
+	progress   float64
+	regionVerb string // the command for which the Region tool marks
+}
+
+func newImagePane(s *shared) *imagePane {
+	p := &imagePane{desk: desk{shared: s, ink: 1, nib: 1}}
+	p.owner, p.easel = p, easel.Easel{Tool: easel.Arrow, OnRegion: p.editRegion}
+	p.buttons = slices.Concat(
+		p.toolButtons(),
+		[]deskButton{p.regionButton("crop", "c", "⌗", "Crop"), p.regionButton("blur", "b", "▒", "Blur")},
+		p.commonButtons(func() history { return p.call.Image() }),
+		[]deskButton{
+			p.editButton("rotate 90", "R", "↻", "Rotate", "rotate clockwise"),
+			p.editButton("flip horizontal", "f", "⇄", "Flip", "flip left to right"),
+			p.editButton("flip vertical", "F", "⇅", "", "flip upside down"),
+			p.editButton("grey", "g", "G", "Grey", "make grey"),
+			p.editButton("brightness 10", "]", "☼", "Lighter", "brighter"),
+			p.editButton("brightness -10", "[", "☾", "Darker", "darker"),
+			p.editButton("contrast 10", "}", "◐", "Contrast", "more contrast"),
+			p.editButton("contrast -10", "{", "◌", "Soft", "less contrast"),
+		})
+	return p
+}
+
+func (p *imagePane) regionButton(verb, key, icon, word string) deskButton {
+	return deskButton{
+		key: key, icon: icon, word: word, help: "drag to " + verb,
+		run: func() error { p.easel.Tool, p.regionVerb = easel.Region, verb; return nil },
+		on:  func() bool { return p.easel.Tool == easel.Region && p.regionVerb == verb },
+	}
+}
+
+func (p *imagePane) editButton(edit, key, icon, word, help string) deskButton {
+	return deskButton{key: key, icon: icon, word: word, help: help, run: func() error { return p.call.Do("/image " + edit) }}
+}
+
+func (p *imagePane) editRegion(r image.Rectangle) error {
+	return p.call.Do(fmt.Sprintf("/image %s %d %d %d %d", p.regionVerb, r.Min.X, r.Min.Y, r.Dx(), r.Dy()))
+}
+
+// empty reports whether nothing has been shared. It is asked before resize.
+func (p *imagePane) empty() bool {
+	p.size = image.Point{}
+	if p.on(call.ImageEdit) {
+		p.call.Image().View(func(scene imageedit.Scene) {
+			if scene.Image != nil {
+				p.size, p.progress = scene.Size, scene.Progress
+			}
+		})
+	}
+	return p.size == image.Point{}
+}
+
+func (p *imagePane) title() string {
+	switch {
+	case p.size == image.Point{}:
+		return "Image"
+	case p.progress < 1:
+		return "Image" + p.theme.dim.Render(fmt.Sprintf(" preview, %.0f%% here", 100*p.progress))
+	}
+	return fmt.Sprintf("Image %dx%d%s", p.size.X, p.size.Y, p.caption())
+}
+
+func (p *imagePane) resize(area image.Rectangle) {
+	before := p.size
+	if !p.empty() {
+		p.easel.Paper, p.nibScale = p.call.Image(), max(float64(max(p.size.X, p.size.Y))/nibSpan, 0.5)
+	}
+	if p.size != before { // the gesture's points mean something else now
+		p.easel.Cancel()
+	}
+	p.place(area, p.size)
+	p.publish(easel.Overlay{})
+}
+
+func (p *imagePane) view() []string {
+	if p.port.Empty() {
+		return p.notice("/image open FILE shares a picture to mark up together.")
+	}
+	return append(p.buttonRows(), placeholders(p.canvas)...)
+}
+
+func (p *imagePane) slots() []slot { return p.slotFor(p) }
+
+func (p *imagePane) lend(view func(image.Image, uint64)) {
+	p.paint(func() {
+		p.call.Image().View(func(scene imageedit.Scene) {
+			if scene.Image != nil {
+				p.pixels.SetPhoto(scene.Image, scene.Version)
+			}
+		})
+	}, view)
+}
