@@ -5,9 +5,10 @@
 // them out with integer arithmetic, so all of them save the same pixels.
 package imageedit
 
-// Besides the replica's, two goroutines run: one carries pixels between
-// participants (courier.go), and one turns the document into pictures
-// (render.go). A picture is never changed once it has been published.
+// Besides the replica's, three goroutines run: one carries pixels between
+// participants (courier.go), one turns the document into pictures (render.go),
+// and one runs the caller's slow jobs (queue.go). A picture is never changed once
+// it has been published.
 
 import (
 	"context"
@@ -57,6 +58,7 @@ type Service struct {
 	config  Config
 	replica *oplog.Replica
 	courier *courier
+	queue   queue
 	redraw  signal
 	ctx     context.Context
 	stop    context.CancelFunc
@@ -78,11 +80,13 @@ func New(link Link, config Config) *Service {
 	s.courier = newCourier(link, s.replica.Note, s.redraw.raise, s.changed)
 	s.running.Go(func() { s.courier.run(s.ctx) })
 	s.running.Go(s.render)
+	s.queue.start()
 	return s
 }
 
 // Close stops the service. The last scene can still be viewed.
 func (s *Service) Close() {
+	s.queue.drain()
 	s.stop()
 	s.running.Wait()
 	s.replica.Close()

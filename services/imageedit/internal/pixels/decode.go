@@ -64,7 +64,8 @@ func From(img image.Image) (Source, error) {
 		return Source{}, err
 	}
 	var data bytes.Buffer
-	s, err := Source{Pixels: Crop(img, img.Bounds()), Orientation: Upright}, error(nil)
+	var err error
+	s := Source{Pixels: Crop(img, img.Bounds()), Orientation: Upright}
 	if err := EncodePNG(&data, s.Pixels); err != nil {
 		return Source{}, err
 	}
