@@ -17,8 +17,8 @@ func TestACallCarriesVoiceVideoAndTextOverALossyNetwork(t *testing.T) {
 		r.check(ada.Do("early"))
 		bob := r.join(ada, lively("Bob\x1b[2J"))
 		r.check(bob.Do("//héllo 世界\r"))
-		expect(r, ada, Text{"Ada", "early", true}, Text{"Bob␛[2J", "/héllo 世界␍", false})
-		if !slices.Contains(eventsOf[Text](bob), Text{"Ada", "early", false}) {
+		expect(r, ada, Text{From: "Ada", Text: "early", Own: true, ID: 1}, Text{From: "Bob␛[2J", Text: "/héllo 世界␍"})
+		if !slices.Contains(eventsOf[Text](bob), Text{From: "Ada", Text: "early"}) {
 			r.Error("a message typed before the guest came was lost")
 		}
 		for _, p := range []*person{ada, bob} {
@@ -52,7 +52,7 @@ func TestAnOutageIsShownAndSurvivedUntilTheTimeOut(t *testing.T) {
 		r.check(bob.Do("still there?"))
 		time.Sleep(time.Minute)
 		r.network.Set(lan)
-		expect(r, ada, Text{"Bob", "still there?", false})
+		expect(r, ada, Text{From: "Bob", Text: "still there?"})
 		expect(r, bob, LinkChanged{"Ada", true}, LinkChanged{"Ada", false})
 
 		r.network.Set(netsim.Conditions{Loss: 1})
@@ -70,7 +70,7 @@ func TestAMissingDeviceIsNamedAndTheCallGoesOn(t *testing.T) {
 		options.Mic, options.Camera = "absent.wav", "absent.y4m"
 		ada := r.host(options)
 		r.check(r.join(ada, quiet("Bob")).Do("hello"))
-		expect(r, ada, Text{"Bob", "hello", false})
+		expect(r, ada, Text{From: "Bob", Text: "hello"})
 		var said string
 		for _, p := range eventsOf[Problem](ada) {
 			said += p.Err.Error() + "\n"

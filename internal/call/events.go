@@ -22,7 +22,8 @@ type LinkChanged struct {
 // Text is a chat message. It may hold line breaks.
 type Text struct {
 	From, Text string
-	Own        bool // sent from here
+	Own        bool   // sent from here
+	ID         uint32 // of an own message, for Delivered
 }
 
 // Saved says that a file the user asked for has been written.

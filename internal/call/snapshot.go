@@ -32,7 +32,6 @@ func (c *Call) snapshot(args []string) error {
 		return fmt.Errorf("cannot save %q: %w; check that the folder exists, may be written and has room", path, cmp.Or(errors.Unwrap(err), err))
 	}
 	c.events.add(Saved{saved})
-	c.notice("Saved %s.", saved)
 	return nil
 }
 

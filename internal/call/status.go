@@ -16,6 +16,7 @@ type Status struct {
 	Link   LinkStats
 	Voice  voice.Stats
 	Video  video.Stats
+	Chat   ChatStatus
 	Files  []File // offers and transfers under way
 }
 
@@ -40,6 +41,7 @@ func (c *Call) Status() Status {
 			status.Files = append(status.Files, f)
 		}
 	}
+	status.Chat = c.chat.status(v)
 	link := &status.Link
 	for _, p := range v.peers {
 		s := p.link.Stats()

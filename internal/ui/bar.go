@@ -6,20 +6,20 @@ import (
 	tea "charm.land/bubbletea/v2"
 )
 
-// A button is an action as the key bar shows it.
-type button struct {
+// A barButton is an action as the key bar shows it.
+type barButton struct {
 	action
 	text string
 }
 
 // buttons shortens the labels until the bar fits: to their last word without
 // padding, and then by leaving out the last actions but Quit.
-func (m *model) buttons() []button {
+func (m *model) buttons() []barButton {
 	offered := m.offered()
 	for short := false; ; short = true {
-		row, width := make([]button, len(offered)), -1
+		row, width := make([]barButton, len(offered)), -1
 		for i, a := range offered {
-			row[i] = button{a, m.buttonText(a, short)}
+			row[i] = barButton{a, m.buttonText(a, short)}
 			width += m.width(row[i].text) + 1
 		}
 		if width <= m.size.X || len(offered) == 1 {

@@ -31,6 +31,8 @@ type entry struct {
 	kind       entryKind
 	from, text string
 	at         time.Time
+	id         uint32   // of an own message
+	copies     int      // others who have it
 	continues  bool     // follows a message with the same heading
 	lines      []string // as last rendered; nil if stale
 }
@@ -46,15 +48,23 @@ type look struct {
 // Entries are wrapped only when they come into view.
 type chatPane struct {
 	*shared
-	height  int
+	height  int      // rows for the history
+	typing  []string // the rows below it
 	look    look
 	entries []*entry
 	size    int // bytes of text in entries
 	back    int // lines scrolled back from the newest
 }
 
+func (c *chatPane) name() string {
+	if !c.on(call.TextPhone) {
+		return "Notices"
+	}
+	return "Chat"
+}
+
 func (c *chatPane) title() string {
-	title := c.theme.strong.Render("Chat")
+	title := c.theme.strong.Render(c.name())
 	if c.back > 0 {
 		title += c.theme.warn.Render(fmt.Sprintf(" ↓ %d more", c.back))
 	}
@@ -72,6 +82,8 @@ func (c *chatPane) resize(area image.Rectangle) {
 			e.lines = nil
 		}
 	}
+	c.typing = c.typingLines()
+	c.height -= len(c.typing)
 	if c.back > 0 {
 		_, count := c.newest(c.back + c.height)
 		c.back = min(c.back, max(count-c.height, 0))
@@ -85,7 +97,11 @@ func (c *chatPane) update(msg tea.Msg) {
 		if msg.Own {
 			kind = ownMessage
 		}
-		c.add(&entry{kind: kind, from: msg.From, text: msg.Text})
+		c.add(&entry{kind: kind, from: msg.From, text: msg.Text, id: msg.ID})
+	case call.Delivered:
+		c.noteDelivery(msg)
+	case call.Saved:
+		c.add(&entry{text: "Saved " + msg.Path})
 	case call.Connected:
 		c.add(&entry{text: msg.Peer + " is in the call"})
 	case call.Left:
@@ -144,7 +160,7 @@ func (c *chatPane) view() []string {
 			break
 		}
 	}
-	return lines[skip:]
+	return append(lines[skip:min(skip+c.height, len(lines))], c.typing...)
 }
 
 func (c *chatPane) lines(e *entry) []string {
@@ -157,9 +173,12 @@ func (c *chatPane) lines(e *entry) []string {
 	case problem:
 		e.lines = c.marked("!", c.theme.warn, e.text)
 	case ownMessage:
-		e.lines = c.message(e, c.theme.self)
+		const markWidth = 2
+		e.lines = c.message(e, c.theme.self, c.look.width-markWidth)
+		end := &e.lines[len(e.lines)-1]
+		*end += " " + c.deliveryMark(e)
 	case peerMessage:
-		e.lines = c.message(e, c.theme.peer)
+		e.lines = c.message(e, c.theme.peer, c.look.width)
 	}
 	return e.lines
 }
@@ -174,7 +193,7 @@ func (c *chatPane) marked(mark string, style lipgloss.Style, text string) []stri
 
 // message marks every line of the body, so that none can pass for a heading
 // or a notice.
-func (c *chatPane) message(e *entry, style lipgloss.Style) []string {
+func (c *chatPane) message(e *entry, style lipgloss.Style, width int) []string {
 	var lines []string
 	if !e.continues {
 		clock := e.at.Format(" 15:04")
@@ -182,7 +201,7 @@ func (c *chatPane) message(e *entry, style lipgloss.Style) []string {
 		lines = append(lines, " "+style.Render(name)+c.theme.dim.Render(clock))
 	}
 	margin := " " + style.Render("▏") + " "
-	for _, line := range c.wrap(c.printable(e.text), c.look.width-2) {
+	for _, line := range c.wrap(c.printable(e.text), width-2) {
 		lines = append(lines, margin+line)
 	}
 	return lines

@@ -56,7 +56,7 @@ func TestEachFormOfADropIsRead(t *testing.T) {
 }
 
 func TestFilesAreAnsweredPickedAndDropped(t *testing.T) {
-	dir, c := home(t), newFakeCall()
+	dir, c := home(t), newFakeCall(t)
 	c.status.Files = []call.File{
 		{Transfer: filexfer.Transfer{ID: 1, Name: "film", State: filexfer.Moving, Bytes: 42, Size: 100, Rate: 5.6e6, Left: 67 * time.Second}},
 		{Transfer: filexfer.Transfer{ID: 2, Name: "a\x1b[2Jb", Incoming: true, Files: 3, Size: 2500}},
@@ -70,5 +70,5 @@ func TestFilesAreAnsweredPickedAndDropped(t *testing.T) {
 		return c.got("/accept 2", "/cancel 1", "/decline 2", `/send "`+dir+`/my photos/è2.png"`, "/send "+dir+"/.hidden ")
 	})
 	s.resize(40, 12)
-	s.await("the small screen", func() bool { return strings.Contains(s.emulator.String(), "+1 more") })
+	s.await("the small screen", func() bool { return strings.Contains(s.emulator.String(), "Control +") })
 }

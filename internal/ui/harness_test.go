@@ -21,32 +21,66 @@ import (
 	"golang.org/x/sys/unix"
 
 	"isc/internal/call"
+	"isc/services/imageedit"
+	"isc/services/whiteboard"
 	"isc/transport"
+	"isc/transport/ripx"
 )
 
 // fakeCall is a call between Me and Peer, whose pictures are a flat grey.
 type fakeCall struct {
 	events   chan call.Event
 	pictures chan struct{}
+	drawn    chan struct{}
+	board    *whiteboard.Service
+	image    *imageedit.Service
 
 	mu     sync.Mutex
 	status call.Status
 	lines  []string
 	luma   uint8
+	draft  string
 }
 
-func newFakeCall() *fakeCall {
+func newFakeCall(t interface{ Cleanup(func()) }) *fakeCall {
 	self := call.Member{Name: "Me", Services: call.AllServices, Mic: true, Camera: true}
 	peer := self
 	peer.ID, peer.Name = 1, "Peer"
-	return &fakeCall{
+	drawn := make(chan struct{}, 1)
+	changed := func() {
+		select {
+		case drawn <- struct{}{}:
+		default:
+		}
+	}
+	c := &fakeCall{
+		drawn: drawn, board: whiteboard.New(nowhere{}, whiteboard.Config{Changed: changed}), image: imageedit.New(nowhere{}, imageedit.Config{Changed: changed}),
 		events: make(chan call.Event, 64), pictures: make(chan struct{}, 1), luma: 235,
 		status: call.Status{Self: self, Peers: []call.Member{peer}},
 	}
+	t.Cleanup(c.board.Close)
+	t.Cleanup(c.image.Close)
+	return c
 }
 
 func (c *fakeCall) Events() <-chan call.Event { return c.events }
 func (c *fakeCall) Pictures() <-chan struct{} { return c.pictures }
+
+func (c *fakeCall) Drawn() <-chan struct{}     { return c.drawn }
+func (c *fakeCall) Board() *whiteboard.Service { return c.board }
+func (c *fakeCall) Image() *imageedit.Service  { return c.image }
+
+// nowhere is a link to nobody.
+type nowhere struct{}
+
+func (nowhere) SendMessage(transport.Participant, []byte) error   { return nil }
+func (nowhere) SendBatch(transport.Participant, ripx.Batch) error { return nil }
+
+func (c *fakeCall) Draft(text string) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.draft = text
+}
 
 func (c *fakeCall) SetVideoSize(box image.Point) {
 	c.mu.Lock()

@@ -2,6 +2,7 @@ package ui
 
 import (
 	"image"
+	"slices"
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
@@ -9,53 +10,147 @@ import (
 	"isc/internal/call"
 )
 
-// helpPane lists the keys and the commands.
+// A topic is one page of the help: terms, each with its meaning.
+type topic struct {
+	name string
+	rows [][2]string
+}
+
+var screenKeys = [][2]string{
+	{"Tab  Shift+Tab", "go to the next or the last pane; Ctrl+N too"},
+	{"Alt+1 … Alt+5", "go to video, board, image, control or chat"},
+	{"Esc", "return to the input line; restore the panes"},
+	{"[+]", "click to enlarge a pane; or double-click its title"},
+	{"Arrows  Enter", "in Control, choose a switch and press it"},
+	{"Shift+drag", "select text, in most terminals"},
+}
+
+var textKeys = [][2]string{
+	{"Enter", "send; ✓ marks a message that has arrived"},
+	{"Alt+L", "switch live text on or off"},
+	{"PgUp  PgDn", "scroll the chat; so does the wheel"},
+	{"Up  Down", "recall what you typed before"},
+	{"Tab", "complete a command or a path"},
+}
+
+// helpTopics files each command by its first word. Those of no topic go under the first.
+func helpTopics(boardKeys, imageKeys [][2]string) []topic {
+	var barKeys [][2]string
+	for _, a := range actions() {
+		keys := strings.NewReplacer("CTRL", "Ctrl", "ALT", "Alt").Replace(strings.ToUpper(strings.Join(a.keys, "  ")))
+		barKeys = append(barKeys, [2]string{keys, a.help})
+	}
+	topics := []topic{
+		{"Screen", slices.Concat(screenKeys, barKeys)},
+		{"Text", slices.Clone(textKeys)},
+		{"Media", [][2]string{{"Alt+Up  Alt+Down", "make the others louder or softer"}}},
+		{"Board", slices.Clone(boardKeys)},
+		{"Image", slices.Clone(imageKeys)},
+		{"Files", [][2]string{{"Alt+Y  Alt+N", "accept or decline the first offer"}, {"Alt+X", "cancel the first transfer"}}},
+	}
+	words := []string{
+		"", "/live /transcript", "/mute /unmute /volume /mic /speaker /devices /echo-cancel /denoise /auto-gain /camera /snapshot",
+		"/line /arrow /rect /ellipse /label /undo /redo /clear /board", "/image", "/send /accept /decline /cancel",
+	}
+	for _, command := range call.Commands() {
+		word, _, _ := strings.Cut(command.Usage, " ")
+		t := &topics[max(slices.IndexFunc(words, func(w string) bool { return slices.Contains(strings.Fields(w), word) }), 0)]
+		t.rows = append(t.rows, [2]string{command.Usage, command.Help})
+	}
+	return topics
+}
+
+// helpPane lists the keys and the commands, a topic at a time.
 type helpPane struct {
 	*shared
-	lines  []string
-	height int
-	top    int // first line shown
+	topics  []topic
+	current int
+	area    image.Rectangle
+	lines   []string
+	top     int // first line shown
 }
 
 func (h *helpPane) title() string {
-	hint := " Esc closes"
-	if len(h.lines) > h.height {
-		hint += ", PgUp/PgDn scroll"
+	hint := " Esc closes, ←→ topics"
+	if len(h.lines) > h.height() {
+		hint += ", ↑↓ scroll"
 	}
 	return h.theme.strong.Render("Help") + h.theme.dim.Render(hint)
 }
 
+// height is the rows in view, below the names of the topics.
+func (h *helpPane) height() int { return max(h.area.Dy()-1, 0) }
+
+func (h *helpPane) turnTo(name string) {
+	h.current, h.top = slices.IndexFunc(h.topics, func(t topic) bool { return t.name == name }), 0
+}
+
 func (h *helpPane) resize(area image.Rectangle) {
-	h.lines, h.height = nil, area.Dy()
+	h.lines, h.area = nil, area
 	if !area.Empty() {
 		h.write(area.Dx())
 	}
-	h.top = max(min(h.top, len(h.lines)-h.height), 0)
+	h.top = max(min(h.top, len(h.lines)-h.height()), 0)
 }
 
-func (h *helpPane) update(msg tea.Msg) { h.top -= scrollBy(msg, h.height) }
+func (h *helpPane) label(t topic) string {
+	if h.area.Dx() < 8*len(h.topics) {
+		return t.name + " "
+	}
+	return " " + t.name + " "
+}
 
-func (h *helpPane) view() []string { return h.lines[h.top:] }
-
-func (h *helpPane) write(width int) {
-	const column = 22
-	row := func(term, meaning string) {
-		for _, line := range h.wrap(meaning, width-column-3) {
-			h.lines = append(h.lines, " "+h.theme.self.Render(term)+spaces(column-h.width(term))+" "+line)
-			term = ""
+func (h *helpPane) update(msg tea.Msg) {
+	h.top -= scrollBy(msg, h.height())
+	if click, ok := msg.(tea.MouseClickMsg); ok && click.Y == h.area.Min.Y {
+		column := h.area.Min.X
+		for _, t := range h.topics {
+			if column += len(h.label(t)); click.X < column {
+				h.turnTo(t.name)
+				return
+			}
 		}
 	}
-	for _, a := range actions() {
-		row(strings.NewReplacer("CTRL", "Ctrl", "ALT", "Alt").Replace(strings.ToUpper(strings.Join(a.keys, "  "))), a.help)
+}
+
+func (h *helpPane) takeKey(key tea.KeyPressMsg) bool {
+	switch key.String() {
+	case "right":
+		h.current, h.top = (h.current+1)%len(h.topics), 0
+	case "left":
+		h.current, h.top = (h.current+len(h.topics)-1)%len(h.topics), 0
+	case "up":
+		h.top--
+	case "down":
+		h.top++
+	default:
+		return false
 	}
-	row("Alt+Up  Alt+Down", "make the others louder or softer")
-	row("PgUp  PgDn", "scroll the chat; so does the wheel")
-	row("Up  Down", "recall what you typed before")
-	row("Alt+Y  Alt+N  Alt+X", "accept or decline the first offer; cancel the first transfer")
-	row("Tab", "complete a command or a path")
-	row("Shift+drag", "select text, in most terminals")
-	h.lines = append(h.lines, "")
-	for _, command := range call.Commands() {
-		row(command.Usage, command.Help)
+	return true
+}
+
+func (h *helpPane) view() []string {
+	var names strings.Builder
+	for i, t := range h.topics {
+		style := h.theme.button
+		if i == h.current {
+			style = h.theme.self.Reverse(true)
+		}
+		names.WriteString(style.Render(h.label(t)))
+	}
+	return append([]string{names.String()}, h.lines[h.top:]...)
+}
+
+// write gives a term that is too wide for its column a line of its own.
+func (h *helpPane) write(width int) {
+	column := min(24, width/3)
+	for _, row := range h.topics[h.current].rows {
+		term := h.theme.self.Render(row[0])
+		if h.width(term) > column {
+			h.lines, term = append(h.lines, " "+term), ""
+		}
+		for _, line := range h.wrap(row[1], width-column-3) {
+			h.lines, term = append(h.lines, " "+h.pad(term, column)+" "+line), ""
+		}
 	}
 }

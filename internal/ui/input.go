@@ -12,9 +12,13 @@ import (
 const (
 	maxRecalled = 100 // lines; the oldest is forgotten
 	lineBreak   = "␤" // stands for a pasted line break in the one-line box
+	tabMark     = "␉" // and for a tab, which the editor would turn into a space
 )
 
-var joinLines = strings.NewReplacer("\r\n", lineBreak, "\r", lineBreak, "\n", lineBreak)
+var (
+	joinLines  = strings.NewReplacer("\r\n", lineBreak, "\r", lineBreak, "\n", lineBreak, "\t", tabMark)
+	splitLines = strings.NewReplacer(lineBreak, "\n", tabMark, "\t")
+)
 
 // inputLine is the box for messages and commands.
 type inputLine struct {
@@ -32,7 +36,7 @@ func newInputLine(s *shared) *inputLine {
 	return &inputLine{shared: s, editor: editor, history: []string{""}}
 }
 
-func (in *inputLine) text() string { return strings.ReplaceAll(in.editor.Value(), lineBreak, "\n") }
+func (in *inputLine) text() string { return splitLines.Replace(in.editor.Value()) }
 
 func (in *inputLine) set(text string) {
 	in.editor.SetValue(text)
@@ -109,10 +113,15 @@ func (in *inputLine) complete() (usages []string) {
 // used because it does not measure with the ruler.
 func (in *inputLine) view(width int) (line string, cursor int) {
 	const promptWidth = 3
-	prompt, room := in.theme.self.Render(" › "), width-promptWidth-1
+	prompt, end := in.theme.self.Render(" › "), in.liveSwitch()
+	room := width - promptWidth - 1 - in.width(end)
 	runes, at := []rune(in.editor.Value()), in.editor.Position()
 	if len(runes) == 0 {
-		return prompt + in.theme.dim.Render(in.truncate("Type a message, or /help", room)), promptWidth
+		hint := "Type a message, or /help"
+		if _, keyed := in.focus.(keyedPane); keyed {
+			hint = "Keys go to the pane; Esc returns here"
+		}
+		return prompt + in.theme.dim.Render(in.pad(hint, room+1)) + end, promptWidth
 	}
 	reach := 8 * width // runes enough to fill the line, combining marks and all
 	before := in.oneLine(string(runes[max(at-reach, 0):at]))
@@ -120,5 +129,22 @@ func (in *inputLine) view(width int) (line string, cursor int) {
 	if excess := in.width(before) - room; excess > 0 {
 		before = in.method.TruncateLeft(before, excess+2, "…")
 	}
-	return prompt + in.truncate(before+after, room+1), promptWidth + in.width(before)
+	return prompt + in.pad(before+after, room+1) + end, promptWidth + in.width(before)
+}
+
+// liveSwitch ends the line. It stays while live text is on, as a warning.
+func (in *inputLine) liveSwitch() string {
+	switch {
+	case !in.on(call.TextPhone):
+		return ""
+	case in.status.Chat.Live:
+		return in.theme.buttonOn.Render(" ● live ")
+	case in.editor.Value() == "":
+		return in.theme.button.Render(" ○ live ")
+	}
+	return ""
+}
+
+func (in *inputLine) onLiveSwitch(column, width int) bool {
+	return column >= width-in.width(in.liveSwitch())
 }

@@ -16,7 +16,7 @@ type banner struct {
 
 func (m *model) inviteBanner() banner {
 	invite := m.status.Invite
-	if invite == "" || len(m.status.Peers) > 0 || m.helping || m.size.X == 0 {
+	if invite == "" || len(m.status.Peers) > 0 || m.helping || m.front != m.video || m.enlarged != nil || m.size.X == 0 {
 		return banner{}
 	}
 	rows := strings.Split(ansi.Hardwrap(invite, m.size.X, false), "\n")

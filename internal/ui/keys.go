@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -47,8 +48,8 @@ func actions() []action {
 		},
 		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker},
 		{
-			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the video; so does a double click",
-			on: enlarged, run: func(m *model) tea.Cmd { return m.toggleEnlarged(m.video) },
+			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the pane you are in, or restore it",
+			on: enlarged, run: (*model).zoom,
 		},
 		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
 	}
@@ -73,7 +74,7 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.picker.update(key)
 		return nil
 	}
-	if m.files.press(name) {
+	if m.offerKey(key) || m.navigate(name) || m.control.answer(name) {
 		return nil
 	}
 	if name == "space" && m.pushToTalk && m.input.text() == "" {
@@ -84,17 +85,17 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.stepVolume(+10)
 	case "alt+down":
 		m.stepVolume(-10)
+	case "alt+l":
+		m.toggleLive()
 	case "enter":
+		m.focus = nil
 		m.submit()
 	case "tab":
 		if choices := m.input.complete(); len(choices) > 1 {
 			m.say(m.theme.dim, m.oneLine(strings.Join(choices, "  ")))
 		}
 	case "esc":
-		if !m.helping {
-			m.enlarged = nil
-		}
-		m.helping, m.flash, m.chat.back = false, flash{}, 0
+		m.escape()
 	case "ctrl+l":
 		m.slow = false
 		return tea.ClearScreen
@@ -105,9 +106,46 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 			m.chat.update(key)
 		}
 	default:
+		if key.Text != "" {
+			m.focus = nil
+		}
 		m.input.update(key)
 	}
 	return nil
+}
+
+// offerKey reports whether the help, or else the pane with the focus, took the key.
+func (m *model) offerKey(key tea.KeyPressMsg) bool {
+	if m.helping {
+		return m.input.text() == "" && m.help.takeKey(key)
+	}
+	p, ok := m.focus.(keyedPane)
+	return ok && m.shown(m.focus) && p.takeKey(key)
+}
+
+// paste goes to a label that is being typed, or else to the input line.
+func (m *model) paste(msg tea.PasteMsg) {
+	if p, ok := m.focus.(interface{ takePaste(text string) bool }); ok && p.takePaste(msg.Content) {
+		return
+	}
+	m.picker.open, m.focus = false, nil
+	m.input.update(msg)
+}
+
+// escape backs out by one step.
+func (m *model) escape() {
+	_, keyed := m.focus.(keyedPane)
+	switch {
+	case m.helping:
+		m.helping = false
+	case keyed:
+		m.focus = nil
+	case m.enlarged == nil && m.waiting():
+		m.focus, m.front = nil, m.video
+	default:
+		m.focus, m.side, m.enlarged = nil, nil, nil
+	}
+	m.flash, m.chat.back = flash{}, 0
 }
 
 // submit leaves a line that the call refuses in the box.
@@ -122,6 +160,10 @@ func (m *model) submit() {
 		if m.do(line) {
 			m.input.accept()
 			m.helping, m.chat.back = false, 0
+			if m.side == m.control && !strings.HasPrefix(line, "/") {
+				m.side = m.chat
+			}
+			m.revealResult(line)
 		}
 	}
 }
@@ -132,7 +174,8 @@ func (m *model) do(line string) bool {
 	err := m.call.Do(line)
 	if err != nil {
 		m.chat.update(call.Problem{Err: err})
-		m.helping, m.enlarged, m.chat.back = false, nil, 0
+		m.helping, m.chat.back = false, 0
+		m.flashHidden(call.Problem{Err: err})
 	}
 	return err == nil
 }
@@ -148,6 +191,9 @@ func (m *model) toggle(on func(*shared) bool, set, unset string) tea.Cmd {
 
 func (m *model) toggleHelp() tea.Cmd {
 	m.helping, m.picker.open = !m.helping, false
+	if m.helping {
+		m.help.turnTo(cmp.Or(map[pane]string{m.board: "Board", m.image: "Image", m.chat: "Text"}[m.focus], "Screen"))
+	}
 	return nil
 }
 

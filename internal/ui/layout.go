@@ -1,11 +1,17 @@
 package ui
 
-import "image"
+import (
+	"image"
+	"slices"
+
+	"isc/internal/call"
+)
 
 // A placement is where a pane is, frame included.
 type placement struct {
 	pane pane
 	area image.Rectangle
+	tabs []pane // that can take this place; shown in the bottom border
 }
 
 // Sizes in cells.
@@ -15,54 +21,89 @@ const (
 	minPaneHeight   = 6
 	minChatWidth    = 30
 	maxChatWidth    = 60
+
+	roomyWidth, roomyHeight = 100, 40 // a smaller stage shows one pane at a time
+	frameSize               = 2
 )
 
-// arrange tiles body with the panes that are shown. Panes that share a row
-// must be listed from left to right.
+// arrange tiles body with the panes that are shown.
 func (m *model) arrange(body image.Rectangle) []placement {
 	switch {
 	case body.Dx() < 2 || body.Dy() < 2:
 		return nil
 	case m.helping:
-		return []placement{{m.help, body}}
+		return []placement{{pane: m.help, area: body}}
 	case m.picker.open:
-		return []placement{{m.picker, body}}
-	case len(m.status.Peers) == 0:
-		return []placement{{m.chat, body}}
+		return []placement{{pane: m.picker, area: body}}
 	case m.enlarged != nil:
-		return []placement{{m.enlarged, body}}
+		return []placement{{m.enlarged, body, m.reachable()}}
+	case !m.showStats || m.waiting():
+		return m.arrangeCall(body)
+	case body.Dy() < statsHeight+minPaneHeight:
+		return []placement{{pane: m.stats, area: body}}
 	}
-	var below []placement
-	if m.showStats {
-		if body.Dy() < statsHeight+minPaneHeight {
-			return []placement{{m.stats, body}}
-		}
-		var stats image.Rectangle
-		body, stats = splitRows(body, body.Dy()-statsHeight)
-		below = []placement{{m.stats, stats}}
-	}
-	var video, chat image.Rectangle
-	if body.Dx() < sideBySideWidth && body.Dy() >= stackedHeight {
-		video, chat = splitRows(body, body.Dy()*3/5)
-	} else {
-		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
-		video, chat = splitColumns(body, body.Dx()-width)
-	}
-	return append(append(below, placement{m.video, video}), m.arrangeSide(chat)...)
+	body, stats := splitRows(body, body.Dy()-statsHeight)
+	return append(m.arrangeCall(body), placement{pane: m.stats, area: stats})
 }
 
-// arrangeSide gives files up to half of the chat's place, so that the pictures keep their size.
+// arrangeCall divides body between the stage, for pictures, and the side, for words.
+func (m *model) arrangeCall(body image.Rectangle) []placement {
+	narrow := body.Dx() < sideBySideWidth
+	var stage, side image.Rectangle
+	switch {
+	case m.front == nil || m.front == m.video && m.waiting():
+		placed := m.arrangeSide(body)
+		placed[len(placed)-1].tabs = m.reachable()
+		return placed
+	case narrow && body.Dy() >= stackedHeight:
+		stage, side = splitRows(body, body.Dy()*3/5)
+	case narrow && m.front != m.video && m.side == nil: // half of this is too little to draw on
+		return []placement{{m.front, body, m.reachable()}}
+	default:
+		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
+		if !m.on(call.TextPhone) && m.side != m.chat {
+			width = min(width, minChatWidth)
+		}
+		stage, side = splitColumns(body, body.Dx()-width)
+	}
+	return append(m.arrangeStage(stage), m.arrangeSide(side)...)
+}
+
+// arrangeStage shows the front pane, and the others below it if there is room.
+func (m *model) arrangeStage(stage image.Rectangle) []placement {
+	tabs := m.staged()
+	rest := slices.DeleteFunc(slices.Clone(tabs), func(p pane) bool {
+		return p == m.front || p == m.image && m.image.empty() || p == m.video && m.waiting()
+	})
+	if len(rest) == 0 || stage.Dx() < roomyWidth || stage.Dy() < roomyHeight {
+		return []placement{{m.front, stage, tabs}}
+	}
+	top, strip := splitRows(stage, stage.Dy()*5/8)
+	placed := []placement{{m.front, top, tabs}}
+	for i, p := range rest {
+		var share image.Rectangle
+		share, strip = splitColumns(strip, strip.Dx()/(len(rest)-i))
+		placed = append(placed, placement{pane: p, area: share})
+	}
+	return placed
+}
+
+// arrangeSide gives shared control up to half of the side, so that the pictures
+// keep their size as transfers come and go.
 func (m *model) arrangeSide(side image.Rectangle) []placement {
-	const frame = 2
-	if len(m.status.Files) == 0 {
-		return []placement{{m.chat, side}}
+	tabs := []pane{m.control, m.chat}
+	wanted := frameSize + m.control.rowsWanted(side.Dx()-frameSize)
+	rows := min(wanted, max(side.Dy()/2, frameSize+transferHeight))
+	switch {
+	case !m.on(call.TextPhone) && m.side != m.chat && !m.waiting():
+		return []placement{{m.control, side, tabs}}
+	case side.Dy() >= rows+minPaneHeight:
+		control, chat := splitRows(side, rows)
+		return []placement{{pane: m.control, area: control}, {pane: m.chat, area: chat}}
+	case m.side == m.control || m.side != m.chat && len(m.status.Files) > 0:
+		return []placement{{m.control, side, tabs}}
 	}
-	rows := frame + transferHeight*min(len(m.status.Files), max((side.Dy()/2-frame)/transferHeight, 1))
-	if side.Dy() <= rows+frame {
-		return []placement{{m.files, side}}
-	}
-	files, chat := splitRows(side, rows)
-	return []placement{{m.files, files}, {m.chat, chat}}
+	return []placement{{m.chat, side, tabs}}
 }
 
 func splitRows(r image.Rectangle, rows int) (top, bottom image.Rectangle) {
@@ -80,9 +121,12 @@ func splitColumns(r image.Rectangle, columns int) (left, right image.Rectangle) 
 // layOut places the key bar, the invite, the panes, and the status and input
 // lines, from top to bottom.
 func (m *model) layOut() {
+	m.dropWhatIsOff()
 	m.banner = m.inviteBanner()
 	top := 1 + len(m.banner.lines)
 	m.placed = m.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(m.size.X, m.size.Y-2)})
+	// View joins the panes of a row from left to right.
+	slices.SortStableFunc(m.placed, func(a, b placement) int { return a.area.Min.X - b.area.Min.X })
 	for _, p := range m.panes() {
 		var inside image.Rectangle
 		for _, place := range m.placed {
@@ -94,11 +138,16 @@ func (m *model) layOut() {
 	}
 }
 
-func (m *model) paneAt(point image.Point) pane {
+func (m *model) shown(p pane) bool {
+	return slices.ContainsFunc(m.placed, func(place placement) bool { return place.pane == p })
+}
+
+// placeAt returns a placement without a pane if there is none at point.
+func (m *model) placeAt(point image.Point) placement {
 	for _, place := range m.placed {
 		if point.In(place.area) {
-			return place.pane
+			return place
 		}
 	}
-	return nil
+	return placement{}
 }

@@ -40,7 +40,9 @@ type model struct {
 	chat    *chatPane
 	help    *helpPane
 	stats   *statsPane
-	files   *filesPane
+	board   *boardPane
+	image   *imagePane
+	control *controlPane
 	picker  *pickerPane
 	input   *inputLine
 	helping bool
@@ -49,7 +51,10 @@ type model struct {
 	showStats bool
 	talkPress talkLapse
 
-	lastClick click
+	front pane // has the best place on the stage; nil if all its services are off
+	side  pane // chosen for a side that has room for one only; may be nil
+	mouse mouseState
+	draft string // the input line as the call last heard of it
 
 	banner banner
 	placed []placement
@@ -60,13 +65,16 @@ func newModel(c Call, d *display) *model {
 	m := &model{
 		shared: s, display: d,
 		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
-		stats: &statsPane{shared: s},
+		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s),
 	}
-	m.files, m.picker = &filesPane{shared: s, do: m.do}, &pickerPane{shared: s, do: m.do}
+	m.control, m.picker = &controlPane{shared: s, do: m.do}, &pickerPane{shared: s, do: m.do}
+	m.help.topics = helpTopics(m.board.keys(), m.image.keys())
 	return m
 }
 
-func (m *model) panes() []pane { return []pane{m.video, m.chat, m.files, m.stats, m.help, m.picker} }
+func (m *model) panes() []pane {
+	return []pane{m.video, m.board, m.image, m.control, m.chat, m.stats, m.help, m.picker}
+}
 
 func (m *model) Init() tea.Cmd {
 	m.display.ask(terminal.FirstQuestions)
@@ -85,6 +93,7 @@ func (m *model) restartTimer() tea.Cmd {
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	cmd := m.handle(msg)
+	m.shareDraft()
 	m.status = m.call.Status()
 	m.survey()
 	m.layOut()
@@ -109,6 +118,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 			p.update(msg)
 		}
 		m.flashHidden(msg)
+		m.announceImage(msg)
 		if _, ok := msg.(call.Connected); ok {
 			m.status = m.call.Status()
 			return m.restartTimer()
@@ -116,10 +126,12 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case tea.KeyPressMsg:
 		return m.press(msg)
 	case tea.PasteMsg:
-		m.picker.open = false
-		m.input.update(msg)
+		m.paste(msg)
 	case tea.MouseMsg:
 		return m.point(msg)
+	case motionDue:
+		m.flushMotion()
+		return m.rest()
 	case tea.WindowSizeMsg:
 		m.size = image.Pt(msg.Width, msg.Height)
 		m.display.ask(m.probe.Resized(m.display.Fd()))
@@ -153,23 +165,6 @@ func (m *model) noteMode(report tea.ModeReportMsg) {
 	}
 }
 
-func (m *model) point(msg tea.MouseMsg) tea.Cmd {
-	at := image.Pt(msg.Mouse().X, msg.Mouse().Y)
-	p := m.paneAt(at)
-	if press, ok := msg.(tea.MouseClickMsg); ok && press.Button == tea.MouseLeft {
-		if at.Y == 0 {
-			return m.clickBar(at.X)
-		}
-		if m.isDoubleClick(at) && p == m.video {
-			return m.toggleEnlarged(p)
-		}
-	}
-	if p != nil {
-		p.update(msg)
-	}
-	return nil
-}
-
 func (m *model) scene() *scene {
 	s := &scene{surface: m.surface, unbroken: m.banner.unbroken}
 	for _, place := range m.placed {
@@ -185,7 +180,7 @@ func (m *model) View() tea.View {
 	rows[0] = m.barView()
 	copy(rows[1:], m.banner.lines)
 	for _, place := range m.placed {
-		for i, line := range m.frame(place.pane.title(), place.pane.view(), place.area.Size()) {
+		for i, line := range m.framed(place) {
 			rows[place.area.Min.Y+i] += line
 		}
 	}
@@ -195,8 +190,6 @@ func (m *model) View() tea.View {
 	view := tea.NewView(strings.Join(rows, "\n"))
 	view.AltScreen = true
 	view.Cursor = tea.NewCursor(column, len(rows)-1)
-	if len(m.banner.lines) == 0 { // otherwise the mouse is for selecting the invite
-		view.MouseMode = tea.MouseModeCellMotion
-	}
+	view.MouseMode = m.mouseMode()
 	return view
 }

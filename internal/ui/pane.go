@@ -2,7 +2,6 @@ package ui
 
 import (
 	"image"
-	"strings"
 
 	tea "charm.land/bubbletea/v2"
 
@@ -19,6 +18,7 @@ type shared struct {
 
 	pushToTalk bool
 	enlarged   pane // takes the place of all the others; may be nil
+	focus      pane // gets keys first; nil for the input line
 }
 
 // A pane is one region of the screen. To add one, implement this, list it in
@@ -29,7 +29,8 @@ type pane interface {
 	// resize gives the pane its inside, in cells of the screen. It is called
 	// after every update, with an empty rectangle while the pane is hidden.
 	resize(area image.Rectangle)
-	// update gets every call event, and mouse events that fall in the pane.
+	// update gets every call event, and mouse events that fall in the pane or
+	// belong to a drag that began there.
 	update(msg tea.Msg)
 	// view returns the lines of the inside. They are cut or padded to fit.
 	view() []string
@@ -40,22 +41,4 @@ type pane interface {
 type picturePane interface {
 	pane
 	slots() []slot
-}
-
-// frame draws a border with a title around lines; size includes the border.
-func (s *shared) frame(title string, lines []string, size image.Point) []string {
-	if size.X < 2 || size.Y < 2 {
-		return nil
-	}
-	border, inside := s.theme.border, size.X-2
-	if title = s.truncate(title, inside-3); title != "" {
-		title = border.Render("─") + " " + title + " "
-	}
-	framed := make([]string, 0, size.Y)
-	framed = append(framed, border.Render("╭")+title+border.Render(strings.Repeat("─", max(inside-s.width(title), 0))+"╮"))
-	side := border.Render("│")
-	for _, line := range s.fit(lines, image.Pt(inside, size.Y-2)) {
-		framed = append(framed, side+line+side)
-	}
-	return append(framed, border.Render("╰"+strings.Repeat("─", inside)+"╯"))
 }

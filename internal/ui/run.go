@@ -12,12 +12,15 @@ import (
 	"image"
 	"os"
 	"sync"
+	"time"
 
 	tea "charm.land/bubbletea/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/term"
 
 	"isc/internal/call"
+	"isc/services/imageedit"
+	"isc/services/whiteboard"
 	"isc/transport"
 	"isc/ui/graphics"
 )
@@ -30,6 +33,10 @@ type Call interface {
 	Pictures() <-chan struct{}
 	Picture(id transport.Participant, view func(*image.YCbCr)) bool
 	SetVideoSize(box image.Point)
+	Draft(text string)
+	Board() *whiteboard.Service
+	Image() *imageedit.Service
+	Drawn() <-chan struct{}
 }
 
 // Options are the user's choices for the screen.
@@ -64,6 +71,7 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 		out.run(ctx, c.Pictures(), func() { program.Send(tooSlow{}) })
 		program.Send(tea.Quit())
 	})
+	workers.Go(func() { forwardDrawing(ctx, c, program) })
 	_, err := program.Run()
 	stop()
 	workers.Wait()
@@ -87,17 +95,40 @@ func forwardEvents(ctx context.Context, c Call, program *tea.Program) error {
 	}
 }
 
+// drawingChanged says that the board or the image has changed.
+type drawingChanged struct{}
+
+// forwardDrawing passes on the first change at once, and merges those that follow within a frame.
+func forwardDrawing(ctx context.Context, c Call, program *tea.Program) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-c.Drawn():
+			next := time.Now().Add(time.Second / 30)
+			program.Send(drawingChanged{})
+			time.Sleep(time.Until(next))
+		}
+	}
+}
+
 // filter takes out the frequent messages that change no text, since bubbletea
 // builds a view after every message that reaches the model.
 func (m *model) filter(_ tea.Model, msg tea.Msg) tea.Msg {
-	switch msg.(type) {
+	switch msg := msg.(type) {
 	case uv.PrimaryDeviceAttributesEvent:
 		m.display.receipts.arrived()
 		if !m.hear(msg) {
 			return nil
 		}
-	case tea.MouseMotionMsg, tea.MouseReleaseMsg:
-		return nil
+	case tea.MouseMotionMsg:
+		if !m.admitMotion(msg) {
+			return nil
+		}
+	case motionDue:
+		if m.mouse.resting = false; m.mouse.pending == nil {
+			return nil
+		}
 	}
 	return msg
 }

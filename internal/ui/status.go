@@ -29,6 +29,9 @@ func (m *model) statusView() string {
 	if time.Now().Before(m.flash.until) {
 		return " " + m.truncate(m.flash.text, m.size.X-1)
 	}
+	if draft := m.hiddenDraft(); draft != "" {
+		return " " + m.truncate(draft, m.size.X-1)
+	}
 	const gap = "  "
 	left, items := m.presence(), append([]string{m.microphone(), m.camera()}, m.link()...)
 	room := m.size.X - 2 - len(gap)
@@ -45,6 +48,9 @@ func (m *model) presence() string {
 			return m.theme.warn.Render("○") + " Waiting for a guest"
 		}
 		return m.theme.warn.Render("○") + " Connecting…"
+	}
+	if crowd := 3; len(m.status.Peers) > crowd { // shared control lists them
+		return m.theme.good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
 	}
 	var people []string
 	for _, peer := range m.status.Peers {

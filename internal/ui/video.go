@@ -123,7 +123,7 @@ func (v *videoPane) view() []string {
 		v.overlay(lines, card, image.Pt(t.area.Min.X-v.area.Min.X, max(len(lines)-len(card), 0)/2))
 	}
 	if !v.self.Empty() {
-		inset := v.frame(v.theme.self.Render("You"), placeholders(v.self.Inset(1)), v.self.Size())
+		inset := v.frame(trim{title: v.theme.self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
 		v.overlay(lines, inset, v.self.Min.Sub(v.area.Min))
 	}
 	return lines
@@ -133,8 +133,6 @@ func (v *videoPane) view() []string {
 func (v *videoPane) card(t tile) []string {
 	why := "waiting for a picture…"
 	switch {
-	case videoOff(v.shared):
-		why = "you switched video off"
 	case !t.peer.Services.Has(call.Video):
 		why = "has switched video off"
 	case !t.peer.Camera:

@@ -1,0 +1,198 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
+
+	"isc/internal/call"
+)
+
+// switches are the services in the order, and under the names, that the pane shows.
+var switches = []struct {
+	service call.Service
+	label   string
+}{
+	{call.Voice, "voice"},
+	{call.Video, "video"},
+	{call.Whiteboard, "board"},
+	{call.TextPhone, "text"},
+	{call.ImageEdit, "image"},
+	{call.Files, "files"},
+}
+
+const switchWidth = 9 // cells, with the gap
+
+// A hotspot is a button that enters a line.
+type hotspot struct {
+	row, column, width int // within the pane's lines
+	line               string
+}
+
+// controlPane is shared control: offers and transfers, this side's switches,
+// and what each participant has on.
+type controlPane struct {
+	*shared
+	do       func(line string) bool
+	area     image.Rectangle
+	lines    []string
+	hotspots []hotspot
+	top      int // first line shown
+	cursor   int // the hotspot that Enter presses
+}
+
+func (p *controlPane) title() string {
+	title := p.theme.strong.Render("Control")
+	if hidden := len(p.lines) - p.area.Dy(); hidden > 0 {
+		return title + p.theme.warn.Render(fmt.Sprintf(" +%d more", hidden))
+	}
+	return title
+}
+
+func (p *controlPane) view() []string { return p.lines[p.top:] }
+
+func switchesPerRow(width int) int {
+	for _, count := range []int{6, 3, 2} {
+		if count*switchWidth <= width {
+			return count
+		}
+	}
+	return 1
+}
+
+func (p *controlPane) rowsWanted(width int) int {
+	return transferHeight*len(p.status.Files) + len(switches)/switchesPerRow(width) + len(p.status.Peers)
+}
+
+func (p *controlPane) resize(area image.Rectangle) {
+	p.cursor = max(min(p.cursor, len(p.hotspots)-1), 0)
+	p.area, p.lines, p.hotspots = area, nil, nil
+	if !area.Empty() {
+		for _, f := range p.transfers() {
+			p.writeTransfer(f)
+		}
+		p.writeSwitches()
+		for _, peer := range p.status.Peers {
+			p.writePeer(peer)
+		}
+	}
+	p.top = max(min(p.top, len(p.lines)-area.Dy()), 0)
+}
+
+// withButton adds a button to row, which is to be the next line.
+func (p *controlPane) withButton(row, text, line string) string {
+	if p.focus == p && p.cursor == len(p.hotspots) {
+		text = p.theme.self.Reverse(true).Render(ansi.Strip(text))
+	}
+	p.hotspots = append(p.hotspots, hotspot{len(p.lines), p.width(row), p.width(text), line})
+	return row + text + " "
+}
+
+func (p *controlPane) writeSwitches() {
+	for group := range slices.Chunk(switches, switchesPerRow(p.area.Dx())) {
+		row := " "
+		for _, s := range group {
+			mark, verb := p.theme.button.Render("○"), "/on "
+			if p.on(s.service) {
+				mark, verb = p.theme.good.Inherit(p.theme.button).Render("●"), "/off "
+			}
+			row = p.withButton(row, mark+p.theme.button.Render(p.pad(" "+s.label, switchWidth-2)), verb+s.service.String())
+		}
+		p.lines = append(p.lines, strings.TrimSuffix(row, " "))
+	}
+}
+
+func (p *controlPane) writePeer(peer call.Member) {
+	state := p.theme.dim.Render(servicesInBrief(peer.Services))
+	switch {
+	case peer.Lost:
+		state = p.theme.bad.Render("reconnecting…")
+	case peer.Muted:
+		state += p.theme.warn.Render(" muted")
+	}
+	name := p.truncate(p.oneLine(peer.Name), max(p.area.Dx()-p.width(state)-2, 6))
+	p.lines = append(p.lines, " "+p.theme.peer.Render(name)+" "+state)
+}
+
+// servicesInBrief names those that are on or those that are off, whichever are fewer.
+func servicesInBrief(set call.Services) string {
+	var on, off []string
+	for _, s := range switches {
+		if set.Has(s.service) {
+			on = append(on, s.label)
+		} else {
+			off = append(off, s.label)
+		}
+	}
+	switch {
+	case off == nil:
+		return "all on"
+	case on == nil:
+		return "all off"
+	case len(on) < len(off):
+		return "only " + strings.Join(on, ",")
+	}
+	return "no " + strings.Join(off, ",")
+}
+
+func (p *controlPane) update(msg tea.Msg) {
+	click, ok := msg.(tea.MouseClickMsg)
+	if !ok {
+		p.top -= scrollBy(msg, p.area.Dy())
+		return
+	}
+	at := position(click).Sub(p.area.Min)
+	p.focus = nil // or the next Space typed would press the button again
+	for i, spot := range p.hotspots {
+		if click.Button == tea.MouseLeft && at.Y+p.top == spot.row && at.X >= spot.column && at.X < spot.column+spot.width {
+			p.cursor = i
+			p.do(spot.line)
+		}
+	}
+}
+
+func (p *controlPane) takeKey(key tea.KeyPressMsg) bool {
+	if len(p.hotspots) == 0 {
+		return false
+	}
+	p.cursor = min(p.cursor, len(p.hotspots)-1)
+	switch key.String() {
+	case "left":
+		p.moveTo(p.cursor - 1)
+	case "right":
+		p.moveTo(p.cursor + 1)
+	case "up":
+		p.moveRow(-1)
+	case "down":
+		p.moveRow(+1)
+	case "enter", "space":
+		p.do(p.hotspots[p.cursor].line)
+	case "pgup", "pgdown":
+		p.update(key)
+	default:
+		return false
+	}
+	return true
+}
+
+func (p *controlPane) moveTo(i int) {
+	p.cursor = max(min(i, len(p.hotspots)-1), 0)
+	row := p.hotspots[p.cursor].row
+	p.top = max(min(p.top, row), row-p.area.Dy()+1)
+}
+
+// moveRow goes to the button above or below, or scrolls if there is none.
+func (p *controlPane) moveRow(step int) {
+	from := p.hotspots[p.cursor]
+	for i := p.cursor + step; i >= 0 && i < len(p.hotspots); i += step {
+		if to := p.hotspots[i]; to.row != from.row && (step > 0 && to.column+to.width > from.column || step < 0 && to.column <= from.column) {
+			p.moveTo(i)
+			return
+		}
+	}
+	p.top += step
+}
