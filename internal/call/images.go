@@ -110,10 +110,10 @@ func resizing(n []int) imageedit.Edit {
 }
 
 func (c *Call) flipImage(args []string) error {
-	switch direction := strings.ToLower(strings.Join(args, "")); {
-	case strings.HasPrefix("horizontally", direction):
+	switch strings.ToLower(strings.Join(args, "")) {
+	case "", "h", "horizontal":
 		return c.editImage(imageedit.FlipHorizontal())
-	case strings.HasPrefix("vertically", direction):
+	case "v", "vertical":
 		return c.editImage(imageedit.FlipVertical())
 	}
 	return fmt.Errorf("%q is not a direction; use horizontal or vertical", args[0])

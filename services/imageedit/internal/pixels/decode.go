@@ -9,15 +9,16 @@ import (
 	_ "image/jpeg"
 	"image/png"
 	"io"
-	"math"
 
 	_ "golang.org/x/image/bmp" // Likewise.
-	_ "golang.org/x/image/tiff"
-	_ "golang.org/x/image/webp"
+	"golang.org/x/image/tiff"
+	_ "golang.org/x/image/webp" // Likewise.
 )
 
 // MaxBytes bounds an encoded picture. The largest picture fits uncompressed.
 const MaxBytes = 512 << 20
+
+const errUnknownColours = tiff.UnsupportedError("color model")
 
 var errHeavy = fmt.Errorf("the file is over %d MiB; save it as a JPEG first", MaxBytes>>20)
 
@@ -31,12 +32,8 @@ type Source struct {
 
 // Read takes a picture in any known format. One that is too large is refused from its header.
 func Read(file *io.SectionReader) (Source, error) {
-	config, format, err := image.DecodeConfig(io.NewSectionReader(file, 0, math.MaxInt64))
-	if err != nil {
-		return Source{}, unreadable(err)
-	}
-	size := image.Pt(config.Width, config.Height)
-	if err := CheckSize(size); err != nil {
+	size, format, err := measure(io.NewSectionReader(file, 0, MaxBytes))
+	if err != nil && !errors.Is(err, errUnknownColours) {
 		return Source{}, err
 	}
 	if file.Size() > MaxBytes {
@@ -46,16 +43,28 @@ func Read(file *io.SectionReader) (Source, error) {
 	if _, err := io.ReadFull(file, data); err != nil {
 		return Source{}, err
 	}
-	// A JPEG is not compressed again, which would lose detail or multiply its size.
 	data, exif := strip(format, data)
 	s := Source{Data: data, Orientation: orientation(exif)}
-	if s.Pixels, err = decode(data, s.Orientation, s.Orientation.Size(size)); err != nil {
-		return Source{}, err
+	if err != nil {
+		s.Pixels, err = decodeCMYK(data, s.Orientation)
+	} else {
+		s.Pixels, err = decode(data, s.Orientation, size)
 	}
-	if format == "jpeg" || format == "png" {
-		return s, nil
+	// A JPEG is not compressed again, which would lose detail or multiply its size.
+	if err != nil || format == "jpeg" || format == "png" {
+		return s, err
 	}
 	return From(s.Pixels)
+}
+
+// measure reads only a header, and fails if the size is beyond the limits.
+func measure(r io.Reader) (size image.Point, format string, err error) {
+	config, format, err := image.DecodeConfig(r)
+	if err != nil {
+		return size, format, unreadable(err)
+	}
+	size = image.Pt(config.Width, config.Height)
+	return size, format, CheckSize(size)
 }
 
 // From makes a source of a picture in memory, which it does not keep.
@@ -97,31 +106,44 @@ func Decode(data []byte, o Orientation, accept func(size image.Point) bool) (*im
 	if !bytes.HasPrefix(data, []byte(pngSignature)) && !bytes.HasPrefix(data, []byte(jpegSignature)) {
 		return nil, errors.New("it is neither a PNG nor a JPEG")
 	}
-	config, _, err := image.DecodeConfig(bytes.NewReader(data))
+	size, _, err := measure(bytes.NewReader(data))
 	if err != nil {
-		return nil, unreadable(err)
-	}
-	size := o.Size(image.Pt(config.Width, config.Height))
-	if err := CheckSize(size); err != nil {
 		return nil, err
 	}
-	if !accept(size) {
+	if !accept(o.Size(size)) {
 		return nil, fmt.Errorf("%dx%d is not the size that was announced", size.X, size.Y)
 	}
 	return decode(data, o, size)
 }
 
-// decode takes its size from the header, since a GIF's first frame may be smaller.
-func decode(data []byte, o Orientation, upright image.Point) (*image.RGBA, error) {
-	img, _, err := image.Decode(bytes.NewReader(data))
+// decode takes the header's size, since a GIF's first frame may be smaller.
+func decode(data []byte, o Orientation, size image.Point) (*image.RGBA, error) {
+	img, format, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
 		return nil, unreadable(err)
 	}
-	area := image.Rectangle{Max: o.Size(upright)}
-	if rgba, ok := img.(*image.RGBA); ok && rgba.Rect == area && rgba.Stride == 4*area.Dx() && rgba.Opaque() {
+	if format == "webp" {
+		expandRange(img)
+	}
+	area := image.Rectangle{Max: size}
+	if rgba, ok := img.(*image.RGBA); ok && rgba.Rect == area && rgba.Stride == 4*size.X {
 		return Orient(rgba, o), nil
 	}
 	return Orient(Crop(img, area), o), nil
+}
+
+func decodeCMYK(data []byte, o Orientation) (*image.RGBA, error) {
+	if data = relabelCMYK(data); data == nil {
+		return nil, unreadable(errUnknownColours)
+	}
+	if _, _, err := measure(bytes.NewReader(data)); err != nil {
+		return nil, err
+	}
+	img, err := tiff.Decode(bytes.NewReader(data))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	return Orient(Crop(asCMYK(img), img.Bounds()), o), nil
 }
 
 func unreadable(err error) error {

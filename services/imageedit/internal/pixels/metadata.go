@@ -110,23 +110,11 @@ func webpEXIF(data []byte) []byte {
 // orientation reads that tag from the first directory of an EXIF block. A
 // damaged block counts as upright: the picture is still worth seeing.
 func orientation(exif []byte) Orientation {
-	const tag, entrySize = 0x0112, 12
-	if exif = bytes.TrimPrefix(exif, []byte(exifPrefix)); len(exif) < 8 {
-		return Upright
-	}
-	var order binary.ByteOrder = binary.BigEndian
-	if exif[0] == 'I' {
-		order = binary.LittleEndian
-	}
-	start := int64(order.Uint32(exif[4:]))
-	if start+2 > int64(len(exif)) {
-		return Upright
-	}
-	for count, entries := order.Uint16(exif[start:]), exif[start+2:]; count > 0 && len(entries) >= entrySize; count-- {
-		if o := Orientation(order.Uint16(entries[8:])); order.Uint16(entries) == tag && o.Valid() {
+	entries, order := directory(bytes.TrimPrefix(exif, []byte(exifPrefix)))
+	for _, entry := range entries {
+		if o := Orientation(order.Uint16(entry[8:])); order.Uint16(entry) == tagOrientation && o.Valid() {
 			return o
 		}
-		entries = entries[entrySize:]
 	}
 	return Upright
 }

@@ -1,0 +1,155 @@
+package imageedit
+
+import (
+	"errors"
+	"image"
+	"math/rand/v2"
+	"sync"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"isc/transport"
+	"isc/transport/ripx"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// A room joins services in virtual time. Messages are late but in order; batches
+// overtake each other, and some are refused or fail.
+type room struct {
+	mu     sync.Mutex
+	random *rand.Rand
+	seats  []*seat
+	busy   sync.WaitGroup
+}
+
+type seat struct {
+	*Service
+	room     *room
+	id       transport.Participant
+	away     bool
+	failures []error
+	last     [transport.Everyone]chan struct{} // closed when the latest message to each has arrived
+}
+
+func newRoom(people int, seed uint64) *room {
+	r := &room{random: rand.New(rand.NewPCG(seed, 0))}
+	for id := range transport.Participant(people) {
+		s := &seat{room: r, id: id, away: true}
+		s.Service = New(s, Config{Failed: func(err error) { s.failures = append(s.failures, err) }})
+		r.seats = append(r.seats, s)
+	}
+	for _, s := range r.seats {
+		s.setAway(false)
+	}
+	return r
+}
+
+func (r *room) close() {
+	for _, s := range r.seats {
+		s.Close()
+	}
+	r.busy.Wait()
+}
+
+func settle() {
+	time.Sleep(time.Minute)
+	synctest.Wait()
+}
+
+func (s *seat) setAway(away bool) {
+	s.room.mu.Lock()
+	s.away = away
+	s.room.mu.Unlock()
+	for _, other := range s.room.seats {
+		switch {
+		case other == s || other.away:
+		case away:
+			s.Leave(other.id)
+			other.Leave(s.id)
+		default:
+			s.Meet(other.id)
+			other.Meet(s.id)
+		}
+	}
+}
+
+func (s *seat) reaches(other *seat) bool {
+	s.room.mu.Lock()
+	defer s.room.mu.Unlock()
+	return !s.away && !other.away
+}
+
+func (r *room) delay() time.Duration { return time.Duration(1+r.random.IntN(200)) * time.Millisecond }
+
+func (s *seat) SendMessage(to transport.Participant, message []byte) error {
+	s.room.mu.Lock()
+	defer s.room.mu.Unlock()
+	err := errors.New("out of reach")
+	for _, other := range s.room.seats {
+		if other == s || s.away || other.away || to != other.id && to != transport.Everyone {
+			continue
+		}
+		delay, before, arrived := s.room.delay(), s.last[other.id], make(chan struct{})
+		s.last[other.id], err = arrived, nil
+		s.room.busy.Go(func() {
+			defer close(arrived)
+			if time.Sleep(delay); before != nil {
+				<-before
+			}
+			if s.reaches(other) {
+				other.ReceiveMessage(s.id, message)
+			}
+		})
+	}
+	return err
+}
+
+func (s *seat) SendBatch(to transport.Participant, batch ripx.Batch) error {
+	s.room.mu.Lock()
+	defer s.room.mu.Unlock()
+	delay, fate, other := s.room.delay(), s.room.random.IntN(8), s.room.seats[to]
+	if fate == 0 {
+		return ripx.ErrFull
+	}
+	s.room.busy.Go(func() {
+		if time.Sleep(delay); fate == 1 || !s.reaches(other) {
+			batch.Done(ripx.Failed)
+			return
+		}
+		other.ReceiveBatch(s.id, batch.Packets)
+		batch.Done(ripx.Whole)
+	})
+	return nil
+}
+
+func (s *seat) scene() (scene Scene) {
+	synctest.Wait()
+	s.View(func(seen Scene) { scene = seen })
+	return scene
+}
+
+// noise is a translucent picture that does not compress.
+func noise(width, height int, seed byte) *image.NRGBA {
+	img := image.NewNRGBA(image.Rect(0, 0, width, height))
+	_, _ = rand.NewChaCha8([32]byte{seed}).Read(img.Pix)
+	return img
+}
+
+func inRoom(t *testing.T, people int, f func(t *testing.T, seats []*seat)) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRoom(people, 1)
+		defer r.close()
+		f(t, r.seats)
+	})
+}
+
+func check(tb testing.TB, err error) {
+	tb.Helper()
+	if err != nil {
+		tb.Fatal(err)
+	}
+}

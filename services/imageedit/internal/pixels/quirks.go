@@ -1,0 +1,94 @@
+package pixels
+
+import (
+	"bytes"
+	"encoding/binary"
+	"image"
+	"slices"
+)
+
+// expandRange corrects a lossy WebP, whose levels run from 16 to 235 as in video,
+// but are decoded into a type that takes them for 0 to 255.
+func expandRange(img image.Image) {
+	if translucent, ok := img.(*image.NYCbCrA); ok {
+		img = &translucent.YCbCr
+	}
+	planes, ok := img.(*image.YCbCr)
+	if !ok {
+		return
+	}
+	stretch := func(plane []uint8, from, to, span int) {
+		for i, c := range plane {
+			plane[i] = uint8(min(max(((int(c)-from)*255+to*span+span/2)/span, 0), 255))
+		}
+	}
+	stretch(planes.Y, 16, 0, 219)
+	stretch(planes.Cb, 128, 128, 224)
+	stretch(planes.Cr, 128, 128, 224)
+}
+
+// TIFF tags and values, from revision 6.0.
+const (
+	tagPhotometric, tagOrientation, tagExtraSamples = 262, 274, 338
+	photometricRGB, photometricCMYK                 = 2, 5
+	typeShort, straightAlpha                        = 3, 2
+	entrySize                                       = 12
+)
+
+// directory returns the entries of the first directory of a TIFF or an EXIF
+// block, as many as are really there.
+func directory(tiff []byte) (entries [][]byte, order binary.ByteOrder) {
+	if len(tiff) < 8 {
+		return nil, nil
+	}
+	if order = binary.BigEndian; tiff[0] == 'I' {
+		order = binary.LittleEndian
+	}
+	start := int64(order.Uint32(tiff[4:]))
+	if start+2 > int64(len(tiff)) {
+		return nil, nil
+	}
+	rest := tiff[start+2:]
+	count := min(int(order.Uint16(tiff[start:])), len(rest)/entrySize)
+	return slices.Collect(slices.Chunk(rest[:count*entrySize], entrySize)), order
+}
+
+// relabelCMYK returns a copy of a CMYK TIFF that claims to be RGB with alpha,
+// which the decoder knows and which is stored alike. For any other it returns nil.
+func relabelCMYK(tiff []byte) []byte {
+	entries, order := directory(tiff)
+	short := func(tag, value uint16) []byte {
+		entry, _ := binary.Append(make([]byte, 0, entrySize), order, struct { // its size is fixed, so it cannot fail
+			Tag, Type  uint16
+			Count      uint32
+			Value, Pad uint16
+		}{tag, typeShort, 1, value, 0})
+		return entry
+	}
+	i := slices.IndexFunc(entries, func(e []byte) bool { return bytes.Equal(e[:10], short(tagPhotometric, photometricCMYK)[:10]) })
+	if i < 0 {
+		return nil
+	}
+	entries[i] = short(tagPhotometric, photometricRGB)
+	entries = append(entries, short(tagExtraSamples, straightAlpha))
+	slices.SortFunc(entries, func(a, b []byte) int { return int(order.Uint16(a)) - int(order.Uint16(b)) })
+	out := slices.Concat(tiff, make([]byte, 2), bytes.Join(entries, nil), make([]byte, 4))
+	order.PutUint32(out[4:], uint32(len(tiff)))
+	order.PutUint16(out[len(tiff):], uint16(len(entries)))
+	return out
+}
+
+// asCMYK undoes relabelCMYK on the decoded image.
+func asCMYK(img image.Image) image.Image {
+	switch img := img.(type) {
+	case *image.NRGBA:
+		return &image.CMYK{Pix: img.Pix, Stride: img.Stride, Rect: img.Rect}
+	case *image.NRGBA64:
+		inks := image.NewCMYK(img.Rect)
+		for i := range inks.Pix {
+			inks.Pix[i] = img.Pix[2*i]
+		}
+		return inks
+	}
+	return img
+}
