@@ -56,7 +56,7 @@ func TestEachFormOfADropIsRead(t *testing.T) {
 }
 
 func TestFilesAreAnsweredPickedAndDropped(t *testing.T) {
-	dir, c := home(t), newFakeCall(t)
+	dir, c := home(t), callFor(t)
 	c.status.Files = []call.File{
 		{Transfer: filexfer.Transfer{ID: 1, Name: "film", State: filexfer.Moving, Bytes: 42, Size: 100, Rate: 5.6e6, Left: 67 * time.Second}},
 		{Transfer: filexfer.Transfer{ID: 2, Name: "a\x1b[2Jb", Incoming: true, Files: 3, Size: 2500}},

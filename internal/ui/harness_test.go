@@ -42,7 +42,7 @@ type fakeCall struct {
 	draft  string
 }
 
-func newFakeCall(t interface{ Cleanup(func()) }) *fakeCall {
+func newFakeCall() *fakeCall {
 	self := call.Member{Name: "Me", Services: call.AllServices, Mic: true, Camera: true}
 	peer := self
 	peer.ID, peer.Name = 1, "Peer"
@@ -53,11 +53,16 @@ func newFakeCall(t interface{ Cleanup(func()) }) *fakeCall {
 		default:
 		}
 	}
-	c := &fakeCall{
+	return &fakeCall{
 		drawn: drawn, board: whiteboard.New(nowhere{}, whiteboard.Config{Changed: changed}), image: imageedit.New(nowhere{}, imageedit.Config{Changed: changed}),
 		events: make(chan call.Event, 64), pictures: make(chan struct{}, 1), luma: 235,
 		status: call.Status{Self: self, Peers: []call.Member{peer}},
 	}
+}
+
+// callFor returns a fake call whose services end with the test.
+func callFor(t interface{ Cleanup(func()) }) *fakeCall {
+	c := newFakeCall()
 	t.Cleanup(c.board.Close)
 	t.Cleanup(c.image.Close)
 	return c

@@ -15,7 +15,7 @@ import (
 )
 
 func TestSwitchesByMouseAndByKeyboard(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	c.status.Peers[0].Services = 1 << call.TextPhone
 	s := start(t, c, 80, 24)
 	s.see("● voice  ● video  ● board", "Peer only text")
@@ -24,7 +24,7 @@ func TestSwitchesByMouseAndByKeyboard(t *testing.T) {
 }
 
 func TestADragThatLeavesTheBoardIsOneStroke(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	c.status.Peers, c.status.Invite = nil, "isc://invite"
 	s := start(t, c, 80, 24)
 	s.see("isc://invite")
@@ -46,7 +46,7 @@ func sized(c Call, width, height int) *model {
 }
 
 func TestMergedMotionKeepsTheLastPosition(t *testing.T) {
-	m := sized(newFakeCall(t), 80, 24)
+	m := sized(callFor(t), 80, 24)
 	m.Update(tea.KeyPressMsg{Code: '2', Mod: tea.ModAlt})
 	updates := 0
 	feed := func(msg tea.Msg) {
@@ -67,7 +67,7 @@ func TestMergedMotionKeepsTheLastPosition(t *testing.T) {
 
 func TestEveryPaneIsReachedAndEnlargedAtEverySize(t *testing.T) {
 	for _, size := range []image.Point{{40, 12}, {50, 30}, {80, 24}, {200, 60}} {
-		m := sized(newFakeCall(t), size.X, size.Y)
+		m := sized(callFor(t), size.X, size.Y)
 		for i, r := range m.regions() {
 			m.Update(tea.KeyPressMsg{Code: '1' + rune(i), Mod: tea.ModAlt})
 			shown := m.shown(r.pane)
@@ -81,7 +81,7 @@ func TestEveryPaneIsReachedAndEnlargedAtEverySize(t *testing.T) {
 }
 
 func TestServicesThatAreOffGiveUpTheirRoom(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	c.status.Self.Services = 1 << call.TextPhone
 	if m := sized(c, 200, 60); len(m.placed) != 2 || m.chat.look.width < 190 {
 		t.Errorf("%d panes, and a chat %d wide", len(m.placed), m.chat.look.width)
@@ -89,7 +89,7 @@ func TestServicesThatAreOffGiveUpTheirRoom(t *testing.T) {
 }
 
 func TestChatShowsDraftsReceiptsAndSaves(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	c.status.Chat.Drafts = []call.Draft{{From: "Peer", Text: "half a wo"}, {From: "Other"}}
 	c.events <- call.Text{Text: "sent", Own: true, ID: 7}
 	s := start(t, c, 80, 24)

@@ -19,7 +19,7 @@ import (
 )
 
 func TestKittyIsChosenByItsAnswersAndLeavesNothing(t *testing.T) {
-	s := start(t, newFakeCall(t), 80, 24)
+	s := start(t, callFor(t), 80, 24)
 	s.seeWhitePictures()
 	s.send("\x1bP>|kitty(0.26.5)\x1b\\")
 	s.await("the query", func() bool { return bytes.Contains(s.output, []byte("a=q")) })
@@ -42,7 +42,7 @@ func sixelModel(c Call) *model {
 }
 
 func TestSenderIsAskedForWhatIsShown(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	m := sixelModel(c)
 	pane, whole, press := image.Pt(680, 500), image.Pt(980, 500), tea.MouseClickMsg{X: 9, Y: 9, Button: tea.MouseLeft}
 	for i, step := range []struct {
@@ -64,7 +64,7 @@ func TestSenderIsAskedForWhatIsShown(t *testing.T) {
 }
 
 func TestMessagesShowBesideAnEnlargedPane(t *testing.T) {
-	m := sixelModel(newFakeCall(t))
+	m := sixelModel(callFor(t))
 	m.Update(tea.KeyPressMsg{Code: tea.KeyF9})
 	m.Update(call.Text{From: "Peer", Text: "psst"})
 	if view := m.View().Content; !strings.Contains(view, "Peer: psst") || m.surface.mode != graphics.Sixel {

@@ -28,7 +28,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestTypingKeysAndClicks(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	s := start(t, c, 80, 24)
 	s.see("● Peer", "rtt", "loss", "cam on")
 	s.send("héllo 世界\r\x1b[A!\r\x1b[200~two\nlines\x1b[201~\r/mu\t\r")
@@ -44,7 +44,7 @@ func TestTypingKeysAndClicks(t *testing.T) {
 }
 
 func TestPicturesSurviveChatHelpAndResize(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	s := start(t, c, 80, 24)
 	s.see("You", "Type a message")
 	for i := range 40 {
@@ -67,7 +67,7 @@ func TestPicturesSurviveChatHelpAndResize(t *testing.T) {
 }
 
 func TestMouseFloodScrollsAndTypesNothing(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	s := start(t, c, 80, 24)
 	c.events <- call.Text{From: "Peer", Text: "first" + strings.Repeat("\nfiller", 100) + "\nlast"}
 	s.see("last")
@@ -81,7 +81,7 @@ func TestMouseFloodScrollsAndTypesNothing(t *testing.T) {
 }
 
 func TestSlowTerminalGetsFewerFrames(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	s := start(t, c, 80, 24)
 	s.seeWhitePictures()
 	s.hold(true)
@@ -100,7 +100,7 @@ func TestSlowTerminalGetsFewerFrames(t *testing.T) {
 }
 
 func TestInviteIsWholeAndCopied(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	invite := "isc://" + strings.Repeat("0123456789", 9)
 	c.status.Peers, c.status.Invite = nil, invite
 	c.events <- call.Problem{Err: errors.New("there is no camera")}
@@ -124,7 +124,7 @@ func TestEndingLeavesTheTerminalClean(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c := newFakeCall(t)
+			c := callFor(t)
 			s := start(t, c, 80, 24)
 			if want := end(s, c); !errors.Is(s.wait(), want) {
 				t.Errorf("Run returned %v, want %v", s.wait(), want)
@@ -147,7 +147,7 @@ func TestAnyTextAtAnySizeIsHarmlessAndKeepsBordersStraight(t *testing.T) {
 	})
 	text := rapid.Map(rapid.SliceOfN(pieces, 0, 40), func(p []string) string { return strings.Join(p, "") })
 	rapid.Check(t, func(t *rapid.T) {
-		c := newFakeCall(t)
+		c := callFor(t)
 		c.status.Peers[0].Name = text.Draw(t, "name")
 		m := newModel(c, newDisplay(os.Stdout))
 		m.method = rapid.SampledFrom([]ansi.Method{ansi.WcWidth, ansi.GraphemeWidth}).Draw(t, "method")
@@ -192,7 +192,7 @@ func TestHistoryIsBounded(t *testing.T) {
 }
 
 func TestStatistics(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	c.status.Voice.LossBefore, c.status.Voice.Protection, c.status.Voice.Skipped = 0.2, "parity 4", 7
 	s := start(t, c, 80, 24)
 	s.see("● Peer")
@@ -201,7 +201,7 @@ func TestStatistics(t *testing.T) {
 }
 
 func TestPushToTalk(t *testing.T) {
-	c := newFakeCall(t)
+	c := callFor(t)
 	s := start(t, c, 80, 24)
 	s.see("● Peer")
 	s.send("\x1bp ")
