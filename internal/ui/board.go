@@ -27,7 +27,7 @@ func newBoardPane(s *shared) *boardPane {
 	return b
 }
 
-func (b *boardPane) title() string { return "Whiteboard" + b.caption() }
+func (b *boardPane) title() string { return "Whiteboard ·" + b.caption() }
 
 func (b *boardPane) resize(area image.Rectangle) {
 	if !b.on(call.Whiteboard) {

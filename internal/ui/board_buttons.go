@@ -64,7 +64,7 @@ func (d *desk) commonButtons(past func() history) []deskButton {
 			run: func() error { d.ink = i; return nil },
 			on:  func() bool { return d.ink == i },
 			face: func(on bool) string {
-				dot := "•"
+				dot := "■"
 				if on {
 					dot = "◉"
 				}
@@ -117,7 +117,11 @@ func (d *desk) flowButtons(words bool, gap int) (rows int) {
 			c.text = c.word
 		}
 		width := max(d.width(c.text), 1)
-		if at.X+width > d.area.Max.X {
+		need := width
+		if c.key == "1" && gap > 0 { // keep the colours together
+			need = len(inks) * (width + gap)
+		}
+		if at.X+need > d.area.Max.X {
 			at = image.Pt(d.area.Min.X, at.Y+1)
 		}
 		c.area = image.Rect(0, 0, width+gap, 1).Add(at)

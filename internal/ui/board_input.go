@@ -54,7 +54,7 @@ func (d *desk) update(msg tea.Msg) {
 
 func (d *desk) click(at image.Point, with tea.MouseButton) {
 	d.letGo()
-	d.problem, d.showCursor = nil, false
+	d.problem, d.hint, d.showCursor = nil, "", false
 	if b := d.buttonAt(at); b != nil && with == tea.MouseLeft {
 		d.push(b)
 	}
@@ -141,6 +141,7 @@ func (d *desk) takeKey(key tea.KeyPressMsg) bool {
 		d.port.Pan(longStep(panKeys[name]))
 		d.drag()
 	case (name == "space" || name == "enter") && d.easel.Busy():
+		d.showCursor = d.easel.Tool != easel.Text // it would hide the first letter
 		d.finish()
 	case name == "space" || name == "enter":
 		d.showCursor, d.problem = true, d.easel.Press(d.port.At(d.cursor))

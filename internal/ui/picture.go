@@ -77,7 +77,7 @@ func (p *imagePane) title() string {
 	case p.progress < 1:
 		return "Image" + p.theme.dim.Render(fmt.Sprintf(" preview, %.0f%% here", 100*p.progress))
 	}
-	return fmt.Sprintf("Image %dx%d%s", p.size.X, p.size.Y, p.caption())
+	return fmt.Sprintf("Image %dx%d ·%s", p.size.X, p.size.Y, p.caption())
 }
 
 func (p *imagePane) resize(area image.Rectangle) {

@@ -67,7 +67,8 @@ func (b *Braille) Snap(at image.Point) image.Point {
 // Lines returns the drawing under an overlay, in colours that can be read on a
 // light or a dark background.
 func (b *Braille) Lines(over Overlay, light bool) []string {
-	marks := append(b.frame.marks[:0], b.kept.marks...)
+	marks := b.frame.marks[:0]
+	marks = append(marks, b.kept.marks...)
 	b.frame = b.kept
 	b.frame.marks = marks
 	for _, s := range over.Drafts {

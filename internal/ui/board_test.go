@@ -1,0 +1,169 @@
+//go:build unix
+
+package ui
+
+import (
+	"image"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
+	"pgregory.net/rapid"
+
+	"isc/services/whiteboard"
+	"isc/sketch"
+	"isc/ui/graphics"
+)
+
+// A drawer works a model whose board has the focus.
+type drawer struct {
+	*model
+	fake *fakeCall
+}
+
+func newDrawer(t interface{ Cleanup(func()) }, width, height int) drawer {
+	c := callFor(t)
+	d := drawer{newModel(c, newDisplay(os.Stdout)), c}
+	d.goTo(d.board)
+	d.Update(tea.WindowSizeMsg{Width: width, Height: height})
+	return d
+}
+
+func (d drawer) hit(codes ...rune) {
+	for _, code := range codes {
+		key := tea.KeyPressMsg{Code: code}
+		if code >= ' ' && code <= '~' {
+			key.Text = string(code)
+		}
+		d.Update(key)
+	}
+}
+
+func (d drawer) stroke(from, to image.Point) {
+	d.Update(tea.MouseClickMsg{X: from.X, Y: from.Y, Button: tea.MouseLeft})
+	d.Update(tea.MouseMotionMsg{X: to.X, Y: to.Y, Button: tea.MouseLeft})
+	d.Update(tea.MouseReleaseMsg{X: to.X, Y: to.Y, Button: tea.MouseLeft})
+}
+
+func (d drawer) shapes() (shapes []sketch.Shape) {
+	d.call.Board().View(func(s whiteboard.Scene) { shapes = slices.Clone(s.Shapes) })
+	return shapes
+}
+
+func TestBoardByKeyboardAlone(t *testing.T) {
+	d := newDrawer(t, 80, 24)
+	d.hit('r', '2', ' ', tea.KeyRight, tea.KeyDown, ' ')
+	d.hit('l', ' ', tea.KeyLeft, tea.KeyEscape)
+	d.hit('t', ' ', 'u', ' ', 'X', 'y', tea.KeyBackspace, tea.KeyEnter)
+	got := d.shapes()
+	if len(got) != 2 || got[0].Kind != sketch.Rect || got[0].Color != inks[1].color || got[1].Text != "u X" {
+		t.Fatalf("drew %v", got)
+	}
+	if view := ansi.Strip(d.View().Content); !strings.Contains(view, "u X") {
+		t.Errorf("the label is not shown:\n%s", view)
+	}
+	if d.hit('X'); len(d.shapes()) != 0 {
+		t.Error("the board was not cleared")
+	}
+	if d.hit('u'); len(d.shapes()) != 2 {
+		t.Error("undo did not bring the board back")
+	}
+}
+
+func TestBoardByMouseAlone(t *testing.T) {
+	d := newDrawer(t, 120, 40)
+	choose := func(key string) {
+		at := d.board.chips[slices.IndexFunc(d.board.chips, func(c chip) bool { return c.key == key })].area.Min
+		d.stroke(at, at)
+	}
+	start := d.board.canvas.Min.Add(d.board.canvas.Size().Div(2))
+	choose("a")
+	d.stroke(start, image.Pt(119, start.Y))
+	choose("m")
+	d.stroke(start, start.Add(image.Pt(0, 3)))
+	got := d.shapes()
+	if len(got) != 1 || got[0].Kind != sketch.Arrow || got[0].Points[1].X != whiteboard.Width ||
+		d.board.port.CellOf(got[0].Points[0]).Add(d.board.canvas.Min) != start.Add(image.Pt(0, 3)) {
+		t.Fatalf("drew %v", got)
+	}
+	choose("e")
+	if d.stroke(start.Add(image.Pt(5, 0)), start.Add(image.Pt(5, 6))); len(d.shapes()) != 0 {
+		t.Error("the eraser passed over the arrow")
+	}
+}
+
+func TestDrawingSurvivesAnyInputAtAnySize(t *testing.T) {
+	keys := append([]rune("plarotem1wuy+-0XHJcb "), tea.KeyLeft, tea.KeyDown, tea.KeyEnter, tea.KeyBackspace)
+	rapid.Check(t, func(t *rapid.T) {
+		point := func() image.Point {
+			return image.Pt(rapid.IntRange(1, 90).Draw(t, "x"), rapid.IntRange(1, 30).Draw(t, "y"))
+		}
+		d := newDrawer(t, 80, 24)
+		d.graphics = rapid.SampledFrom([]graphics.Mode{graphics.Blocks, graphics.Sixel}).Draw(t, "mode")
+		for range 8 {
+			d.goTo(d.board)
+			d.layOut()
+			switch at := point(); rapid.IntRange(0, 3).Draw(t, "action") {
+			case 0:
+				d.Update(tea.WindowSizeMsg{Width: at.X, Height: at.Y})
+			case 1:
+				d.stroke(at, point())
+			default:
+				d.hit(rapid.SampledFrom(keys).Draw(t, "key"))
+			}
+			for _, line := range d.board.view() {
+				if d.width(line) > d.board.area.Dx() {
+					t.Fatalf("%q is wider than %v", line, d.board.area)
+				}
+			}
+			for _, s := range d.board.slots() {
+				s.source.lend(func(img image.Image, _ uint64) {
+					if img.Bounds().Size() != d.surface.Pixels(s.Area) {
+						t.Fatalf("a picture of %v for %v", img.Bounds(), s.Area)
+					}
+				})
+			}
+		}
+	})
+}
+
+func TestImageToolsBecomeCommands(t *testing.T) {
+	d := newDrawer(t, 120, 40)
+	if !d.image.empty() {
+		t.Error("there is an image before one is shared")
+	}
+	if err := d.call.Image().Share(image.NewGray(image.Rect(0, 0, 64, 48))); err != nil {
+		t.Fatal(err)
+	}
+	for d.image.empty() {
+		<-d.fake.drawn
+	}
+	d.goTo(d.image)
+	d.Update(drawingChanged{})
+	d.hit('c')
+	d.stroke(d.image.canvas.Min, image.Pt(119, 39))
+	d.hit('R', 'g')
+	if !d.fake.got("/image crop 0 0 64 48", "/image rotate 90", "/image grey") {
+		t.Errorf("the call got %q", d.fake.lines)
+	}
+}
+
+// BenchmarkDrawOnCrowdedBoard times a mouse motion and the whole screen's text, in braille.
+func BenchmarkDrawOnCrowdedBoard(b *testing.B) {
+	d := newDrawer(b, 200, 60)
+	for i := range 10_000 {
+		at := image.Pt(i*37%whiteboard.Width, i*91%whiteboard.Height)
+		points := []image.Point{at, at.Add(image.Pt(30, 10)), at.Add(image.Pt(40, 50))}
+		if err := d.board.Add(sketch.Shape{Kind: sketch.Pen, Color: inks[i%len(inks)].color, Width: 4, Points: points}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	d.Update(tea.MouseClickMsg{X: 20, Y: 20, Button: tea.MouseLeft})
+	for i := 0; b.Loop(); i++ {
+		d.Update(tea.MouseMotionMsg{X: 20 + i%80, Y: 20 + i%7, Button: tea.MouseLeft})
+		d.View()
+	}
+}
