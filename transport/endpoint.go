@@ -9,6 +9,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	"log/slog"
 	"maps"
 	mathrand "math/rand/v2"
@@ -26,6 +27,9 @@ import (
 
 // version is that of the wire protocol.
 const version = 1
+
+// maxLinks bounds what those who know the secret can make an endpoint hold.
+const maxLinks = 64
 
 // Conn is a datagram socket, such as a *net.UDPConn.
 type Conn interface {
@@ -45,23 +49,27 @@ type Config struct {
 	Features []string
 	// NoOffload makes one system call for each datagram, for network drivers that mishandle GSO or GRO.
 	NoOffload bool
+	// Foreign, if set, is lent each datagram that is not of this protocol, such as STUN. It must not block.
+	Foreign func(datagram []byte, from netip.AddrPort)
 }
 
 // An Endpoint makes links over one socket.
 type Endpoint struct {
 	conn    Conn
 	socket  socket.Socket
-	readAt  time.Time // when the datagrams in hand came
-	heard   []*Link   // since the reader last woke their writers
 	config  Config
 	closed  chan struct{}
 	closing sync.Once
 	running sync.WaitGroup
 
+	reading sync.Mutex // makes the socket and the tunnels one reader
+	heard   []*Link    // since their writers were last woken
+
 	mu       sync.Mutex
 	links    map[uint16]*Link // nil once closed
 	dials    map[uint16]*dial
 	listener *Listener
+	tunnels  []io.ReadWriteCloser
 }
 
 // NewEndpoint takes over conn, and closes it when it is itself closed.
@@ -96,7 +104,7 @@ func (e *Endpoint) Close() {
 		hangUps.Wait()
 
 		e.mu.Lock()
-		latecomers := e.links
+		latecomers, tunnels := e.links, e.tunnels
 		e.links = nil
 		e.mu.Unlock()
 		for _, l := range latecomers {
@@ -104,19 +112,29 @@ func (e *Endpoint) Close() {
 		}
 		close(e.closed)
 		e.conn.Close()
+		for _, tunnel := range tunnels {
+			tunnel.Close()
+		}
 		e.running.Wait()
 	})
 }
 
 func (e *Endpoint) read() {
-	for dispatch := e.dispatch; ; {
-		err := e.socket.Read(dispatch)
-		// Waking each writer once, after all the datagrams, lets it answer them together.
-		for _, l := range e.heard {
-			l.wakeWriter()
+	var now time.Time // zero until a read has brought something
+	handle := func(datagram []byte, from netip.AddrPort) {
+		if now.IsZero() {
+			now = time.Now()
+			e.reading.Lock()
 		}
-		clear(e.heard)
-		e.heard = e.heard[:0]
+		e.dispatch(now, datagram, from)
+	}
+	for {
+		err := e.socket.Read(handle)
+		if !now.IsZero() {
+			now = time.Time{}
+			e.wakeHeard()
+			e.reading.Unlock()
+		}
 		if errors.Is(err, net.ErrClosed) {
 			return
 		} else if err != nil { // some systems report an ICMP error here
@@ -126,7 +144,20 @@ func (e *Endpoint) read() {
 	}
 }
 
-func (e *Endpoint) dispatch(datagram []byte, from netip.AddrPort) {
+// wakeHeard wakes each writer once, after all the datagrams, so that it answers them together.
+func (e *Endpoint) wakeHeard() {
+	for _, l := range e.heard {
+		l.wakeWriter()
+	}
+	clear(e.heard)
+	e.heard = e.heard[:0]
+}
+
+func (e *Endpoint) dispatch(now time.Time, datagram []byte, from netip.AddrPort) {
+	if len(datagram) > 0 && datagram[0] < wire.Initiation && e.config.Foreign != nil {
+		e.config.Foreign(datagram, from)
+		return
+	}
 	index, ok := secure.Index(datagram)
 	if !ok {
 		return
@@ -136,15 +167,12 @@ func (e *Endpoint) dispatch(datagram []byte, from netip.AddrPort) {
 	e.mu.Unlock()
 	switch kind := datagram[0]; {
 	case kind == wire.Sealed && link != nil:
-		if len(e.heard) == 0 {
-			e.readAt = time.Now()
-		}
-		link.receive(e.readAt, datagram)
+		link.receive(now, datagram, from)
 		if !slices.Contains(e.heard, link) {
 			e.heard = append(e.heard, link)
 		}
 	case kind == wire.Initiation && listener != nil:
-		listener.respond(datagram, from)
+		listener.respond(now, datagram, from)
 	case kind == wire.Confirmation && listener != nil:
 		listener.finish(index, datagram, from)
 	case kind == wire.Response:
@@ -163,11 +191,11 @@ func (e *Endpoint) hello() secure.Hello {
 	return secure.Hello{Version: version, Index: index, Features: e.config.Features}
 }
 
-// start registers a link and runs it, unless the endpoint is closed or the index taken.
+// start registers a link and runs it, unless the endpoint is closed or full, or the index taken.
 func (e *Endpoint) start(index uint16, l *Link) bool {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	if e.links == nil || e.links[index] != nil {
+	if e.links == nil || e.links[index] != nil || len(e.links) >= maxLinks {
 		return false
 	}
 	e.links[index] = l
@@ -178,11 +206,4 @@ func (e *Endpoint) start(index uint16, l *Link) bool {
 		delete(e.links, index)
 	})
 	return true
-}
-
-// send treats a failure as a loss: the network may be back for the next datagram.
-func (e *Endpoint) send(datagram []byte, to netip.AddrPort) {
-	if _, err := e.conn.WriteToUDPAddrPort(datagram, to); err != nil {
-		slog.Debug("cannot send", "to", to, "err", err)
-	}
 }

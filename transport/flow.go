@@ -34,12 +34,15 @@ type flow struct {
 	controller *congestion.Controller
 	reporter   congestion.Reporter
 	life       life
+	roaming    roaming
 	mtu        mtu.Finder
 	probeHeard uint16 // the size of a probe that is owed an answer
 
 	unpaced tally // datagrams of TP1 alone, with their overhead
-	// While TP2 or TP3 has had data waiting lately, video gets only its floor.
+	// While data has been waiting lately, the controller looks for more rate.
 	bulkUntil time.Time
+	// While that was TP2 or TP3, video gets only its floor.
+	crowdedUntil time.Time
 	// While large datagrams have been sent lately, their size is verified.
 	largeUntil time.Time
 }
@@ -93,7 +96,7 @@ func (f *flow) path(now time.Time, media Media) Path {
 		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
 	}
 	if media == Video {
-		if now.Before(f.bulkUntil) {
+		if now.Before(f.crowdedUntil) {
 			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
 		}
 		rate *= videoShare * (1 - f.controller.Loss())

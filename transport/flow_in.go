@@ -45,6 +45,11 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 			} else {
 				f.probeHeard, urgency = max(f.probeHeard, frame.Seq), congestion.Uncounted
 			}
+		case wire.Challenge:
+			urgency = congestion.Uncounted
+			f.receivePath(frame)
+		case wire.Echo:
+			f.receivePath(frame)
 		case wire.Bye:
 			f.life.byeHeard(now)
 		case wire.Segment, wire.LastSegment, wire.BatchData:

@@ -91,6 +91,19 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	return len(d)
 }
 
+// noteBacklog notices a lane that only the controller holds back. Video is
+// always a picture behind, so it counts only when it is far behind, as when a
+// newcomer is being sent a whole group of pictures.
+func (f *flow) noteBacklog(now time.Time, m Media) {
+	const hold, videoBacklog = 100 * time.Millisecond, 12 // pictures
+	switch l := &f.lanes[m]; {
+	case m != Video && l.pending(now):
+		f.bulkUntil, f.crowdedUntil = now.Add(hold), now.Add(hold)
+	case m == Video && l.batchesOut.Waiting() > videoBacklog:
+		f.bulkUntil = now.Add(hold)
+	}
+}
+
 func (f *flow) load(now time.Time, priority schedule.Priority) congestion.Load {
 	switch {
 	case priority == schedule.TP1:
@@ -107,6 +120,9 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 		frame, _, _ := wire.Cut(encoded)
 		f.lanes[frame.Media].sent.add(now, len(encoded))
 		d, f.spare = append(d, encoded...), append(f.spare, encoded)
+	}
+	if room, _ := d.room(); len(f.roaming.echo) > 0 && len(room) >= len(f.roaming.echo) {
+		d, f.roaming.echo = wire.Frame{Type: wire.Echo, Body: f.roaming.echo}.Append(d), f.roaming.echo[:0]
 	}
 	if _, ok := d.room(); ok && f.probeHeard > 0 {
 		d, f.probeHeard = wire.Frame{Type: wire.Probe, Seq: f.probeHeard}.Append(d), 0
@@ -158,9 +174,7 @@ func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
 			if d = f.drain(now, d, m, (*lane).nextData); len(d) == 0 {
 				continue
 			}
-			if priority != schedule.TP4 && f.lanes[m].pending(now) {
-				f.bulkUntil = now.Add(100 * time.Millisecond)
-			}
+			f.noteBacklog(now, m)
 			return f.drain(now, d, m, (*lane).nextSignal), priority // EOF rides with the last packet
 		}
 	}

@@ -45,7 +45,6 @@ type Link struct {
 
 	mu      sync.Mutex
 	flow    *flow
-	addr    netip.AddrPort
 	handler Handler
 	err     error
 	// confirmation is the last datagram of the handshake, repeated until the peer is heard.
@@ -55,8 +54,10 @@ type Link struct {
 }
 
 func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
+	flow := newFlow(time.Now())
+	flow.roaming.addr = addr
 	return &Link{
-		endpoint: e, session: session, addr: addr, flow: newFlow(time.Now()),
+		endpoint: e, session: session, flow: flow,
 		wake: make(chan struct{}, 1), done: make(chan struct{}),
 	}
 }
@@ -167,6 +168,9 @@ func (l *Link) Stats() Stats {
 func (l *Link) Supports(feature string) bool {
 	return slices.Contains(l.session.Peer.Features, feature)
 }
+
+// PeerKey returns the X25519 public key that the peer proved to be its own.
+func (l *Link) PeerKey() []byte { return slices.Clone(l.session.PeerKey) }
 
 // Close hangs up, after waiting briefly for messages to be acknowledged.
 func (l *Link) Close() {

@@ -1,9 +1,12 @@
 package transport
 
-import "time"
+import (
+	"net/netip"
+	"time"
+)
 
 // receive takes a sealed datagram, on the endpoint's reader, which then wakes the writer.
-func (l *Link) receive(now time.Time, datagram []byte) {
+func (l *Link) receive(now time.Time, datagram []byte, from netip.AddrPort) {
 	frames, counter, ok := l.session.Open(datagram)
 	if !ok {
 		return
@@ -13,6 +16,7 @@ func (l *Link) receive(now time.Time, datagram []byte) {
 	handler := l.handler
 	*in = inbox{open: handler != nil, deliveries: in.deliveries[:0]}
 	l.confirmation = nil
+	l.flow.roaming.heard(now, counter, from)
 	l.flow.receive(now, counter, frames, in)
 	for m, waiting := range l.stirred {
 		if in.stirred[m] && waiting != nil {

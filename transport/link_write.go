@@ -3,6 +3,7 @@ package transport
 import (
 	"errors"
 	"log/slog"
+	"net/netip"
 	"time"
 
 	"isc/transport/internal/mtu"
@@ -32,7 +33,7 @@ func (l *Link) write() {
 	for counter := uint64(0); ; {
 		now := time.Now()
 		l.mu.Lock()
-		drained := l.gather(now, batch)
+		addr, drained := l.gather(now, batch)
 		deadline := l.flow.deadline(now)
 		if counter+uint64(len(batch.Sizes)) > secure.MaxCounter {
 			batch.Sizes = nil
@@ -40,7 +41,7 @@ func (l *Link) write() {
 		} else if drained {
 			l.end(l.flow.life.ended(now))
 		}
-		addr, confirmation, outcomes, ended := l.addr, l.confirmation, l.outcomes, l.err != nil
+		confirmation, outcomes, ended := l.confirmation, l.outcomes, l.err != nil
 		l.outcomes = nil
 		l.mu.Unlock()
 
@@ -49,8 +50,7 @@ func (l *Link) write() {
 			if confirmation != nil {
 				l.endpoint.send(confirmation, addr)
 			}
-			// A failure is a loss like any other: the network may be back for the next.
-			_ = l.endpoint.socket.Write(batch, addr)
+			l.endpoint.sendBatch(batch, addr)
 		}
 		for _, report := range outcomes {
 			report()
@@ -68,19 +68,25 @@ func (l *Link) write() {
 	}
 }
 
-// gather fills batch with unsealed datagrams, and reports whether that was all there is for now.
-func (l *Link) gather(now time.Time, batch *socket.Batch) (drained bool) {
+// gather fills batch with unsealed datagrams for one address, and reports whether that was all there is for now.
+func (l *Link) gather(now time.Time, batch *socket.Batch) (to netip.AddrPort, drained bool) {
 	batch.Data, batch.Sizes = batch.Data[:0], batch.Sizes[:0]
-	l.flow.begin(now)
-	for len(batch.Data) < burst {
-		start := len(batch.Data)
-		n := l.flow.next(now, batch.Data[start+secure.HeaderSize:start+secure.HeaderSize])
-		if n == 0 {
-			return true
-		}
-		batch.Data, batch.Sizes = batch.Data[:start+n+secure.Overhead], append(batch.Sizes, n+secure.Overhead)
+	room := func() []byte { return batch.Data[len(batch.Data):cap(batch.Data)][secure.HeaderSize:secure.HeaderSize] }
+	add := func(n int) {
+		batch.Data, batch.Sizes = batch.Data[:len(batch.Data)+n+secure.Overhead], append(batch.Sizes, n+secure.Overhead)
 	}
-	return false
+	if n, to := l.flow.nextChallenge(now, room()); n > 0 {
+		add(n)
+		return to, false
+	}
+	for l.flow.begin(now); len(batch.Data) < burst; {
+		n := l.flow.next(now, room())
+		if n == 0 {
+			return l.flow.roaming.addr, true
+		}
+		add(n)
+	}
+	return l.flow.roaming.addr, false
 }
 
 func (l *Link) seal(batch *socket.Batch, counter uint64) (next uint64) {
@@ -97,7 +103,7 @@ func (l *Link) end(err error) {
 	if err == nil {
 		return
 	}
-	slog.Debug("link ended", "peer", l.addr, "cause", err)
+	slog.Debug("link ended", "peer", l.flow.roaming.addr, "cause", err)
 	l.err = err
 	for m := range l.flow.lanes {
 		l.flow.lanes[m].batchesOut.Abandon(-1)

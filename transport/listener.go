@@ -5,6 +5,9 @@ import (
 	"context"
 	"net/netip"
 	"slices"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	"isc/transport/internal/secure"
 )
@@ -13,7 +16,8 @@ const (
 	// maxHalfOpen bounds the handshakes that await a confirmation. The oldest gives way.
 	maxHalfOpen = 64
 	// maxUnaccepted bounds the links that await Accept. Further callers must try again.
-	maxUnaccepted = 16
+	maxUnaccepted    = 16
+	answersPerSecond = 100
 )
 
 // A Listener accepts links from those who know a secret.
@@ -22,6 +26,9 @@ type Listener struct {
 	keys     *secure.Keys
 	links    chan *Link
 	halfOpen []halfOpen // the reader's
+
+	// Each kind of answer has its own budget, so that a flood of one neither stalls the reader nor shuts out the others.
+	refusals, repeats, handshakes *rate.Limiter
 }
 
 // halfOpen keeps its datagrams so that a repeated initiation costs no new handshake.
@@ -31,6 +38,8 @@ type halfOpen struct {
 	initiation, response []byte
 }
 
+func newBudget() *rate.Limiter { return rate.NewLimiter(answersPerSecond, answersPerSecond/5) }
+
 // Listen makes the endpoint answer to a secret, in place of any earlier one.
 func (e *Endpoint) Listen(secret Secret) (*Listener, error) {
 	keys, err := secure.NewKeys(e.config.Identity, secret[:])
@@ -39,7 +48,10 @@ func (e *Endpoint) Listen(secret Secret) (*Listener, error) {
 	}
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	e.listener = &Listener{endpoint: e, keys: keys, links: make(chan *Link, maxUnaccepted)}
+	e.listener = &Listener{
+		endpoint: e, keys: keys, links: make(chan *Link, maxUnaccepted),
+		refusals: newBudget(), repeats: newBudget(), handshakes: newBudget(),
+	}
 	return e.listener, nil
 }
 
@@ -56,19 +68,24 @@ func (l *Listener) Accept(ctx context.Context) (*Link, error) {
 }
 
 // respond takes an initiation, on the reader. A stranger's leaves no state.
-func (l *Listener) respond(initiation []byte, from netip.AddrPort) {
+func (l *Listener) respond(now time.Time, initiation []byte, from netip.AddrPort) {
 	e := l.endpoint
 	if !l.keys.Made(initiation) {
-		if refusal := secure.Refusal(initiation); refusal != nil {
+		if refusal := secure.Refusal(initiation); refusal != nil && l.refusals.AllowN(now, 1) {
 			e.send(refusal, from)
 		}
 		return
 	}
 	for _, h := range l.halfOpen {
 		if bytes.Equal(h.initiation, initiation) {
-			e.send(h.response, from)
+			if l.repeats.AllowN(now, 1) {
+				e.send(h.response, from)
+			}
 			return
 		}
+	}
+	if !l.handshakes.AllowN(now, 1) {
+		return
 	}
 	e.mu.Lock()
 	hello := e.hello()

@@ -30,6 +30,8 @@ type Options struct {
 	Name     string
 	Identity *ecdh.PrivateKey
 	Services Services
+	// Met, if set, is asked about each peer with a link to here. An error keeps them out.
+	Met func(name string, key []byte) (Trust, error)
 
 	// Each is a device, a file, "none", or empty for the default device.
 	Mic, Speaker, Camera string
@@ -72,6 +74,7 @@ type Call struct {
 	board *whiteboard.Service
 	image *imageedit.Service
 	sight sight
+	feeds [transport.Everyone]feed // the host's
 	chat  chat
 
 	drawn    signal
@@ -92,6 +95,8 @@ type Call struct {
 	self     Member
 	others   []Member
 	peers    []*peer
+	lastID   transport.Participant
+	removed  map[string]bool // by key
 	cleaning echo.Settings
 
 	rosterChanged signal
@@ -104,6 +109,10 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
 		self:   Member{Name: cleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
 		errand: errand{Errand: options.Errand, changed: newSignal(), items: len(options.Errand.Send)},
+	}
+	c.removed = map[string]bool{}
+	for id := range transport.Everyone {
+		c.feeds[id].reset(id)
 	}
 	c.self.Items = c.errand.items
 	if options.VideoSize != (image.Point{}) {
@@ -123,6 +132,7 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.startDevices()
 	c.running.Go(c.announce)
+	c.running.Go(c.shareVideoRate)
 	c.running.Go(c.shareDrafts)
 	c.running.Go(c.keepBoardSaved)
 	return c, nil
@@ -138,7 +148,7 @@ func (c *Call) startServices() (err error) {
 	c.voice.SetMuted(c.options.Muted)
 	c.echo, c.cleaning = echo.New(c.options.Cleaning), c.options.Cleaning
 	c.volume.Store(int32(c.options.Volume))
-	c.video = video.New(port{c, transport.Video}, video.Config{Show: c.show, Sync: c.voice.Lag})
+	c.video = video.New(videoPort{port{c, transport.Video}}, video.Config{Show: c.show, Sync: c.voice.Lag})
 	c.startChat()
 	c.startFiles()
 	c.startBoard()

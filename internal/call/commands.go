@@ -18,7 +18,7 @@ type Command struct {
 
 // Commands lists every command, in the order of the help.
 func Commands() []Command {
-	return slices.Concat(soundCommands, sightCommands, chatCommands, fileCommands, boardCommands, imageCommands, serviceCommands, []Command{
+	return slices.Concat(soundCommands, sightCommands, chatCommands, fileCommands, boardCommands, imageCommands, serviceCommands, hostCommands, []Command{
 		{"/help", "list the commands", (*Call).help},
 		{"/quit", "hang up", func(c *Call, _ []string) error { c.hangUp(); return nil }},
 	})

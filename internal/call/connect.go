@@ -13,7 +13,6 @@ import (
 )
 
 const (
-	maxGuests = 1
 	// joinTime bounds the handshake and the greeting together.
 	joinTime = 8 * time.Second
 )
@@ -47,31 +46,6 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 	return c, nil
 }
 
-// serveGuest runs a link from its greeting to its end.
-func (c *Call) serveGuest(link *transport.Link) {
-	defer link.Close()
-	ctx, cancel := context.WithTimeout(c.ctx, joinTime)
-	defer cancel()
-	greeting, err := receiveControl(ctx, link)
-	if err != nil || greeting.Member == nil {
-		return
-	}
-	p, err := c.admit(link, *greeting.Member)
-	if err != nil {
-		_ = sendControl(ctx, link, control{Refused: err.Error()}) // a guest who misses it sees the hang-up
-		return
-	}
-	p.run()
-	c.dismiss(p, farewell(link.Err()))
-}
-
-func farewell(cause error) string {
-	if errors.Is(cause, transport.ErrHungUp) {
-		return "hung up"
-	}
-	return "the connection was lost"
-}
-
 // Join enters a call through conn, and returns once the host has let it in.
 func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options Options) (*Call, error) {
 	c, err := newCall(conn, options)
@@ -88,17 +62,7 @@ func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options O
 		c.Close()
 		return nil, explainJoin(err, inv)
 	}
-	c.running.Go(func() {
-		p.run()
-		host, cause := c.view.Load().name(transport.Host), p.link.Err()
-		c.dismiss(p, farewell(cause))
-		if errors.Is(cause, transport.ErrHungUp) {
-			c.end(Ended{Reason: host + " hung up"})
-			return
-		}
-		err := fmt.Errorf("the connection to %s was lost: %w; check the network and join again", host, cause)
-		c.end(Ended{Reason: "the connection was lost", Err: err})
-	})
+	c.running.Go(func() { c.attendHost(p) })
 	return c, nil
 }
 
@@ -118,15 +82,7 @@ func (c *Call) greetHost(ctx context.Context, inv invite.Invite) (*peer, error) 
 	if err != nil {
 		return nil, err
 	}
-	if welcome.Refused != "" {
-		return nil, fmt.Errorf("the host turned you away: %s", cleanReason(welcome.Refused))
-	}
-	p := &peer{call: c, link: link, id: transport.Host}
-	c.update(func() {
-		c.peers = []*peer{p}
-		c.takeRoster(welcome)
-	})
-	return p, nil
+	return c.takeWelcome(link, welcome)
 }
 
 func explainJoin(err error, inv invite.Invite) error {

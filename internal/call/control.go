@@ -13,7 +13,7 @@ import (
 
 // control is a message of the Control media, in JSON. A guest sends Member,
 // first and after every change. The host answers likewise with Roster and You,
-// or once with Refused.
+// or, to turn a guest away or put one out, with Refused.
 type control struct {
 	Member  *Member               `json:"member,omitempty"`
 	Roster  []Member              `json:"roster,omitempty"`
@@ -40,8 +40,9 @@ func receiveControl(ctx context.Context, link *transport.Link) (m control, err e
 	return m, nil
 }
 
+const maxName = 32 // characters
+
 func cleanName(name string) string {
-	const maxName = 32 // characters
 	return cmp.Or(strings.TrimSpace(safetext.Line(name, maxName)), "someone")
 }
 

@@ -13,7 +13,8 @@ import (
 )
 
 var fileCommands = []Command{
-	{"/send PATH...", "offer files or folders", (*Call).sendFiles},
+	{"/send PATH...", "offer files or folders", func(c *Call, args []string) error { return c.sendFiles(c.view.Load().others, args) }},
+	{"/sendto NAME PATH...", "offer them to one person only", (*Call).sendFilesTo},
 	{"/accept [N]", "accept offer N, or every offer", (*Call).acceptFiles},
 	{"/decline [N]", "decline offer N, or every offer", (*Call).declineFiles},
 	{"/cancel [N]", "stop transfer N, or every transfer", (*Call).cancelFiles},
@@ -43,7 +44,18 @@ func (c *Call) fileChanged(t filexfer.Transfer) {
 	c.errand.note(File{t})
 }
 
-func (c *Call) sendFiles(paths []string) error {
+func (c *Call) sendFilesTo(args []string) error {
+	m, err := c.view.Load().named(args[0])
+	if err != nil {
+		return err
+	}
+	if !m.Services.Has(Files) {
+		return fmt.Errorf("%s has files off; ask them to type /on files", m.Name)
+	}
+	return c.sendFiles([]Member{m}, args[1:])
+}
+
+func (c *Call) sendFiles(to []Member, paths []string) error {
 	switch v := c.view.Load(); {
 	case !v.self.Services.Has(Files):
 		return errors.New("files are off; type /on files first")
@@ -62,7 +74,7 @@ func (c *Call) sendFiles(paths []string) error {
 			return err
 		}
 	}
-	for _, m := range c.view.Load().others {
+	for _, m := range to {
 		for _, path := range paths {
 			if !m.Services.Has(Files) {
 				break

@@ -20,6 +20,12 @@ type peer struct {
 	link *transport.Link
 	id   transport.Participant
 	told []byte // the last control message sent; guarded by Call.telling
+
+	outboxes [transport.Video + 1]outbox
+}
+
+func newPeer(c *Call, link *transport.Link, id transport.Participant) *peer {
+	return &peer{call: c, link: link, id: id}
 }
 
 // run delivers what the link brings until it ends.
@@ -64,18 +70,20 @@ func (p *peer) readControl() {
 			slog.Debug("control channel ended", "cause", err)
 			p.link.Close()
 			return
+		case p.id == transport.Host && m.Refused != "":
+			c.end(Ended{Reason: cleanReason(m.Refused)})
 		case p.id == transport.Host && m.Roster != nil:
 			c.update(func() { c.takeRoster(m) })
 		case p.id != transport.Host && m.Member != nil:
-			c.update(func() { c.takeMember(p.id, *m.Member) })
+			c.update(func() { c.takeMember(p, *m.Member) })
 		}
 	}
 }
 
 // tell sends a control message unless it repeats the last.
 func (p *peer) tell(m control) {
-	data, err := json.Marshal(m)
-	if err == nil && !slices.Equal(data, p.told) && (port{p.call, transport.Control}).sendVia(p, p.id, data) == nil {
+	if data, err := json.Marshal(m); err == nil && !slices.Equal(data, p.told) {
+		p.post(transport.Route{Media: transport.Control}, data)
 		p.told = data
 	}
 }
@@ -86,45 +94,86 @@ func (p *peer) readMessages(media transport.Media, deliver func(transport.Partic
 		if err != nil {
 			return
 		}
-		if from, ok := p.accept(route); ok {
-			deliver(from, message)
+		p.awaitIntroduction(route.From)
+		v, route, forUs := p.sort(route)
+		if v.post(route, message); forUs {
+			deliver(route.From, message)
 		}
 	}
 }
 
-// accept returns who sent a frame, if it is wanted. A guest can speak only as itself.
-func (p *peer) accept(route transport.Route) (from transport.Participant, ok bool) {
-	if from = p.id; from == transport.Host {
-		from = route.From
+// awaitIntroduction lets the roster catch up when a newcomer's first message overtakes it.
+func (p *peer) awaitIntroduction(who transport.Participant) {
+	const patience, step = 3 * time.Second, 10 * time.Millisecond
+	for waited := time.Duration(0); p.id == transport.Host && waited < patience && p.link.Err() == nil; waited += step {
+		if who >= transport.Everyone || p.call.view.Load().names[who] != "" {
+			return
+		}
+		time.Sleep(step)
 	}
+}
+
+// sort settles where a frame is from, since a guest can speak only as itself.
+// It returns the roster by which to forward it, and whether it is for here.
+func (p *peer) sort(route transport.Route) (onward *view, _ transport.Route, forUs bool) {
 	v := p.call.view.Load()
 	service, known := serviceOf(route.Media)
-	_, present := v.member(from)
-	return from, known && present && v.self.Services.Has(service)
+	if onward = nobody; p.id != transport.Host {
+		onward, route.From = v, p.id
+	}
+	if !known || route.From >= transport.Everyone || v.names[route.From] == "" || !slices.Contains(v.peers, p) {
+		return nobody, route, false
+	}
+	return onward, route, v.self.Services.Has(service) && (route.To == v.self.ID || route.To == transport.Everyone)
+}
+
+// present reports whether a participant is in the call. Voice and video from one who has left would start them up again.
+func (c *Call) present(who transport.Participant) bool {
+	_, ok := c.view.Load().member(who)
+	return ok
 }
 
 // Packet implements transport.Handler.
 func (p *peer) Packet(route transport.Route, data []byte) {
-	switch from, ok := p.accept(route); {
-	case ok && route.Media == transport.Voice:
-		p.call.voice.Receive(from, data)
-	case ok && route.Media == transport.Video:
-		p.call.video.Receive(from, data)
+	c := p.call
+	v, route, forUs := p.sort(route)
+	if route.Media == transport.Video && v != nobody && c.absorbKeyRequest(p, route.To, data) {
+		return
+	}
+	for next := range v.onward(route) {
+		next.link.Send(route, data)
+	}
+	switch {
+	case !forUs || !c.present(route.From):
+	case route.Media == transport.Voice:
+		c.voice.Receive(route.From, data)
+	case route.Media == transport.Video:
+		c.video.Receive(route.From, data)
 	}
 }
 
 // Batch implements transport.Handler.
 func (p *peer) Batch(route transport.Route, packets [][]byte, release func()) {
-	from, ok := p.accept(route)
-	if ok && route.Media == transport.Files {
-		p.call.files.ReceiveBatch(from, packets, release)
-		return
-	}
-	defer release()
+	c := p.call
+	v, route, forUs := p.sort(route)
 	switch {
-	case ok && route.Media == transport.Video:
-		p.call.video.ReceiveBatch(from, packets)
-	case ok && route.Media == transport.Image:
-		p.call.image.ReceiveBatch(from, packets)
+	case route.Media == transport.Video:
+		if v != nobody {
+			c.passOn(route.From, packets, nil)
+		}
+		if forUs && c.present(route.From) {
+			c.video.ReceiveBatch(route.From, packets)
+		}
+	case forUs && route.Media == transport.Files:
+		c.files.ReceiveBatch(route.From, packets, release)
+		return
+	case forUs && route.Media == transport.Image:
+		c.image.ReceiveBatch(route.From, packets)
+	case route.To != transport.Everyone:
+		for next := range v.onward(route) {
+			next.relayBatch(route, packets, release)
+			return
+		}
 	}
+	release()
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
-	"time"
+	"slices"
 
 	"isc/transport"
 	"isc/transport/ripx"
@@ -15,85 +15,117 @@ var (
 	errBacklog = errors.New("the link is too far behind; try again in a moment")
 )
 
-// A port is the link as one service sees it. It knows who wants that service.
-type port struct {
-	call  *Call
-	media transport.Media
+// via returns the peer through which a participant is reached, or nil.
+func (v *view) via(who transport.Participant) *peer {
+	for _, p := range v.peers {
+		if p.id == who || p.id == transport.Host {
+			return p
+		}
+	}
+	return nil
 }
 
-// links yields the peers through which a message reaches its target.
-func (o port) links(to transport.Participant) iter.Seq[*peer] {
+// onward yields each peer that leads to a target of the route who has its service on.
+func (v *view) onward(route transport.Route) iter.Seq[*peer] {
 	return func(yield func(*peer) bool) {
-		v := o.call.view.Load()
-		service, _ := serviceOf(o.media)
-		if !v.self.Services.Has(service) {
-			return
-		}
+		service, _ := serviceOf(route.Media)
 		for _, p := range v.peers {
-			m, _ := v.member(p.id)
-			if (to == p.id || to == transport.Everyone) && m.Services.Has(service) && !yield(p) {
+			wanted := slices.ContainsFunc(v.others, func(m Member) bool {
+				return (route.To == m.ID || route.To == transport.Everyone) && m.ID != route.From &&
+					m.Services.Has(service) && (p.id == m.ID || p.id == transport.Host)
+			})
+			if wanted && !yield(p) {
 				return
 			}
 		}
 	}
 }
 
-func (o port) route(to transport.Participant) transport.Route {
-	return transport.Route{Media: o.media, From: o.call.view.Load().self.ID, To: to}
+// A port is the network as one service sees it. While the service is off, it leads nowhere.
+type port struct {
+	call  *Call
+	media transport.Media
+}
+
+func (o port) route(to transport.Participant) (transport.Route, *view) {
+	v := o.call.view.Load()
+	route := transport.Route{Media: o.media, From: v.self.ID, To: to}
+	if service, _ := serviceOf(o.media); !v.self.Services.Has(service) {
+		return route, nobody
+	}
+	return route, v
+}
+
+var nobody = &view{}
+
+// first returns the link towards a target, or nil.
+func (o port) first(to transport.Participant) (transport.Route, *peer) {
+	route, v := o.route(to)
+	for p := range v.onward(route) {
+		return route, p
+	}
+	return route, nil
 }
 
 func (o port) Send(to transport.Participant, packets ...[]byte) {
-	for p := range o.links(to) {
-		p.link.Send(o.route(to), packets...)
+	route, v := o.route(to)
+	for p := range v.onward(route) {
+		p.link.Send(route, packets...)
 	}
 }
 
+// SendBatch is for one participant, or for everyone where one link leads to all.
 func (o port) SendBatch(to transport.Participant, batch ripx.Batch) error {
-	for p := range o.links(to) {
-		return p.link.SendBatch(o.route(to), batch)
+	if route, p := o.first(to); p != nil {
+		return p.link.SendBatch(route, batch)
 	}
 	return errNobody
 }
 
+// SendMessage never waits, since the screen may be the caller. It fails if every link is far behind.
 func (o port) SendMessage(to transport.Participant, message []byte) error {
+	route, v := o.route(to)
 	err := errNobody
-	for p := range o.links(to) {
-		err = o.sendVia(p, to, message)
+	for p := range v.onward(route) {
+		if err = errBacklog; !p.outboxes[o.media].behind() {
+			err = nil
+			break
+		}
+	}
+	if err == nil {
+		v.post(route, slices.Clone(message))
 	}
 	return err
 }
 
-// sendVia waits only briefly for room, since the screen may be the caller.
-func (o port) sendVia(p *peer, to transport.Participant, message []byte) error {
-	ctx, cancel := context.WithTimeout(o.call.ctx, time.Second)
-	defer cancel()
-	err := p.link.SendMessage(ctx, o.route(to), message)
-	if errors.Is(err, context.DeadlineExceeded) {
-		return errBacklog
+// Path is that of the best link, so that one slow guest does not lower the quality for all.
+func (o port) Path() (best transport.Path) {
+	route, v := o.route(transport.Everyone)
+	for p := range v.onward(route) {
+		if path := p.link.Path(o.media); path.Rate >= best.Rate {
+			best = path
+		}
 	}
-	return err
-}
-
-func (o port) Path() transport.Path {
-	for p := range o.links(transport.Everyone) {
-		return p.link.Path(o.media)
-	}
-	return transport.Path{}
+	return best
 }
 
 // A filePort is a port whose messages wait for room.
 type filePort struct{ port }
 
 func (o filePort) SendMessage(ctx context.Context, to transport.Participant, message []byte) error {
-	for p := range o.links(to) {
-		return p.link.SendMessage(ctx, o.route(to), message)
+	if route, p := o.first(to); p != nil {
+		return p.link.SendMessage(ctx, route, message)
 	}
 	return errNobody
 }
 
 func (o filePort) MaxPacket(to transport.Participant) int {
-	for p := range o.links(to) {
+	switch _, p := o.first(to); {
+	case p == nil:
+		return 0
+	case p.id != to: // the host forwards it as it is, on a path unknown here
+		return transport.MaxPacket
+	default:
 		return p.link.Path(o.media).MaxPacket
 	}
-	return 0
 }

@@ -1,7 +1,6 @@
 package call
 
 import (
-	"errors"
 	"image"
 	"slices"
 
@@ -19,6 +18,10 @@ type Member struct {
 	VideoSize image.Point           `json:"video_size"`      // the largest picture wanted
 	Lost      bool                  `json:"lost"`            // has not been heard from lately
 	Items     int                   `json:"items,omitempty"` // will send this many files or folders and hang up
+
+	// Only the host's count.
+	Locked    bool `json:"locked,omitempty"`
+	VideoRate int  `json:"video_rate,omitempty"` // the most bit/s that each may send; zero for no limit
 }
 
 // A view is an unchanging copy of the roster.
@@ -26,6 +29,8 @@ type view struct {
 	self   Member
 	others []Member
 	peers  []*peer // the host's guests, or a guest's host
+	// names outlast their owners, whose last messages may arrive after word of their leaving.
+	names [transport.Everyone]string
 }
 
 func indexOf(members []Member, id transport.Participant) int {
@@ -40,8 +45,12 @@ func (v *view) member(id transport.Participant) (Member, bool) {
 }
 
 func (v *view) name(id transport.Participant) string {
+	return cleanName(v.names[id%transport.Everyone])
+}
+
+func (v *view) filming(id transport.Participant) bool {
 	m, _ := v.member(id)
-	return cleanName(m.Name)
+	return m.Camera || id == v.self.ID && v.self.Camera
 }
 
 // live reports whether a service is on here and for somebody else.
@@ -56,7 +65,10 @@ func (c *Call) update(change func()) {
 	c.mu.Lock()
 	old := c.view.Load()
 	change()
-	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers)}
+	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names}
+	for _, m := range now.others {
+		now.names[m.ID] = m.Name
+	}
 	c.view.Store(now)
 	c.reportChanges(old, now)
 	c.mu.Unlock()
@@ -68,6 +80,11 @@ func (c *Call) update(change func()) {
 			c.forgetPicture(m.ID)
 		} else if m.Camera && !current.Camera || !now.self.Services.Has(Video) {
 			c.forgetPicture(m.ID)
+		}
+	}
+	for id := range transport.Everyone {
+		if old.filming(id) && !now.filming(id) || indexOf(old.others, id) >= 0 && indexOf(now.others, id) < 0 {
+			c.feeds[id].reset(id) // or a newcomer would be shown pictures from before the camera went off
 		}
 	}
 	if old.self.Camera && !now.self.Camera {
@@ -144,66 +161,29 @@ func (c *Call) tellPeers() {
 	}
 }
 
-var errFull = errors.New("the call is full; try again when someone has left")
-
-// admit adds a guest to the host's roster.
-func (c *Call) admit(link *transport.Link, m Member) (p *peer, err error) {
-	// A guest who was cut off and joins afresh should not have to wait out their old link.
-	if v := c.view.Load(); len(v.peers) >= maxGuests {
-		for _, old := range v.peers {
-			if old.link.Stats().Silence > lostAfter {
-				old.link.Close()
-				c.dismiss(old, farewell(transport.ErrTimeout))
-				break
-			}
-		}
-	}
-	c.update(func() {
-		if len(c.peers) >= maxGuests {
-			err = errFull
-			return
-		}
-		p = &peer{call: c, link: link, id: 1}
-		for indexOf(c.others, p.id) >= 0 {
-			p.id++
-		}
-		m.ID, m.Name, m.Lost = p.id, cleanName(m.Name), false
-		c.peers, c.others = append(c.peers, p), append(c.others, m)
-	})
-	return p, err
-}
-
-// dismiss removes a peer, if it is still there.
-func (c *Call) dismiss(p *peer, reason string) {
-	c.update(func() {
-		if !slices.Contains(c.peers, p) {
-			return
-		}
-		c.peers = slices.DeleteFunc(c.peers, func(q *peer) bool { return q == p })
-		if i := indexOf(c.others, p.id); i >= 0 {
-			if c.ctx.Err() == nil {
-				c.events.add(Left{c.others[i].Name, reason})
-			}
-			c.others = slices.Delete(c.others, i, i+1)
-		}
-	})
-}
-
 // takeMember applies what a guest says of itself. The caller holds mu.
-func (c *Call) takeMember(id transport.Participant, m Member) {
-	if i := indexOf(c.others, id); i >= 0 {
-		m.ID, m.Name, m.Lost = id, c.others[i].Name, c.others[i].Lost
+func (c *Call) takeMember(p *peer, m Member) {
+	if i := indexOf(c.others, p.id); i >= 0 && slices.Contains(c.peers, p) {
+		m.ID, m.Name, m.Lost = p.id, c.others[i].Name, c.others[i].Lost
 		c.others[i] = m
 	}
 }
 
 // takeRoster applies what the host says of everyone. The caller holds mu.
 func (c *Call) takeRoster(m control) {
-	c.self.ID, c.others = m.You%transport.Everyone, nil
+	before := c.others
+	c.others = nil
 	for _, member := range m.Roster {
-		if member.ID != c.self.ID && member.ID <= maxGuests && indexOf(c.others, member.ID) < 0 {
-			member.Name = cleanName(member.Name)
+		switch member.Name = cleanName(member.Name); {
+		case member.ID == c.self.ID:
+			c.self.Name = member.Name
+		case member.ID < transport.Everyone && len(c.others) < maxGuests && indexOf(c.others, member.ID) < 0:
 			c.others = append(c.others, member)
+		}
+	}
+	for _, member := range before {
+		if indexOf(c.others, member.ID) < 0 {
+			c.events.add(Left{member.Name, "left"})
 		}
 	}
 }

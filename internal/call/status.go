@@ -5,6 +5,7 @@ import (
 
 	"isc/services/video"
 	"isc/services/voice"
+	"isc/transport"
 )
 
 // Status is a snapshot of a call, cheap enough to take for every screen frame.
@@ -12,6 +13,7 @@ type Status struct {
 	Self   Member
 	Peers  []Member // empty while waiting or connecting
 	Invite string   // empty for a guest
+	Locked bool     // the host lets nobody else in
 	Volume int      // percent
 	Link   LinkStats
 	Voice  voice.Stats
@@ -41,6 +43,8 @@ func (c *Call) Status() Status {
 			status.Files = append(status.Files, f)
 		}
 	}
+	host, _ := v.member(transport.Host)
+	status.Locked = v.self.Locked || host.Locked
 	status.Chat = c.chat.status(v)
 	link := &status.Link
 	for _, p := range v.peers {

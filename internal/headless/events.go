@@ -34,6 +34,8 @@ func translate(e call.Event) event {
 		return fileEvent(e)
 	case call.Image:
 		return event{"event": "image", "width": e.Width, "height": e.Height}
+	case call.Trust:
+		return event{"event": "trust", "peer": e.Peer, "words": e.Words, "new": e.New, "changed": e.Changed}
 	case call.Saved:
 		return event{"event": "saved", "path": e.Path}
 	case call.Notice:

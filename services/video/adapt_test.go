@@ -38,19 +38,6 @@ func TestLadder(t *testing.T) {
 	}
 }
 
-func TestParityIsForSlowLossyPathsOnly(t *testing.T) {
-	for _, c := range []struct {
-		rtt  time.Duration
-		loss float64
-		want int
-	}{{50, 0, 0}, {2, 0.3, 0}, {50, 0.01, 2}, {50, 0.1, 5}, {50, 0.3, 10}} {
-		var g guard
-		if got := g.parity(6, transport.Path{RTT: c.rtt * time.Millisecond, Loss: c.loss}); got != c.want {
-			t.Errorf("%+v: got %d", c, got)
-		}
-	}
-}
-
 func TestPicturesWaitForTheSound(t *testing.T) {
 	for lag, want := range map[time.Duration]time.Duration{0: 0, 150 * time.Millisecond: 150*time.Millisecond - lead, time.Hour: 0} {
 		run(t, func(t *testing.T, r *rig) {

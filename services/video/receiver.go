@@ -13,13 +13,14 @@ import (
 )
 
 // maxQueued bounds the frames waiting for a slow decoder. One more is dropped,
-// and repaired like a frame that the network lost.
-const maxQueued = 32
+// and repaired like a frame that the network lost. There is room for the whole
+// group of pictures with which a late joiner starts.
+const maxQueued, maxQueuedBytes = 768, 4 << 20
 
 const (
 	// lead is how much sooner than its sound a picture is passed on, since it has yet to be drawn.
 	lead = 10 * time.Millisecond
-	// maxHold keeps what is held for the sound within the queue. A longer hold means a clock has been set.
+	// A hold of more than maxHold means a clock has been set.
 	maxHold = 800 * time.Millisecond
 )
 
@@ -28,6 +29,7 @@ type receiver struct {
 	service    *Service
 	from       transport.Participant
 	queue      chan frame
+	queued     atomic.Int64 // bytes
 	stop, done chan struct{}
 	order      order
 	anchor     atomic.Pointer[rtpclock.Anchor]
@@ -43,8 +45,12 @@ func startReceiver(s *Service, from transport.Participant) *receiver {
 }
 
 func (r *receiver) offer(f frame) {
+	if r.queued.Load() > maxQueuedBytes {
+		return
+	}
 	select {
 	case r.queue <- f:
+		r.queued.Add(int64(cap(f.stream)))
 	default:
 	}
 }
@@ -69,6 +75,7 @@ func (r *receiver) run() {
 		case <-r.stop:
 			return
 		case f := <-r.queue:
+			r.queued.Add(-int64(cap(f.stream)))
 			now := time.Now()
 			r.order.push(f, now)
 			r.showReady(decoder, now)

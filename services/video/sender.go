@@ -11,6 +11,7 @@ import (
 	"github.com/pion/rtp"
 
 	"isc/internal/h264"
+	"isc/internal/parity"
 	"isc/internal/picture"
 	"isc/internal/rtpclock"
 	"isc/transport"
@@ -36,7 +37,7 @@ type sender struct {
 	closed          bool
 	cadence         cadence
 	ladder          ladder
-	guard           guard
+	guard           parity.Guard
 	reported        time.Time // when the last sender report went
 	packets, octets uint32
 	scaler          picture.Scaler
@@ -60,7 +61,7 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 		return nil
 	}
 	path := s.link.Path()
-	bits := int(linkShare * float64(path.Rate) / (1 + s.guard.overhead))
+	bits := int(linkShare * float64(path.Rate) / (1 + s.guard.Overhead))
 	size, frameRate := s.ladder.choose(at, size, bits, s.screen.Load())
 	if !s.cadence.take(at, frameRate) {
 		return nil
@@ -110,10 +111,10 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 
 	key := h264.IsKey(stream)
 	s.packets, s.octets = s.packets+uint32(len(packets)), s.octets+uint32(len(stream))
-	parity, bytes := s.guard.parity(len(packets), path), len(stream)+len(packets)*headerSize
-	t := s.flight.depart(time.Now(), path, bytes+bytes*parity/len(packets), key)
+	extra, bytes := s.guard.Parity(len(packets), path), len(stream)+len(packets)*headerSize
+	t := s.flight.depart(time.Now(), path, bytes+bytes*extra/len(packets), key)
 	batch := ripx.Batch{
-		Packets: packets, E: threshold, Parity: parity, Deadline: t.deadline,
+		Packets: packets, E: threshold, Parity: extra, Deadline: t.deadline,
 		Done: func(outcome ripx.Outcome) { s.flight.land(t, outcome) },
 	}
 	if key {

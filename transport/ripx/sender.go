@@ -93,6 +93,16 @@ func (s *Sender) oldest() uint32 {
 // Pending reports whether there is Data that TSTOP does not hold back.
 func (s *Sender) Pending() bool { return s.stpCount == 0 && s.firstWithWork() != nil }
 
+// Waiting returns how many batches have packets yet to be sent.
+func (s *Sender) Waiting() (n int) {
+	for _, b := range s.batches {
+		if len(b.todo) > 0 {
+			n++
+		}
+	}
+	return n
+}
+
 func (s *Sender) firstWithWork() *outgoing {
 	for _, b := range s.batches {
 		if len(b.todo) > 0 {

@@ -34,7 +34,9 @@ const (
 	Feedback // for congestion control
 	Ping     // asks for Feedback
 	Bye
-	Probe // of the path's MTU. Seq is the datagram's size; with no body, it is the answer
+	Probe     // of the path's MTU. Seq is the datagram's size; with no body, it is the answer
+	Challenge // a token, sent to an address that the peer may have moved to
+	Echo      // the answer
 )
 
 // HeaderSize is the size of a frame before its body, in bytes.

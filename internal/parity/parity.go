@@ -1,4 +1,5 @@
-package video
+// Package parity decides how much of RIPX's parity a picture needs.
+package parity
 
 import (
 	"math"
@@ -14,21 +15,21 @@ const (
 	repairChance = 0.005
 )
 
-// A guard decides how much parity each picture gets.
-type guard struct {
+// A Guard follows one stream on one path. The zero value is ready.
+type Guard struct {
 	loss     float64 // rises at once, and falls over a few seconds
-	overhead float64 // parity packets for each packet of picture, smoothed
+	Overhead float64 // parity packets for each packet of picture, smoothed
 }
 
-// parity returns how many parity packets to add to a picture's.
-func (g *guard) parity(packets int, path transport.Path) int {
+// Parity returns how many parity packets to add to a picture's.
+func (g *Guard) Parity(packets int, path transport.Path) int {
 	g.loss = max(path.Loss, g.loss*0.98)
 	n := 0
 	if path.RTT > quickRTT && g.loss > 0.003 {
 		// Light loss is doubled, since it tends to come in bursts.
 		n = enoughParity(packets, min(g.loss+min(g.loss, 0.04), 0.5))
 	}
-	g.overhead += (float64(n)/float64(packets) - g.overhead) / 16
+	g.Overhead += (float64(n)/float64(packets) - g.Overhead) / 16
 	return n
 }
 

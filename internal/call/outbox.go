@@ -1,0 +1,95 @@
+package call
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"isc/internal/ring"
+	"isc/transport"
+	"isc/transport/ripx"
+)
+
+const (
+	// An outbox is behind past this many bytes, and this side's services are told to wait.
+	outboxBehind = 1 << 20
+	// Past this many the peer is dropped. What a host forwards cannot wait, or one
+	// slow guest would hold up the rest, and cannot be left out either.
+	outboxLimit = 32 << 20
+	letterCost  = 64 // bytes, besides its own
+)
+
+// An outbox holds the messages of one media that a link has no room for yet.
+type outbox struct {
+	mu      sync.Mutex
+	letters ring.Queue[letter]
+	bytes   int
+}
+
+type letter struct {
+	route   transport.Route
+	message []byte
+}
+
+func (o *outbox) behind() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.bytes > outboxBehind
+}
+
+// post sends a message, which it keeps, to every target of its route.
+func (v *view) post(route transport.Route, message []byte) {
+	for p := range v.onward(route) {
+		p.post(route, message)
+	}
+}
+
+// noWait makes SendMessage fail rather than wait.
+var noWait = func() context.Context {
+	ctx, cancel := context.WithCancel(context.Background())
+	cancel()
+	return ctx
+}()
+
+func (p *peer) post(route transport.Route, message []byte) {
+	o := &p.outboxes[route.Media]
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.bytes > outboxLimit || o.letters.Len() == 0 && !errors.Is(p.link.SendMessage(noWait, route, message), context.Canceled) {
+		return
+	}
+	o.letters.Push(letter{route, message})
+	if o.bytes += len(message) + letterCost; o.bytes > outboxLimit {
+		slog.Warn("dropping a peer that is too far behind", "id", p.id)
+		go p.link.Close()
+	}
+	if o.letters.Len() == 1 {
+		go p.empty(o)
+	}
+}
+
+// empty runs until the outbox is empty. Once the link has ended that takes no time.
+func (p *peer) empty(o *outbox) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	for o.letters.Len() > 0 {
+		next := *o.letters.At(0)
+		o.mu.Unlock()
+		_ = p.link.SendMessage(context.Background(), next.route, next.message)
+		o.mu.Lock()
+		o.bytes -= len(o.letters.Pop().message) + letterCost
+	}
+}
+
+// relayBatch forwards part of a file or an image. It holds the batch until the
+// far guest has it, so TSTOP passes that guest's pace back to the sender.
+func (p *peer) relayBatch(route transport.Route, packets [][]byte, release func()) {
+	err := p.link.SendBatch(route, ripx.Batch{Packets: packets, Done: func(ripx.Outcome) { release() }})
+	if errors.Is(err, ripx.ErrFull) {
+		time.AfterFunc(20*time.Millisecond, func() { p.relayBatch(route, packets, release) })
+	} else if err != nil {
+		release()
+	}
+}
