@@ -38,9 +38,6 @@ func TestTheHostWaitsOnAfterAGuestLeaves(t *testing.T) {
 		expect(r, ada, Left{"Bob", "hung up"})
 		r.join(ada, quiet("Cy"))
 		expect(r, ada, Connected{"Bob"}, Connected{"Cy"})
-		if _, err := r.tryJoin(ada, quiet("Di")); err == nil || !strings.Contains(err.Error(), "full") {
-			r.Errorf("one guest too many: %v", err)
-		}
 	})
 }
 

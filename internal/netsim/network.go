@@ -172,3 +172,12 @@ func (c *Conn) Close() error {
 	}
 	return nil
 }
+
+// Move gives the socket another address, as a change of network or a NAT would.
+func (c *Conn) Move(addr string) {
+	c.network.mu.Lock()
+	defer c.network.mu.Unlock()
+	delete(c.network.conns, c.addr)
+	c.addr = netip.MustParseAddrPort(addr)
+	c.network.conns[c.addr] = c
+}
