@@ -77,17 +77,38 @@ func (l *listener) reported(now time.Time, ssrc uint32, blocks []rtcp.ReceptionR
 }
 
 // replan suits the plan to the listener with the most loss and to the furthest,
-// since all get the same packets. The caller holds s.mu.
+// since all get the same packets. In a group, that listener gets protection only
+// as far as it costs the others no longer blocks and little bit rate. The caller holds s.mu.
 func (s *Service) replan() {
-	n := network{budget: s.budget.allowed}
-	for i := range s.audience {
-		l := &s.audience[i]
-		n.rtt = max(n.rtt, l.rtt)
-		if sum := total(l.tallies[:]); sum.share() > n.loss {
-			// A few runs say little about the next, so err towards longer ones.
-			doubt := 1 / math.Sqrt(float64(max(1, sum.runs)))
-			n.loss, n.burst, n.jitter = sum.share(), sum.burst()+doubt, l.jitter
-		}
+	n, worst := s.survey(-1)
+	if rest, next := s.survey(worst); next >= 0 && n.loss > rest.loss {
+		fair := s.policy.choose(rest, s.plan)
+		n.longestBlock, n.leastBitrate = fair.block, int(fairShare*float64(fair.bitrate))
 	}
 	s.network, s.plan, s.stale = n, s.policy.choose(n, s.plan), false
+}
+
+// fairShare is the part of their bit rate that the others keep, whatever one listener reports.
+const fairShare = 0.75
+
+// survey describes the path to all listeners but one, and says which of them
+// loses most, or -1 if none has reported.
+func (s *Service) survey(except int) (n network, worst int) {
+	n.budget, worst = s.budget.allowed, -1
+	for i := range s.audience {
+		if i == except {
+			continue
+		}
+		l := &s.audience[i]
+		n.rtt = max(n.rtt, l.rtt)
+		switch sum := total(l.tallies[:]); {
+		case sum.share() > n.loss:
+			// A few runs say little about the next, so err towards longer ones.
+			doubt := 1 / math.Sqrt(float64(max(1, sum.runs)))
+			n.loss, n.burst, n.jitter, worst = sum.share(), sum.burst()+doubt, l.jitter, i
+		case worst < 0 && sum.expected > 0:
+			worst = i
+		}
+	}
+	return n, worst
 }

@@ -1,7 +1,6 @@
 package voice
 
 import (
-	"math"
 	"slices"
 	"sync"
 	"time"
@@ -14,6 +13,7 @@ import (
 type mixer struct {
 	mu      sync.Mutex
 	sum     [BlockSamples]int32
+	limiter limiter
 	payload [transport.MaxPacket]byte
 }
 
@@ -43,11 +43,14 @@ func (s *Service) mix(now time.Time, block []int16) {
 		for len(t.player.ready) < len(sum) {
 			s.advance(now, transport.Participant(who), t)
 		}
+		if t.activity.speech(decibels(t.player.ready[:len(sum)])) {
+			s.mu.Lock()
+			t.spokeAt = now
+			s.mu.Unlock()
+		}
 		t.player.mixInto(sum)
 	}
-	for i, sample := range sum {
-		block[i] = int16(min(max(sample, math.MinInt16), math.MaxInt16))
-	}
+	s.mixer.limiter.apply(block, sum)
 }
 
 // advance carries out one step of a talker's jitter buffer.

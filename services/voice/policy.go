@@ -38,6 +38,10 @@ type network struct {
 	rtt    time.Duration // zero if unknown
 	jitter time.Duration // as RTCP reports it
 	budget float64       // bit/s on the wire; zero if unlimited
+
+	// What the other listeners in a group are owed; zero for nothing.
+	longestBlock time.Duration
+	leastBitrate int
 }
 
 // lostAgain is the chance that a datagram is lost if the one gap before it was,
@@ -118,6 +122,7 @@ func lowerBitrate(bitrate int) int { return (bitrate*12/13 - 1) / 2000 * 2000 }
 
 func (p policy) harm(c plan, n network) float64 {
 	impossible := c.payload() > maxPayload ||
+		c.bitrate < n.leastBitrate || n.longestBlock > 0 && c.block > n.longestBlock ||
 		c.method == byInBand && (c.bitrate < leastInBand || c.bitrate > mostInBand) ||
 		c.method == byResend && (n.rtt == 0 || c.wait(n.rtt) > resendLimit)
 	if impossible {

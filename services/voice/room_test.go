@@ -50,7 +50,7 @@ type room struct {
 	members []*member
 	route   route
 	spared  map[transport.Participant]bool // those to whom nothing is lost
-	ways    [3][3]way
+	ways    [8][8]way
 	random  *rand.Rand
 	flying  []delivery
 	stalled bool

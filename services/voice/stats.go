@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"isc/jitter"
+	"isc/transport"
 )
 
 // Stats is the state of a Service. Counts are of blocks since New, over all
@@ -11,6 +12,8 @@ import (
 type Stats struct {
 	MicLevel float64 // 0 to 1, over 60 dB; it moves while muted too
 	Received int
+	// Speaking says, by participant, who is being heard. It holds through the gaps between words.
+	Speaking [transport.Everyone]bool
 
 	// What this end sends now.
 	Protection string        // such as "none", "2 copies" or "parity 4"
@@ -44,6 +47,7 @@ func (s *Service) Stats() Stats {
 			continue
 		}
 		stats.count(t)
+		stats.Speaking[who] = time.Since(t.spokeAt) < speakingHold
 		buffer := t.buffer.Stats()
 		stats.Delay = max(stats.Delay, max(nearest, s.audience[who].rtt)/2+max(buffer.Level, buffer.Thresholds.Initial))
 		if buffer.Level >= stats.Buffer {

@@ -29,6 +29,7 @@ type talker struct {
 	reception reception
 	played    uint32 // the timestamp of the last block played
 	playedAt  time.Time
+	spokeAt   time.Time
 	parity    *fec.Decoder // nil until the first parity packet
 	parityRun int          // parity packets since the last media
 	advice    advice
@@ -37,6 +38,7 @@ type talker struct {
 
 	// Guarded by the mixer's lock.
 	player    player
+	activity  activity
 	requested time.Time // when DETSILEN was last sent; zero after STOPDET
 }
 
