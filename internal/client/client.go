@@ -31,6 +31,19 @@ type Event struct {
 	Text    string `json:"text"`
 	Message string `json:"message"`
 	Reason  string `json:"reason"`
+	From    string `json:"from"`
+	Words   string `json:"words"`
+	Path    string `json:"path"`
+
+	FPS       float64 `json:"fps"`
+	LossAfter float64 `json:"loss_after"`
+	Received  Rates   `json:"received_kbit"`
+}
+
+// Rates are in kbit/s.
+type Rates struct {
+	Voice int `json:"voice"`
+	Video int `json:"video"`
 }
 
 // A Client is a running isc.
@@ -116,25 +129,33 @@ func (c *Client) Type(line string) error {
 // Wait returns the next event of want's Kind, and of its State if it has one,
 // dropping those before it. An error event that is not wanted ends the wait.
 func (c *Client) Wait(ctx context.Context, want Event) (Event, error) {
+	e, err := c.Until(ctx, func(e Event) bool { return e.Kind == want.Kind && (want.State == "" || e.State == want.State) })
+	if err != nil {
+		err = fmt.Errorf("waiting for isc's %s event: %w", strings.TrimSpace(want.Kind+" "+want.State), err)
+	}
+	return e, err
+}
+
+// Until shows each event to done, and returns the first that it accepts.
+// An error event that it does not accept ends the wait.
+func (c *Client) Until(ctx context.Context, done func(Event) bool) (Event, error) {
 	ctx, cancel := context.WithTimeoutCause(ctx, patience, fmt.Errorf("none came in %v", patience))
 	defer cancel()
-	var err error
-	for err == nil {
+	for {
 		select {
 		case e, open := <-c.events:
 			switch {
 			case !open:
-				err = fmt.Errorf("its output ended; its log ends with %q", c.lastWords())
-			case e.Kind == want.Kind && (want.State == "" || e.State == want.State):
+				return Event{}, fmt.Errorf("its output ended; its log ends with %q", c.lastWords())
+			case done(e):
 				return e, nil
 			case e.Kind == "error":
-				err = errors.New(e.Message)
+				return Event{}, errors.New(e.Message)
 			}
 		case <-ctx.Done():
-			err = context.Cause(ctx)
+			return Event{}, context.Cause(ctx)
 		}
 	}
-	return Event{}, fmt.Errorf("waiting for isc's %s event: %w", strings.TrimSpace(want.Kind+" "+want.State), err)
 }
 
 func (c *Client) lastWords() string {
@@ -157,4 +178,11 @@ func (c *Client) Close() error {
 	_ = c.cmd.Process.Kill()
 	_ = c.cmd.Wait()
 	return os.RemoveAll(c.Home)
+}
+
+// Drain drops the events that have come so far.
+func (c *Client) Drain() {
+	for range len(c.events) {
+		<-c.events
+	}
 }

@@ -1,0 +1,30 @@
+package client
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Usage is what a process has taken of the machine.
+type Usage struct {
+	CPU    time.Duration // user and system, so far
+	Memory int           // bytes resident now
+}
+
+// Usage reads the process's own figures, without those of its children.
+func (c *Client) Usage() (Usage, error) {
+	const tick, userTime, systemTime, residentPages = 10 * time.Millisecond, 11, 12, 21 // fields after the name; see proc_pid_stat(5)
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", c.cmd.Process.Pid))
+	if err != nil {
+		return Usage{}, err
+	}
+	fields := strings.Fields(string(stat[strings.LastIndexByte(string(stat), ')')+1:]))
+	number := func(i int) int {
+		n, _ := strconv.Atoi(fields[i]) // the kernel's own digits
+		return n
+	}
+	return Usage{time.Duration(number(userTime)+number(systemTime)) * tick, number(residentPages) * os.Getpagesize()}, nil
+}
