@@ -24,16 +24,19 @@ const (
 // An Event is one line of output, with the fields that its kind has.
 // See docs/scripting.md.
 type Event struct {
-	Kind    string `json:"event"`
-	State   string `json:"state"`
-	Invite  string `json:"invite"`
-	Peer    string `json:"peer"`
-	Text    string `json:"text"`
-	Message string `json:"message"`
-	Reason  string `json:"reason"`
-	From    string `json:"from"`
-	Words   string `json:"words"`
-	Path    string `json:"path"`
+	Kind     string `json:"event"`
+	State    string `json:"state"`
+	Invite   string `json:"invite"`
+	Reply    string `json:"reply"`
+	Warning  string `json:"warning"`
+	Peer     string `json:"peer"`
+	Text     string `json:"text"`
+	Message  string `json:"message"`
+	Reason   string `json:"reason"`
+	Words    string `json:"words"`
+	Standing string `json:"standing"`
+	From     string `json:"from"`
+	Path     string `json:"path"`
 
 	FPS       float64 `json:"fps"`
 	LossAfter float64 `json:"loss_after"`
