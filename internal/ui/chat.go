@@ -23,6 +23,7 @@ type entryKind uint8
 const (
 	notice entryKind = iota
 	problem
+	danger
 	ownMessage
 	peerMessage
 )
@@ -114,6 +115,8 @@ func (c *chatPane) update(msg tea.Msg) {
 		}
 	case call.File:
 		c.noteFile(msg)
+	case call.Trust:
+		c.noteTrust(msg)
 	case call.Notice:
 		c.add(&entry{text: msg.Text})
 	case call.Problem:
@@ -172,6 +175,8 @@ func (c *chatPane) lines(e *entry) []string {
 		e.lines = c.marked("·", c.theme.dim, e.text)
 	case problem:
 		e.lines = c.marked("!", c.theme.warn, e.text)
+	case danger:
+		e.lines = c.marked("!", c.theme.bad.Bold(true), e.text)
 	case ownMessage:
 		const markWidth = 2
 		e.lines = c.message(e, c.theme.self, c.look.width-markWidth)

@@ -27,10 +27,10 @@ var switches = []struct {
 
 const switchWidth = 9 // cells, with the gap
 
-// A hotspot is a button that enters a line.
+// A hotspot is a button in its place.
 type hotspot struct {
 	row, column, width int // within the pane's lines
-	line               string
+	press              func()
 }
 
 // controlPane is shared control: offers and transfers, this side's switches,
@@ -38,6 +38,8 @@ type hotspot struct {
 type controlPane struct {
 	*shared
 	do       func(line string) bool
+	propose  func(line string) // puts a line in the input box, for Enter to confirm
+	pickFor  func(name string) // opens the file picker for one person
 	area     image.Rectangle
 	lines    []string
 	hotspots []hotspot
@@ -65,17 +67,24 @@ func switchesPerRow(width int) int {
 }
 
 func (p *controlPane) rowsWanted(width int) int {
-	return transferHeight*len(p.status.Files) + len(switches)/switchesPerRow(width) + len(p.status.Peers)
+	rows := transferHeight*len(p.status.Files) + len(switches)/switchesPerRow(width) + len(p.status.Peers)
+	if p.hosting() {
+		rows++ // the lock
+	}
+	return rows
 }
 
 func (p *controlPane) resize(area image.Rectangle) {
-	p.cursor = max(min(p.cursor, len(p.hotspots)-1), 0)
+	if len(p.hotspots) > 0 { // a hidden pane keeps its place
+		p.cursor = min(p.cursor, len(p.hotspots)-1)
+	}
 	p.area, p.lines, p.hotspots = area, nil, nil
 	if !area.Empty() {
 		for _, f := range p.transfers() {
 			p.writeTransfer(f)
 		}
 		p.writeSwitches()
+		p.writeLock()
 		for _, peer := range p.status.Peers {
 			p.writePeer(peer)
 		}
@@ -83,12 +92,16 @@ func (p *controlPane) resize(area image.Rectangle) {
 	p.top = max(min(p.top, len(p.lines)-area.Dy()), 0)
 }
 
-// withButton adds a button to row, which is to be the next line.
+// withButton adds a button that enters line to row, which is to be the next line.
 func (p *controlPane) withButton(row, text, line string) string {
+	return p.withAction(row, text, func() { p.do(line) })
+}
+
+func (p *controlPane) withAction(row, text string, press func()) string {
 	if p.focus == p && p.cursor == len(p.hotspots) {
 		text = p.theme.self.Reverse(true).Render(ansi.Strip(text))
 	}
-	p.hotspots = append(p.hotspots, hotspot{len(p.lines), p.width(row), p.width(text), line})
+	p.hotspots = append(p.hotspots, hotspot{len(p.lines), p.width(row), p.width(text), press})
 	return row + text + " "
 }
 
@@ -106,39 +119,6 @@ func (p *controlPane) writeSwitches() {
 	}
 }
 
-func (p *controlPane) writePeer(peer call.Member) {
-	state := p.theme.dim.Render(servicesInBrief(peer.Services))
-	switch {
-	case peer.Lost:
-		state = p.theme.bad.Render("reconnecting…")
-	case peer.Muted:
-		state += p.theme.warn.Render(" muted")
-	}
-	name := p.truncate(p.oneLine(peer.Name), max(p.area.Dx()-p.width(state)-2, 6))
-	p.lines = append(p.lines, " "+p.theme.peer.Render(name)+" "+state)
-}
-
-// servicesInBrief names those that are on or those that are off, whichever are fewer.
-func servicesInBrief(set call.Services) string {
-	var on, off []string
-	for _, s := range switches {
-		if set.Has(s.service) {
-			on = append(on, s.label)
-		} else {
-			off = append(off, s.label)
-		}
-	}
-	switch {
-	case off == nil:
-		return "all on"
-	case on == nil:
-		return "all off"
-	case len(on) < len(off):
-		return "only " + strings.Join(on, ",")
-	}
-	return "no " + strings.Join(off, ",")
-}
-
 func (p *controlPane) update(msg tea.Msg) {
 	click, ok := msg.(tea.MouseClickMsg)
 	if !ok {
@@ -150,7 +130,7 @@ func (p *controlPane) update(msg tea.Msg) {
 	for i, spot := range p.hotspots {
 		if click.Button == tea.MouseLeft && at.Y+p.top == spot.row && at.X >= spot.column && at.X < spot.column+spot.width {
 			p.cursor = i
-			p.do(spot.line)
+			spot.press()
 		}
 	}
 }
@@ -170,7 +150,7 @@ func (p *controlPane) takeKey(key tea.KeyPressMsg) bool {
 	case "down":
 		p.moveRow(+1)
 	case "enter", "space":
-		p.do(p.hotspots[p.cursor].line)
+		p.hotspots[p.cursor].press()
 	case "pgup", "pgdown":
 		p.update(key)
 	default:
@@ -189,7 +169,9 @@ func (p *controlPane) moveTo(i int) {
 func (p *controlPane) moveRow(step int) {
 	from := p.hotspots[p.cursor]
 	for i := p.cursor + step; i >= 0 && i < len(p.hotspots); i += step {
-		if to := p.hotspots[i]; to.row != from.row && (step > 0 && to.column+to.width > from.column || step < 0 && to.column <= from.column) {
+		to, beyond := p.hotspots[i], p.hotspots[max(min(i+step, len(p.hotspots)-1), 0)]
+		reached := step > 0 && to.column+to.width > from.column || step < 0 && to.column <= from.column
+		if to.row != from.row && (reached || beyond.row != to.row) {
 			p.moveTo(i)
 			return
 		}

@@ -41,6 +41,10 @@ func (m *model) flashHidden(event call.Event) {
 		} else {
 			m.say(m.theme.dim, m.oneLine(event.Text))
 		}
+	case call.Trust:
+		if event.New {
+			m.say(m.theme.strong, m.oneLine("First call with "+event.Peer+"; Alt+5 shows the safety words"))
+		}
 	case call.Saved:
 		m.say(m.theme.good, m.oneLine("Saved "+event.Path))
 	case call.File:

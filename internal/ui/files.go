@@ -36,7 +36,7 @@ func (p *controlPane) writeTransfer(f call.File) {
 	if f.Incoming {
 		arrow = p.theme.peer.Render(fmt.Sprint("↓", f.ID))
 	}
-	p.lines = append(p.lines, " "+arrow+" "+p.oneLine(f.Name), " "+p.theme.dim.Render(progress.Figures(f)))
+	p.lines = append(p.lines, " "+arrow+" "+p.transferName(f), " "+p.theme.dim.Render(progress.Figures(f)))
 	row, margin := " ", " "
 	if narrow := 20; p.area.Dx() < narrow {
 		margin = ""
@@ -51,6 +51,25 @@ func (p *controlPane) writeTransfer(f call.File) {
 		row += p.theme.good.Render(done) + p.theme.border.Render(left)
 	}
 	p.lines = append(p.lines, row)
+}
+
+// transferName cuts the file's name short rather than lose whose it is.
+func (p *controlPane) transferName(f call.File) string {
+	const numberWidth = 5
+	whose := p.truncate(p.whose(f), p.area.Dx()/2)
+	return p.truncate(p.oneLine(f.Name), p.area.Dx()-numberWidth-p.width(whose)) + p.theme.dim.Render(whose)
+}
+
+// whose names the other end of a transfer, in a group.
+func (s *shared) whose(f call.File) string {
+	switch name := s.nameOf(f.Peer); {
+	case !s.group() || name == "":
+		return ""
+	case f.Incoming:
+		return " from " + name
+	default:
+		return " to " + name
+	}
 }
 
 // answer applies an answer's key to the first transfer that it fits, and reports whether there was one.
@@ -69,11 +88,18 @@ func (p *controlPane) answer(key string) bool {
 func (c *chatPane) noteFile(f call.File) {
 	switch {
 	case f.Asks() && slices.ContainsFunc(c.call.Status().Files, func(now call.File) bool { return now.ID == f.ID && now.Asks() }):
-		c.add(&entry{text: fmt.Sprintf("%s (%s) is offered: Alt+Y or /accept takes it, Alt+N or /decline refuses", f.Name, progress.Contents(f))})
+		c.add(&entry{text: fmt.Sprintf("%s (%s)%s is offered: Alt+Y or /accept takes it, Alt+N or /decline refuses", f.Name, progress.Contents(f), c.whose(f))})
 	case f.Active():
 	case f.Err != nil:
-		c.add(&entry{kind: problem, text: progress.Outcome(f)})
+		c.add(&entry{kind: problem, text: c.outcome(f)})
 	default:
-		c.add(&entry{text: progress.Outcome(f)})
+		c.add(&entry{text: c.outcome(f)})
 	}
+}
+
+func (c *chatPane) outcome(f call.File) string {
+	if whose := c.whose(f); whose != "" {
+		return progress.Outcome(f) + " (" + whose[1:] + ")"
+	}
+	return progress.Outcome(f)
 }

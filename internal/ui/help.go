@@ -21,7 +21,8 @@ var screenKeys = [][2]string{
 	{"Alt+1 … Alt+5", "go to video, board, image, control or chat"},
 	{"Esc", "return to the input line; restore the panes"},
 	{"[+]", "click to enlarge a pane; or double-click its title"},
-	{"Arrows  Enter", "in Control, choose a switch and press it"},
+	{"Arrows  Enter", "in Control, choose a switch or a button and press it"},
+	{"Alt+K", "dismiss the warning about a changed key"},
 	{"Shift+drag", "select text, in most terminals"},
 }
 
@@ -50,7 +51,7 @@ func helpTopics(boardKeys, imageKeys [][2]string) []topic {
 	}
 	words := []string{
 		"", "/live /transcript", "/mute /unmute /volume /mic /speaker /devices /echo-cancel /denoise /auto-gain /camera /snapshot",
-		"/line /arrow /rect /ellipse /label /undo /redo /clear /board", "/image", "/send /accept /decline /cancel",
+		"/line /arrow /rect /ellipse /label /undo /redo /clear /board", "/image", "/send /sendto /accept /decline /cancel",
 	}
 	for _, command := range call.Commands() {
 		word, _, _ := strings.Cut(command.Usage, " ")

@@ -93,6 +93,11 @@ func (in *inputLine) complete() (usages []string) {
 		in.set(joinLines.Replace(line))
 		return names
 	}
+	if strings.HasPrefix(typed, sendToCommand) && len(call.SplitWords(typed+"x")) > 2 { // past the name
+		line, names := completePath(in.text())
+		in.set(joinLines.Replace(toOne(line)))
+		return names
+	}
 	var stems []string
 	for _, command := range call.Commands() {
 		stem := command.Usage

@@ -85,6 +85,8 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.stepVolume(+10)
 	case "alt+down":
 		m.stepVolume(-10)
+	case "alt+k":
+		m.dismissSuspect()
 	case "alt+l":
 		m.toggleLive()
 	case "enter":
@@ -199,7 +201,7 @@ func (m *model) toggleHelp() tea.Cmd {
 
 func (m *model) togglePicker() tea.Cmd {
 	m.helping = false
-	m.picker.toggle()
+	m.picker.toggle("")
 	return nil
 }
 

@@ -118,13 +118,13 @@ func splitColumns(r image.Rectangle, columns int) (left, right image.Rectangle) 
 	return left, right
 }
 
-// layOut places the key bar, the invite, the panes, and the status and input
+// layOut places the key bar, the invite, the panes, any alarm, and the status and input
 // lines, from top to bottom.
 func (m *model) layOut() {
 	m.dropWhatIsOff()
-	m.banner = m.inviteBanner()
+	m.banner, m.alarm = m.inviteBanner(), m.alarmLines()
 	top := 1 + len(m.banner.lines)
-	m.placed = m.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(m.size.X, m.size.Y-2)})
+	m.placed = m.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(m.size.X, m.size.Y-2-len(m.alarm))})
 	// View joins the panes of a row from left to right.
 	slices.SortStableFunc(m.placed, func(a, b placement) int { return a.area.Min.X - b.area.Min.X })
 	for _, p := range m.panes() {

@@ -56,7 +56,10 @@ type model struct {
 	mouse mouseState
 	draft string // the input line as the call last heard of it
 
+	suspects []call.Trust // those whose key has changed, until the user dismisses the warning
+
 	banner banner
+	alarm  []string // the lines above the status line
 	placed []placement
 }
 
@@ -67,7 +70,8 @@ func newModel(c Call, d *display) *model {
 		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
 		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s),
 	}
-	m.control, m.picker = &controlPane{shared: s, do: m.do}, &pickerPane{shared: s, do: m.do}
+	m.picker = &pickerPane{shared: s, do: m.do}
+	m.control = &controlPane{shared: s, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
 	m.help.topics = helpTopics(m.board.keys(), m.image.keys())
 	return m
 }
@@ -117,6 +121,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 		for _, p := range m.panes() {
 			p.update(msg)
 		}
+		m.noteSuspect(msg)
 		m.flashHidden(msg)
 		m.announceImage(msg)
 		if _, ok := msg.(call.Connected); ok {
@@ -184,6 +189,7 @@ func (m *model) View() tea.View {
 			rows[place.area.Min.Y+i] += line
 		}
 	}
+	copy(rows[len(rows)-2-len(m.alarm):], m.alarm)
 	input, column := m.input.view(m.size.X)
 	rows[len(rows)-2], rows[len(rows)-1] = m.statusView(), input
 

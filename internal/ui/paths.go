@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	sendCommand = "/send "
-	separator   = string(filepath.Separator)
+	sendCommand   = "/send "
+	sendToCommand = "/sendto "
+	separator     = string(filepath.Separator)
 )
 
 // list returns the names in a folder, each subfolder's ending in a separator.
@@ -53,6 +54,9 @@ func sendLine(paths []string) string {
 	}
 	return sendCommand + strings.Join(quoted, " ")
 }
+
+// toOne makes a /send line whose first word is a name into a /sendto line.
+func toOne(line string) string { return strings.Replace(line, sendCommand, sendToCommand, 1) }
 
 // completePath extends the last path of a /send line as far as is certain, and
 // returns the names that match.

@@ -1,6 +1,7 @@
 package ui
 
 import (
+	"cmp"
 	"image"
 	"os"
 	"path/filepath"
@@ -22,6 +23,7 @@ type pickerPane struct {
 	*shared
 	do   func(line string) bool
 	open bool
+	to   string // a participant's name; empty for everyone
 	area image.Rectangle
 
 	folder      string
@@ -32,11 +34,11 @@ type pickerPane struct {
 	err         error // why the last folder could not be entered
 }
 
-func (p *pickerPane) toggle() {
+func (p *pickerPane) toggle(to string) {
 	if p.open = !p.open; !p.open {
 		return
 	}
-	if p.folder == "" {
+	if p.to = to; p.folder == "" {
 		p.folder, _ = os.Getwd() // enter reports a folder that is gone
 	}
 	p.enter(p.folder)
@@ -66,7 +68,20 @@ func (p *pickerPane) narrow(filter string) {
 }
 
 func (p *pickerPane) title() string {
-	return p.theme.strong.Render("Send a file") + p.theme.dim.Render(" Enter opens or sends, typing filters, Esc closes")
+	const hint = " Enter opens or sends, typing filters, Esc closes"
+	if !p.group() && p.to == "" {
+		return p.theme.strong.Render("Send a file") + p.theme.dim.Render(hint)
+	}
+	return p.theme.strong.Render("Send to ") + p.theme.peer.Render(cmp.Or(p.oneLine(p.to), "everyone")) + p.theme.dim.Render(" Tab changes whom,"+hint)
+}
+
+// nextRecipient goes round the participants, and then everyone.
+func (p *pickerPane) nextRecipient() {
+	names := []string{""}
+	for _, peer := range p.status.Peers {
+		names = append(names, peer.Name)
+	}
+	p.to = names[(slices.Index(names, p.to)+1)%len(names)]
 }
 
 // height is the rows in view, below the heading.
@@ -124,6 +139,8 @@ func (p *pickerPane) press(key tea.KeyPressMsg) {
 	switch name := key.String(); {
 	case name == "esc":
 		p.open = false
+	case name == "tab":
+		p.nextRecipient()
 	case name == "up":
 		p.cursor--
 	case name == "down":
@@ -151,5 +168,9 @@ func (p *pickerPane) choose() {
 		return
 	}
 	p.open = false
-	p.do(sendLine([]string{path}))
+	if p.to == "" {
+		p.do(sendLine([]string{path}))
+	} else {
+		p.do(toOne(sendLine([]string{p.to, path})))
+	}
 }

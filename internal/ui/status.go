@@ -34,6 +34,9 @@ func (m *model) statusView() string {
 	}
 	const gap = "  "
 	left, items := m.presence(), append([]string{m.microphone(), m.camera()}, m.link()...)
+	if m.status.Locked {
+		left = m.theme.warn.Render("locked ") + left
+	}
 	room := m.size.X - 2 - len(gap)
 	for len(items) > 1 && m.width(strings.Join(items, gap)) > room-min(m.width(left), 28) {
 		items = items[:len(items)-1]
@@ -50,7 +53,7 @@ func (m *model) presence() string {
 		return m.theme.warn.Render("○") + " Connecting…"
 	}
 	if crowd := 3; len(m.status.Peers) > crowd { // shared control lists them
-		return m.theme.good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
+		return m.crowd()
 	}
 	var people []string
 	for _, peer := range m.status.Peers {
@@ -65,6 +68,26 @@ func (m *model) presence() string {
 		}
 	}
 	return strings.Join(people, "  ")
+}
+
+// crowd counts the participants, and names those who are out of touch or speaking.
+func (m *model) crowd() string {
+	text := m.theme.good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
+	var lost, speaking []string
+	for _, peer := range m.status.Peers {
+		if peer.Lost {
+			lost = append(lost, m.oneLine(peer.Name))
+		} else if m.speaking(peer) {
+			speaking = append(speaking, m.oneLine(peer.Name))
+		}
+	}
+	switch {
+	case lost != nil:
+		text += m.theme.bad.Render("  ○ " + strings.Join(lost, ", ") + " reconnecting…")
+	case speaking != nil && !m.shown(m.video):
+		text += m.theme.good.Render("  " + speakerMark + " " + strings.Join(speaking, ", "))
+	}
+	return text
 }
 
 // silence says why a member cannot be heard, or is empty.

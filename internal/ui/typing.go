@@ -15,9 +15,14 @@ func (m *model) toggleLive() {
 	m.toggle(func(s *shared) bool { return s.status.Chat.Live }, "/live on", "/live off")
 }
 
-// shareDraft tells the call when the input line has changed.
+// shareDraft tells the call when the input line has changed. An invite or a
+// reply holds a secret, so a line with one counts as empty.
 func (m *model) shareDraft() {
-	if text := m.input.text(); text != m.draft {
+	text := m.input.text()
+	if strings.Contains(strings.ToLower(text), "isc://") {
+		text = ""
+	}
+	if text != m.draft {
 		m.draft = text
 		m.call.Draft(text)
 	}

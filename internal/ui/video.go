@@ -12,14 +12,14 @@ import (
 	"isc/ui/graphics"
 )
 
-// A tile is a peer's share of the video pane.
+// A tile is a participant's share of the video pane.
 type tile struct {
 	peer          call.Member
 	area, picture image.Rectangle // picture is empty if there is none
 }
 
-// videoPane shows the peers side by side, and the self view in the bottom
-// right corner: under their pictures if there is room, else over them.
+// videoPane shows one peer with the self view in the bottom right corner: under
+// the picture if there is room, else over it. A group is shown as a grid.
 type videoPane struct {
 	*shared
 	area     image.Rectangle
@@ -34,13 +34,12 @@ func newVideoPane(s *shared) *videoPane {
 }
 
 func (v *videoPane) title() string {
-	var names []string
-	for _, t := range v.tiles {
-		names = append(names, v.oneLine(t.peer.Name))
-	}
-	title := v.theme.peer.Render(strings.Join(names, ", "))
-	if slices.ContainsFunc(v.tiles, func(t tile) bool { return t.peer.Lost }) {
-		return title + v.theme.bad.Render(" reconnecting…")
+	title := v.theme.strong.Render("Video")
+	if len(v.status.Peers) == 1 {
+		peer := v.status.Peers[0]
+		if title = v.theme.peer.Render(v.oneLine(peer.Name)); peer.Lost {
+			return title + v.theme.bad.Render(" reconnecting…")
+		}
 	}
 	if slices.ContainsFunc(v.tiles, func(t tile) bool { return !t.picture.Empty() }) {
 		title += v.theme.dim.Render(fmt.Sprintf(" %.0f fps", v.status.Video.FrameRate))
@@ -52,28 +51,30 @@ func (v *videoPane) update(tea.Msg) {}
 
 func (v *videoPane) resize(area image.Rectangle) {
 	v.area, v.tiles, v.self = area, v.tiles[:0], image.Rectangle{}
-	v.askForSize()
-	if area.Empty() {
-		return
-	}
-	v.placeSelf()
-	peers := v.status.Peers
-	for i, peer := range peers {
-		share := area
-		share.Min.X, share.Max.X = area.Min.X+i*area.Dx()/len(peers), area.Min.X+(i+1)*area.Dx()/len(peers)
-		picture := v.surface.Fit(v.pictureSize(peer), share)
-		if !v.self.Empty() && !picture.Empty() { // move up, out from under the self view
-			top := area.Min.Y + max(v.self.Min.Y-area.Min.Y-picture.Dy(), 0)/2
-			picture = picture.Add(image.Pt(0, top-picture.Min.Y))
-		}
-		v.tiles = append(v.tiles, tile{peer, share, picture})
+	switch {
+	case area.Empty() || v.waiting():
+		v.askFor(area)
+	case v.group():
+		v.placeGrid()
+	default:
+		v.placePair(v.status.Peers[0])
 	}
 }
 
-// askForSize asks for nothing while the pane is hidden, which stops the senders' encoders.
-func (v *videoPane) askForSize() {
-	share := image.Rect(0, 0, v.area.Dx()/max(len(v.status.Peers), 1), v.area.Dy())
-	if want := v.surface.detail(share); want != v.asked {
+func (v *videoPane) placePair(peer call.Member) {
+	v.askFor(v.area)
+	v.placeSelf()
+	picture := v.surface.Fit(v.pictureSize(peer), v.area)
+	if !v.self.Empty() && !picture.Empty() { // move up, out from under the self view
+		top := v.area.Min.Y + max(v.self.Min.Y-v.area.Min.Y-picture.Dy(), 0)/2
+		picture = picture.Add(image.Pt(0, top-picture.Min.Y))
+	}
+	v.tiles = append(v.tiles, tile{peer, v.area, picture})
+}
+
+// askFor asks for pictures to fill a box. An empty one stops the senders' encoders.
+func (v *videoPane) askFor(box image.Rectangle) {
+	if want := v.surface.detail(box); want != v.asked {
 		v.asked = want
 		v.call.SetVideoSize(want)
 	}
@@ -103,7 +104,7 @@ func (v *videoPane) slots() []slot {
 	var slots []slot
 	for _, t := range v.tiles {
 		if !t.picture.Empty() {
-			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self}})
+			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t)}})
 		}
 	}
 	if !v.self.Empty() {
@@ -115,12 +116,15 @@ func (v *videoPane) slots() []slot {
 func (v *videoPane) view() []string {
 	lines := make([]string, v.area.Dy())
 	for _, t := range v.tiles {
-		if !t.picture.Empty() {
+		switch {
+		case v.group():
+			v.writeTile(lines, t)
+		case t.picture.Empty():
+			card := v.card(t)
+			v.overlay(lines, card, image.Pt(0, max(len(lines)-len(card), 0)/2))
+		default:
 			v.overlay(lines, placeholders(t.picture), t.picture.Min.Sub(v.area.Min))
-			continue
 		}
-		card := v.card(t)
-		v.overlay(lines, card, image.Pt(t.area.Min.X-v.area.Min.X, max(len(lines)-len(card), 0)/2))
 	}
 	if !v.self.Empty() {
 		inset := v.frame(trim{title: v.theme.self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
@@ -131,19 +135,22 @@ func (v *videoPane) view() []string {
 
 // card stands in for a picture, and says why there is none.
 func (v *videoPane) card(t tile) []string {
-	why := "waiting for a picture…"
-	switch {
-	case !t.peer.Services.Has(call.Video):
-		why = "has switched video off"
-	case !t.peer.Camera:
-		why = "has no camera"
-	}
 	width := t.area.Dx()
 	lines := []string{v.centre(v.theme.peer.Render(v.truncate(v.oneLine(t.peer.Name), width)), width)}
-	for _, line := range v.wrap(why, width) {
+	for _, line := range v.wrap(whyUnseen(t.peer), width) {
 		lines = append(lines, v.centre(v.theme.dim.Render(line), width))
 	}
 	return lines
+}
+
+func whyUnseen(peer call.Member) string {
+	switch {
+	case !peer.Services.Has(call.Video):
+		return "has switched video off"
+	case !peer.Camera:
+		return "has no camera"
+	}
+	return "waiting for a picture…"
 }
 
 func placeholders(area image.Rectangle) []string {

@@ -1,0 +1,110 @@
+package ui
+
+import (
+	"slices"
+	"strings"
+
+	"isc/internal/call"
+	"isc/transport"
+)
+
+const speakerMark = "▶"
+
+func (s *shared) group() bool   { return len(s.status.Peers) > 1 }
+func (s *shared) hosting() bool { return s.status.Self.ID == transport.Host && !s.waiting() }
+
+func (s *shared) speaking(m call.Member) bool {
+	return m.ID < transport.Everyone && s.status.Voice.Speaking[m.ID]
+}
+
+// nameOf is empty for someone who has left.
+func (s *shared) nameOf(id transport.Participant) string {
+	if i := slices.IndexFunc(s.status.Peers, func(m call.Member) bool { return m.ID == id }); i >= 0 {
+		return s.oneLine(s.status.Peers[i].Name)
+	}
+	return ""
+}
+
+func (p *controlPane) writeLock() {
+	switch {
+	case !p.hosting():
+	case p.status.Locked:
+		p.lines = append(p.lines, p.withButton(" ", p.theme.buttonOn.Render("● locked"), "/unlock"))
+	default:
+		p.lines = append(p.lines, p.withButton(" ", p.theme.button.Render("○ lock  "), "/lock"))
+	}
+}
+
+// A peerButton is something that can be done to one participant.
+type peerButton struct {
+	icon, word string
+	press      func()
+}
+
+func (p *controlPane) peerButtons(peer call.Member) (buttons []peerButton) {
+	if p.group() {
+		buttons = append(buttons, peerButton{"↑", "File", func() { p.pickFor(peer.Name) }})
+	}
+	if p.hosting() { // it cannot be undone, so it takes an Enter as well
+		buttons = append(buttons, peerButton{"✕", "Remove", func() { p.propose("/remove " + call.Quote(peer.Name)) }})
+	}
+	return buttons
+}
+
+func (p *controlPane) writePeer(peer call.Member) {
+	const wordyWidth, leastName = 40, 6
+	buttons, room := p.peerButtons(peer), p.area.Dx()
+	faces := make([]string, len(buttons))
+	for i, b := range buttons {
+		if faces[i] = b.icon; p.area.Dx() >= wordyWidth {
+			faces[i] = " " + b.word + " "
+		}
+		room -= p.width(faces[i]) + 1
+	}
+	mark, state := " ", p.theme.dim.Render(servicesInBrief(peer.Services))
+	switch {
+	case peer.Lost:
+		state = p.theme.bad.Render("reconnecting…")
+	case peer.Muted:
+		state += p.theme.warn.Render(" muted")
+	case p.group() && p.speaking(peer):
+		mark = p.theme.good.Render(speakerMark)
+	}
+	name := p.truncate(p.oneLine(peer.Name), max(room-p.width(state)-3, leastName))
+	row := p.pad(mark+p.theme.peer.Render(name)+" "+state, room-1) + " "
+	for i, b := range buttons {
+		row = p.withAction(row, p.theme.key.Render(faces[i]), b.press)
+	}
+	p.lines = append(p.lines, row)
+}
+
+// servicesInBrief names those that are on or those that are off, whichever are fewer.
+func servicesInBrief(set call.Services) string {
+	var on, off []string
+	for _, s := range switches {
+		if set.Has(s.service) {
+			on = append(on, s.label)
+		} else {
+			off = append(off, s.label)
+		}
+	}
+	switch {
+	case off == nil:
+		return "all on"
+	case on == nil:
+		return "all off"
+	case len(on) < len(off):
+		return "only " + strings.Join(on, ",")
+	}
+	return "no " + strings.Join(off, ",")
+}
+
+// propose leaves a command in the input line. What was there can be recalled with Up.
+func (m *model) propose(line string) {
+	if m.input.text() != "" {
+		m.input.accept()
+	}
+	m.focus = nil
+	m.input.set(line)
+	m.say(m.theme.warn, "Enter confirms; Ctrl+U cancels")
+}
