@@ -10,16 +10,21 @@ import (
 type hostCommand struct {
 	Listen listenFlag `help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
 	callFlags
+	natFlags
 }
 
 func (*hostCommand) Help() string { return "Example: isc host --name Ada" }
 
 func (h *hostCommand) Run(ctx context.Context) error {
 	return h.attend(ctx, func() (*call.Call, error) {
+		options, err := h.withServers(h.options(), h.Headless)
+		if err != nil {
+			return nil, err
+		}
 		conn, addrs, err := udp.Listen(h.Listen.addr)
 		if err != nil {
 			return nil, err
 		}
-		return call.Host(conn, addrs, h.options())
+		return call.Host(conn, addrs, options)
 	})
 }

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"fmt"
 	"net/netip"
 	"os"
 
 	"isc/internal/call"
+	"isc/internal/invite"
 	"isc/internal/udp"
 	"isc/internal/ui/progress"
 )
@@ -15,6 +17,7 @@ type sendCommand struct {
 	Paths  []string   `arg:"" name:"path" help:"Files and folders."`
 	Listen listenFlag `help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
 	linkFlags
+	natFlags
 }
 
 func (*sendCommand) Help() string {
@@ -23,6 +26,10 @@ func (*sendCommand) Help() string {
 
 func (s *sendCommand) Run(ctx context.Context) error {
 	return s.runErrand(ctx, func() (*call.Call, error) {
+		options, err := s.withServers(s.errandOptions(call.Errand{Send: s.Paths}), s.Headless)
+		if err != nil {
+			return nil, err
+		}
 		for _, path := range s.Paths {
 			if err := call.CheckPath(path); err != nil {
 				return nil, err
@@ -32,8 +39,26 @@ func (s *sendCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		return call.Host(conn, addrs, s.errandOptions(call.Errand{Send: s.Paths}))
+		c, err := call.Host(conn, addrs, options)
+		// Otherwise stdin may be a script's, and is not ours to use up.
+		if err == nil && !s.Headless && (hasTerminal() || options.Servers.Named()) {
+			go takeReplies(c)
+		}
+		return c, err
 	})
+}
+
+// takeReplies gives the call the replies that are pasted on standard input.
+func takeReplies(c *call.Call) {
+	surviveBackground()
+	for lines := bufio.NewScanner(os.Stdin); lines.Scan(); {
+		if !invite.HasReply(lines.Text()) {
+			continue
+		}
+		if err := c.Do(lines.Text()); err != nil {
+			fmt.Fprintln(os.Stderr, "isc:", err)
+		}
+	}
 }
 
 type receiveCommand struct {
@@ -41,6 +66,7 @@ type receiveCommand struct {
 	AcceptFiles bool     `hidden:"" help:"Implied."`
 	downloadFlags
 	linkFlags
+	natFlags
 }
 
 func (*receiveCommand) Help() string {
@@ -53,7 +79,10 @@ func (r *receiveCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		options := r.errandOptions(call.Errand{Receive: true})
+		options, err := r.withServers(r.errandOptions(call.Errand{Receive: true}), r.Headless)
+		if err != nil {
+			return nil, err
+		}
 		options.Downloads, options.AcceptFiles = r.folder(), true
 		if err := os.MkdirAll(options.Downloads, 0o777); err != nil {
 			return nil, fmt.Errorf("cannot make the download folder: %w; name another with --downloads", err)

@@ -16,6 +16,7 @@ import (
 	"sync/atomic"
 
 	"isc/internal/echo"
+	"isc/internal/nat"
 	"isc/services/filexfer"
 	"isc/services/imageedit"
 	"isc/services/textphone"
@@ -50,6 +51,9 @@ type Options struct {
 	Errand      Errand
 	Boards      string // the folder where the board is saved as it changes; empty for nowhere
 
+	Servers nat.Servers
+	Reply   func(Reply) // shows a guest's reply while Join waits; if nil, Join only dials
+
 	NoOffload bool // see transport.Config
 }
 
@@ -80,7 +84,8 @@ type Call struct {
 	drawn    signal
 	autosave autosave
 
-	errand errand
+	errand    errand
+	traversal traversal
 
 	echo   *echo.Processor
 	volume atomic.Int32 // percent
@@ -120,6 +125,8 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	}
 	c.view.Store(&view{self: c.self})
 	config := transport.Config{Identity: options.Identity, Features: serviceNames[:], NoOffload: options.NoOffload}
+	c.traversal.node = nat.NewNode(conn)
+	config.Foreign = c.traversal.node.Receive
 	var err error
 	if c.endpoint, err = transport.NewEndpoint(conn, config); err != nil {
 		conn.Close()
@@ -178,6 +185,7 @@ func (c *Call) end(cause Ended) {
 			c.image.Close()
 			c.endpoint.Close()
 			c.running.Wait()
+			c.traversal.node.Close()
 			c.saveBoardChanges()
 			c.files.Close()
 			c.video.Close()

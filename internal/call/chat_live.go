@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"isc/internal/invite"
 	"isc/transport"
 )
 
@@ -37,7 +38,7 @@ type heardDraft struct {
 // message is being written, or with live text on, what it says. Of a line that
 // starts with a slash they learn nothing. It does not block.
 func (c *Call) Draft(text string) {
-	if strings.HasPrefix(text, "/") {
+	if strings.HasPrefix(text, "/") || invite.HasReply(text) {
 		text = ""
 	}
 	c.chat.mu.Lock()

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"isc/internal/invite"
 )
 
 // A Command is an input line that starts with a slash.
@@ -35,6 +37,8 @@ func (c *Call) Do(line string) error {
 	switch {
 	case strings.TrimSpace(line) == "":
 		return nil
+	case invite.HasReply(line):
+		return c.takeReply(line)
 	case !strings.HasPrefix(line, "/"):
 		return c.say(line)
 	case strings.HasPrefix(line, "//"):

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// joinTime bounds the handshake and the greeting together.
+	// joinTime bounds the handshake, and then the greeting.
 	joinTime = 8 * time.Second
 )
 
@@ -23,7 +23,11 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 	if err != nil {
 		return nil, err
 	}
-	inv := invite.New(addrs)
+	t := &c.traversal
+	own, trouble := t.node.Gather(c.ctx, addrs, options.Servers, c.endpoint.Tunnel)
+	inv := invite.New(own.Direct)
+	inv.NAT, inv.Relay = own.Kind, own.Relay
+	t.own, t.secret, t.searches = own, inv.Secret, map[string]bool{}
 	listener, err := c.endpoint.Listen(inv.Secret)
 	if err != nil {
 		c.Close()
@@ -31,6 +35,7 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 	}
 	c.invite = inv.String()
 	c.events.add(Invited{c.invite})
+	c.check(trouble)
 	if len(options.Errand.Send) > 0 {
 		c.running.Go(c.deliver)
 	}
@@ -52,9 +57,7 @@ func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options O
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, joinTime)
-	defer cancel()
-	p, err := c.greetHost(ctx, inv)
+	p, err := c.greetHost(ctx, conn, inv)
 	if err == nil && options.Errand.Receive {
 		err = c.expect()
 	}
@@ -66,15 +69,13 @@ func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options O
 	return c, nil
 }
 
-func (c *Call) greetHost(ctx context.Context, inv invite.Invite) (*peer, error) {
-	addrs, err := inv.Resolve(ctx)
+func (c *Call) greetHost(ctx context.Context, conn transport.Conn, inv invite.Invite) (*peer, error) {
+	link, err := c.reach(ctx, conn, inv)
 	if err != nil {
 		return nil, err
 	}
-	link, err := c.endpoint.Dial(ctx, inv.Secret, addrs...)
-	if err != nil {
-		return nil, err
-	}
+	ctx, cancel := context.WithTimeout(ctx, joinTime)
+	defer cancel()
 	if err := sendControl(ctx, link, control{Member: &c.view.Load().self}); err != nil {
 		return nil, err
 	}
@@ -95,7 +96,9 @@ func explainJoin(err error, inv invite.Invite) error {
 	case errors.Is(err, transport.ErrRefused):
 		return fmt.Errorf("the host at %s has a different secret; each call has a new invite, so ask for the current one", where)
 	case errors.Is(err, context.DeadlineExceeded):
-		return fmt.Errorf("no answer from %s; check that the host is still waiting, that you can reach its network, and that its firewall lets in UDP on that port", where)
+		return fmt.Errorf("no answer from %s; check that the host is still waiting, that you can reach its network, and that its firewall lets in UDP on that port; across the internet, both sides add --internet", where)
+	case errors.Is(err, context.Canceled):
+		return errors.New("interrupted")
 	case errors.Is(err, transport.ErrHungUp):
 		return errors.New("the host hung up; ask for a new invite")
 	}

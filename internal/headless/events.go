@@ -16,6 +16,8 @@ func translate(e call.Event) event {
 	switch e := e.(type) {
 	case call.Invited:
 		return event{"event": "invite", "invite": e.Invite}
+	case call.Reply:
+		return event{"event": "reply", "reply": e.Reply, "warning": e.Warning}
 	case call.Connected:
 		return event{"event": "connected", "peer": e.Peer}
 	case call.Left:

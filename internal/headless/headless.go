@@ -60,6 +60,9 @@ func End(out io.Writer, ended call.Ended) {
 	write(out, translate(ended))
 }
 
+// Report writes an event that comes before there is a call to run.
+func Report(out io.Writer, e call.Event) { write(out, translate(e)) }
+
 func write(out io.Writer, e event) {
 	if e == nil {
 		return

@@ -1,7 +1,9 @@
 // Package invite writes and reads the word that lets someone into a call:
 //
 //	isc://ADDRESS:PORT+ADDRESS:PORT/TOKEN
+//	isc://ADDRESS:PORT+ADDRESS:PORT/NAT+RELAY:PORT/TOKEN
 //
+// The second form is that of a host who named a STUN or TURN server.
 // The addresses are plain, so that one can be replaced by a forwarded port or a
 // host name. IPv6 has no brackets, which a shell would expand.
 package invite
@@ -20,6 +22,7 @@ import (
 	"strings"
 	"unicode"
 
+	"isc/internal/nat"
 	"isc/transport"
 )
 
@@ -28,7 +31,7 @@ const (
 	version   = 1
 	checkSize = 3
 	// MaxAddresses bounds the length of an invite, and how many hosts one can aim isc at.
-	MaxAddresses = 8
+	MaxAddresses = nat.MaxDirect
 )
 
 var alphabet = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPadding(base32.NoPadding)
@@ -36,6 +39,8 @@ var alphabet = base32.NewEncoding("abcdefghijklmnopqrstuvwxyz234567").WithPaddin
 // An Invite says where a host is and proves that the host gave it out.
 type Invite struct {
 	Addresses []Address
+	NAT       nat.Kind
+	Relay     netip.AddrPort // valid if the host has one
 	Secret    transport.Secret
 }
 
@@ -62,7 +67,14 @@ func (inv Invite) String() string {
 	for _, a := range inv.Addresses {
 		addrs = append(addrs, fmt.Sprintf("%s:%d", a.Host, a.Port))
 	}
-	return scheme + strings.Join(addrs, "+") + "/" + alphabet.EncodeToString(token(version, inv.Secret))
+	word := scheme + strings.Join(addrs, "+") + "/"
+	switch {
+	case inv.Relay.IsValid():
+		word += fmt.Sprintf("%s+%s:%d/", inv.NAT, inv.Relay.Addr(), inv.Relay.Port())
+	case inv.NAT != nat.Unasked:
+		word += inv.NAT.String() + "/"
+	}
+	return word + alphabet.EncodeToString(token(version, inv.Secret))
 }
 
 // token is the version, a check that catches mistyping, and the secret.
@@ -92,10 +104,18 @@ func tidy(text string) string {
 }
 
 func parse(text string) (inv Invite, err error) {
+	if HasReply(text) {
+		return inv, errors.New("this is a guest's reply, which the host pastes into its running isc")
+	}
 	if len(text) < len(scheme) || !strings.EqualFold(text[:len(scheme)], scheme) {
 		return inv, errors.New("this is not an invite, which starts with " + scheme)
 	}
 	addrs, encoded, _ := strings.Cut(text[len(scheme):], "/")
+	if middle, last, ok := strings.Cut(encoded, "/"); ok {
+		if encoded = last; !inv.parseNAT(middle) {
+			return inv, errors.New("the part of the invite between its addresses and its secret is mistyped")
+		}
+	}
 	raw, err := alphabet.DecodeString(strings.ToLower(encoded))
 	whole := err == nil && len(raw) == 1+checkSize+len(inv.Secret) && len(encoded) == alphabet.EncodedLen(len(raw))
 	if !whole || !bytes.Equal(raw, token(raw[0], transport.Secret(raw[1+checkSize:]))) {
@@ -106,18 +126,34 @@ func parse(text string) (inv Invite, err error) {
 	}
 	inv.Secret = transport.Secret(raw[1+checkSize:])
 	for addr := range strings.SplitSeq(addrs, "+") {
-		colon := strings.LastIndexByte(addr, ':')
-		port, err := strconv.ParseUint(addr[colon+1:], 10, 16)
-		host := strings.Trim(addr[:max(colon, 0)], "[]")
-		if err != nil || port == 0 || host == "" {
+		a, ok := parseAddress(addr)
+		if !ok {
 			return inv, fmt.Errorf("%q in the invite is not an address and a port", addr)
 		}
-		inv.Addresses = append(inv.Addresses, Address{host, uint16(port)})
+		inv.Addresses = append(inv.Addresses, a)
 	}
 	if len(inv.Addresses) > MaxAddresses {
 		return inv, fmt.Errorf("the invite has more than %d addresses", MaxAddresses)
 	}
 	return inv, nil
+}
+
+func parseAddress(text string) (Address, bool) {
+	colon := strings.LastIndexByte(text, ':')
+	port, err := strconv.ParseUint(text[colon+1:], 10, 16)
+	host := strings.Trim(text[:max(colon, 0)], "[]")
+	return Address{host, uint16(port)}, err == nil && port != 0 && host != ""
+}
+
+func (inv *Invite) parseNAT(text string) (ok bool) {
+	kind, relay, hasRelay := strings.Cut(strings.ToLower(text), "+")
+	if inv.NAT, ok = nat.ParseKind(kind); !ok || !hasRelay {
+		return ok
+	}
+	a, ok := parseAddress(relay)
+	ip, err := netip.ParseAddr(a.Host)
+	inv.Relay = netip.AddrPortFrom(ip, a.Port)
+	return ok && err == nil
 }
 
 // Resolve returns the invite's addresses, looking up any that are names.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"net"
 	"net/netip"
 	"os"
@@ -44,16 +45,24 @@ func Listen(addr netip.AddrPort) (*net.UDPConn, []netip.AddrPort, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	port := conn.LocalAddr().(*net.UDPAddr).AddrPort().Port()
-	ips := []netip.Addr{wanted.Addr()}
-	if wanted.Addr().IsUnspecified() {
+	return conn, Addresses(conn), nil
+}
+
+// Addresses returns where conn can be reached, or nothing if it is not a real socket.
+func Addresses(conn io.Closer) (addrs []netip.AddrPort) {
+	socket, ok := conn.(*net.UDPConn)
+	if !ok {
+		return nil
+	}
+	bound := socket.LocalAddr().(*net.UDPAddr).AddrPort()
+	ips := []netip.Addr{bound.Addr().Unmap()}
+	if ips[0].IsUnspecified() {
 		ips = localAddrs()
 	}
-	var addrs []netip.AddrPort
 	for _, ip := range ips {
-		addrs = append(addrs, netip.AddrPortFrom(ip, port))
+		addrs = append(addrs, netip.AddrPortFrom(ip, bound.Port()))
 	}
-	return conn, addrs, nil
+	return addrs
 }
 
 // Open opens a socket. The zero address means any port, for IPv4 and IPv6.

@@ -58,6 +58,8 @@ func describe(e call.Event) string {
 			return "Lost touch with " + e.Peer + "; reconnecting"
 		}
 		return e.Peer + " is back"
+	case call.Notice:
+		return e.Text
 	case call.Problem:
 		return e.Err.Error()
 	case call.File:

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"os"
+
+	"isc/internal/call"
+	"isc/internal/headless"
+	"isc/internal/nat"
+)
+
+// natFlags are plain strings because the parser's errors would repeat a password.
+type natFlags struct {
+	Internet bool     `group:"Through NAT" help:"Learn your public address from stun.cloudflare.com."`
+	STUN     []string `group:"Through NAT" name:"stun" help:"Learn it from this server. A second one tells the kind of NAT for sure." placeholder:"HOST[:PORT]"`
+	TURN     string   `group:"Through NAT" name:"turn" env:"ISC_TURN" help:"Relay through this server if there is no direct path." placeholder:"USER:PASSWORD@HOST[:PORT]"`
+}
+
+// withServers adds the servers to options, and a way to show a guest's reply.
+func (f *natFlags) withServers(options call.Options, asJSON bool) (_ call.Options, err error) {
+	for _, text := range f.STUN {
+		server, err := nat.ParseSTUN(text)
+		if err != nil {
+			return options, usageError{fmt.Errorf("--stun: %w", err)}
+		}
+		options.Servers.STUN = append(options.Servers.STUN, server)
+	}
+	if f.Internet {
+		options.Servers.STUN = append(options.Servers.STUN, nat.PublicSTUN)
+	}
+	if f.TURN != "" {
+		if options.Servers.TURN, err = nat.ParseTURN(f.TURN); err != nil {
+			return options, usageError{fmt.Errorf("--turn: %w", err)}
+		}
+	}
+	options.Reply = printReply
+	if asJSON {
+		options.Reply = func(r call.Reply) { headless.Report(os.Stdout, r) }
+	}
+	return options, nil
+}
+
+func printReply(r call.Reply) {
+	fmt.Printf("\nThe host cannot be reached directly. Send it this reply, to paste into its isc:\n\n  %s\n\n", r.Reply)
+	if r.Warning != "" {
+		fmt.Printf("Warning: %s.\n\n", r.Warning)
+	}
+	fmt.Println("Waiting for the host… (Ctrl+C gives up)")
+}

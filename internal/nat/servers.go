@@ -1,0 +1,102 @@
+package nat
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const defaultPort = 3478
+
+// PublicSTUN is asked only when the user says so.
+var PublicSTUN = Server{Host: "stun.cloudflare.com", Port: defaultPort}
+
+// Servers are those that the user named.
+type Servers struct {
+	STUN []Server
+	TURN *TURN // is asked as a STUN server too
+}
+
+// Named reports whether there is any server.
+func (s Servers) Named() bool { return len(s.STUN) > 0 || s.TURN != nil }
+
+// A Server is reached over UDP.
+type Server struct {
+	Host string
+	Port uint16
+}
+
+// TURN is a relay and an account on it. It prints as the server alone.
+type TURN struct {
+	Server
+	user, password string
+}
+
+func (s Server) String() string { return net.JoinHostPort(s.Host, strconv.Itoa(int(s.Port))) }
+
+// ParseSTUN reads [stun:]HOST[:PORT].
+func ParseSTUN(text string) (Server, error) {
+	s, ok := parseServer(trimScheme(text, "stun:"))
+	if !ok {
+		return s, errors.New("that is not a server; write it like stun.example.org or 192.0.2.1:3478")
+	}
+	return s, nil
+}
+
+// ParseTURN reads [turn:]USER:PASSWORD@HOST[:PORT]. The password is all after
+// the first colon, or the last one if the user starts with an expiry time, as
+// coturn's temporary ones do. Errors never repeat the text.
+func ParseTURN(text string) (*TURN, error) {
+	at := strings.LastIndexByte(text, '@')
+	account := text[:max(at, 0)]
+	if strings.Count(account, ":") > 1 { // else "turn" is the user
+		account = trimScheme(account, "turn:")
+	}
+	user, password, _ := strings.Cut(account, ":")
+	if _, err := strconv.ParseUint(user, 10, 64); err == nil {
+		last := max(strings.LastIndexByte(account, ':'), 0)
+		user, password = account[:last], account[last+1:]
+	}
+	s, ok := parseServer(strings.TrimSuffix(text[at+1:], "?transport=udp"))
+	if !ok || user == "" || password == "" || strings.HasPrefix(text, "turns:") {
+		return nil, errors.New("that is not an account on a UDP relay; write it like USER:PASSWORD@turn.example.org:3478")
+	}
+	return &TURN{s, user, password}, nil
+}
+
+func trimScheme(text, scheme string) string {
+	rest, ok := strings.CutPrefix(text, scheme)
+	if _, err := strconv.Atoi(rest); !ok || err == nil { // a host of that name, and its port
+		return text
+	}
+	return strings.TrimPrefix(rest, "//")
+}
+
+func parseServer(text string) (Server, bool) {
+	if ip, err := netip.ParseAddr(strings.Trim(text, "[]")); err == nil {
+		return Server{ip.String(), defaultPort}, true
+	}
+	host, digits, err := net.SplitHostPort(text)
+	if err != nil {
+		host, digits = text, strconv.Itoa(defaultPort)
+	}
+	port, err := strconv.ParseUint(digits, 10, 16)
+	_, notIP := netip.ParseAddr(host)
+	plausible := notIP == nil || host != "" && !strings.ContainsAny(host, ":/@?[] ")
+	return Server{host, uint16(port)}, err == nil && port != 0 && plausible
+}
+
+// resolve prefers IPv4, which is where NATs are.
+func (s Server) resolve(ctx context.Context) (netip.AddrPort, error) {
+	ips, err := net.DefaultResolver.LookupNetIP(ctx, "ip", s.Host)
+	if err != nil || len(ips) == 0 {
+		return netip.AddrPort{}, fmt.Errorf("cannot find the server %s; check its name and your connection", s.Host)
+	}
+	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
+	return netip.AddrPortFrom(ips[max(first4, 0)].Unmap(), s.Port), nil
+}
