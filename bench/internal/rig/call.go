@@ -16,10 +16,25 @@ const port = 7700
 type Call struct {
 	Guest *client.Client // on side A
 	Host  *client.Client // on side B
+
+	Invite string
 }
 
 // Connect starts a call, with each side's own flags.
-func Connect(ctx context.Context, link *wan.Link, binary string, guest, host []string) (_ *Call, err error) {
+func Connect(ctx context.Context, link *wan.Link, binary string, guest, host []string) (*Call, error) {
+	c, err := Host(ctx, link, binary, host)
+	if err != nil {
+		return nil, err
+	}
+	if c.Guest, err = c.Join(ctx, link, binary, guest); err != nil {
+		c.Close()
+		return nil, err
+	}
+	return c, nil
+}
+
+// Host starts a call that has no guest yet.
+func Host(ctx context.Context, link *wan.Link, binary string, host []string) (_ *Call, err error) {
 	c := &Call{}
 	defer func() {
 		if err != nil {
@@ -34,14 +49,21 @@ func Connect(ctx context.Context, link *wan.Link, binary string, guest, host []s
 	if err != nil {
 		return nil, err
 	}
-	guest = append([]string{"join", invited.Invite}, guest...)
-	if c.Guest, err = client.Start(link.A.Command(binary, guest...)); err != nil {
-		return nil, err
-	}
-	if _, err := c.Guest.Wait(ctx, client.Event{Kind: "connected"}); err != nil {
-		return nil, err
-	}
+	c.Invite = invited.Invite
 	return c, nil
+}
+
+// Join adds a guest on side A, which the caller closes.
+func (c *Call) Join(ctx context.Context, link *wan.Link, binary string, flags []string) (*client.Client, error) {
+	guest, err := client.Start(link.A.Command(binary, append([]string{"join", c.Invite}, flags...)...))
+	if err != nil {
+		return nil, err
+	}
+	if _, err := guest.Wait(ctx, client.Event{Kind: "connected"}); err != nil {
+		guest.Close()
+		return nil, err
+	}
+	return guest, nil
 }
 
 // Close ends both processes.

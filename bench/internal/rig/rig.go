@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"strings"
 	"syscall"
+	"time"
 
 	"isc/bench/internal/wan"
 	"isc/internal/ffmpeg"
@@ -64,4 +65,14 @@ func Decode(path string, options ...string) ([]byte, error) {
 	}
 	defer process.Close()
 	return io.ReadAll(process)
+}
+
+// Sleep waits for d, or until ctx ends.
+func Sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(d):
+		return nil
+	}
 }

@@ -5,6 +5,7 @@ package wan
 import (
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"isc/internal/netsim"
@@ -29,6 +30,7 @@ var packets = sync.Pool{New: func() any { return new(packet) }}
 type direction struct {
 	flight chan *packet
 	alarm  *alarm
+	cut    atomic.Bool
 
 	mu   sync.Mutex
 	pipe *netsim.Pipe
@@ -56,7 +58,9 @@ func (d *direction) admit(from io.Reader) {
 		if err != nil {
 			return
 		}
-		d.pass(buffer[:size])
+		if !d.cut.Load() {
+			d.pass(buffer[:size])
+		}
 	}
 }
 

@@ -56,6 +56,22 @@ func (l *Link) carry(from, to *End) {
 	l.running.Go(func() { from.out.deliver(to.tun) })
 }
 
+// SetOutage starts or ends a silent loss of every packet, both ways.
+func (l *Link) SetOutage(on bool) {
+	l.A.out.cut.Store(on)
+	l.B.out.cut.Store(on)
+}
+
+// Move takes this side's address away and gives it another on the same subnet.
+func (e *End) Move() error {
+	old := e.Addr
+	e.Addr = old.Next().Next() // the sides keep to odd and even
+	if err := e.IP("address", "delete", old.String()+"/24", "dev", device); err != nil {
+		return err
+	}
+	return e.IP("address", "add", e.Addr.String()+"/24", "dev", device)
+}
+
 // Close cuts the link and removes the namespaces.
 func (l *Link) Close() {
 	l.A.close()
