@@ -15,6 +15,7 @@ import (
 
 	"isc/internal/call"
 	"isc/internal/echo"
+	"isc/internal/identity"
 	"isc/internal/udp"
 	"isc/services/voice"
 	"isc/ui/graphics"
@@ -25,10 +26,16 @@ type linkFlags struct {
 	Name      string `help:"Your display name. The default is your login name." placeholder:"NAME"`
 	Headless  bool   `help:"No screen: input lines on stdin, JSON Lines on stdout."`
 	NoOffload bool   `help:"Send and receive datagrams one by one, for network drivers that mishandle batches."`
+
+	store *identity.Store // set by identify
 }
 
 func (f *linkFlags) linkOptions() call.Options {
-	return call.Options{Name: cmp.Or(f.Name, loginName()), NoOffload: f.NoOffload}
+	o := call.Options{Name: cmp.Or(f.Name, loginName()), NoOffload: f.NoOffload}
+	if f.store != nil {
+		o.Identity, o.Met = f.store.Key(), f.met
+	}
+	return o
 }
 
 type downloadFlags struct {

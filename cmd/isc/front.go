@@ -14,6 +14,8 @@ import (
 	"isc/internal/ui"
 )
 
+var errNoTerminal = usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}
+
 func hasTerminal() bool { return term.IsTerminal(os.Stdin.Fd()) && term.IsTerminal(os.Stdout.Fd()) }
 
 func runHeadless(ctx context.Context, start func() (*call.Call, error)) error {
@@ -32,8 +34,13 @@ func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)
 		return runHeadless(ctx, start)
 	}
 	if !hasTerminal() {
-		return usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}
+		return errNoTerminal
 	}
+	return guarded(func() error { return f.show(ctx, start) })
+}
+
+// guarded runs a screen, with stray output sent to the log and the terminal restored after a crash.
+func guarded(screen func() error) error {
 	log := openLog()
 	defer log.Close()
 	release, err := terminal.Guard(log)
@@ -41,6 +48,10 @@ func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)
 		return err
 	}
 	defer release()
+	return screen()
+}
+
+func (f *callFlags) show(ctx context.Context, start func() (*call.Call, error)) error {
 	c, err := start()
 	if err != nil {
 		return err

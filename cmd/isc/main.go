@@ -21,13 +21,16 @@ const (
 )
 
 type commandLine struct {
-	Demo    demoCommand    `cmd:"" help:"Call a built-in partner over loopback. Needs no device."`
-	Host    hostCommand    `cmd:"" help:"Start a call: print an invite and wait."`
-	Join    joinCommand    `cmd:"" help:"Join a call with its invite."`
-	Send    sendCommand    `cmd:"" help:"Send files and folders: print an invite and wait."`
-	Receive receiveCommand `cmd:"" help:"Receive files with the sender's invite."`
-	Devices devicesCommand `cmd:"" help:"List microphones, speakers and cameras."`
-	Version versionCommand `cmd:"" help:"Print the version."`
+	Start    startCommand    `cmd:"" default:"withargs" help:"See who is nearby, and make and take calls. Plain 'isc' does this."`
+	Call     callCommand     `cmd:"" help:"Ring somebody on this network by name."`
+	Demo     demoCommand     `cmd:"" help:"Call a built-in partner over loopback. Needs no device."`
+	Host     hostCommand     `cmd:"" help:"Start a call: print an invite and wait."`
+	Join     joinCommand     `cmd:"" help:"Join a call with its invite."`
+	Send     sendCommand     `cmd:"" help:"Send files and folders: print an invite and wait."`
+	Receive  receiveCommand  `cmd:"" help:"Receive files with the sender's invite."`
+	Contacts contactsCommand `cmd:"" help:"List and manage the people you have talked to."`
+	Devices  devicesCommand  `cmd:"" help:"List microphones, speakers and cameras."`
+	Version  versionCommand  `cmd:"" help:"Print the version."`
 }
 
 // A usageError is the user's slip rather than a failure.
@@ -38,12 +41,21 @@ func main() {
 	os.Exit(run(os.Args[1:]))
 }
 
+func execute(command *kong.Context) error {
+	if c, ok := command.Selected().Target.Addr().Interface().(identifier); ok {
+		if err := c.identify(); err != nil {
+			return err
+		}
+	}
+	return command.Run()
+}
+
 func run(args []string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills
 
-	if len(args) == 0 {
+	if len(args) == 0 && !hasTerminal() {
 		args = []string{"--help"}
 	}
 	parser := kong.Must(&commandLine{},
@@ -57,7 +69,7 @@ func run(args []string) int {
 		fmt.Fprintf(os.Stderr, "isc: %v\nRun with --help for the usage.\n", err)
 		return badUsage
 	}
-	if err = command.Run(); err == nil {
+	if err = execute(command); err == nil {
 		return 0
 	}
 	fmt.Fprintln(os.Stderr, "isc:", err)

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"context"
+	"net/netip"
+	"os"
+
+	"isc/internal/call"
+	"isc/internal/headless"
+	"isc/internal/lobby"
+	"isc/internal/udp"
+	"isc/internal/ui/start"
+	"isc/transport"
+)
+
+type startCommand struct {
+	Unlisted bool `help:"See and call people nearby, without being seen or rung."`
+	callFlags
+}
+
+func (*startCommand) Help() string { return "Example: isc --name Ada" }
+
+func (s *startCommand) Run(ctx context.Context) error {
+	if !s.Headless && !hasTerminal() {
+		return errNoTerminal
+	}
+	l, err := s.openLobby(s.Unlisted)
+	if err != nil {
+		return err
+	}
+	defer l.Close()
+	if s.Headless {
+		s.desk(l).Run(ctx, os.Stdin)
+		return nil
+	}
+	screen := start.Options{Lobby: l, Store: s.store, Name: s.linkOptions().Name, Unlisted: s.Unlisted}
+	for ctx.Err() == nil {
+		var choice start.Choice
+		err := guarded(func() (err error) {
+			choice, err = start.Run(ctx, screen)
+			return err
+		})
+		if err != nil || choice == (start.Choice{}) {
+			return err
+		}
+		screen.Note = "The call has ended."
+		if err := s.follow(ctx, l, choice); err != nil {
+			screen.Note = err.Error()
+		}
+	}
+	return nil
+}
+
+// follow runs the call that the user chose, during which other callers hear busy.
+func (s *startCommand) follow(ctx context.Context, l *lobby.Lobby, choice start.Choice) error {
+	if choice.Accept != nil {
+		release := func() {}
+		defer func() { release() }()
+		return s.attend(ctx, func() (*call.Call, error) {
+			defer func() { release = l.Engage() }() // any earlier, it would turn this caller away
+			return s.accept(choice.Accept)
+		})
+	}
+	defer l.Engage()()
+	switch {
+	case choice.Host:
+		return (&hostCommand{callFlags: s.callFlags}).Run(ctx)
+	case choice.Invite != "":
+		return (&joinCommand{Invite: []string{choice.Invite}, callFlags: s.callFlags}).Run(ctx)
+	}
+	return s.attend(ctx, func() (*call.Call, error) { return choice.Answer.Join(ctx, s.options()) })
+}
+
+func (f *callFlags) openLobby(unlisted bool) (*lobby.Lobby, error) {
+	return lobby.Open(lobby.Config{Name: f.linkOptions().Name, Store: f.store, Unlisted: unlisted, NoOffload: f.NoOffload})
+}
+
+func (f *callFlags) accept(r *lobby.Ring) (*call.Call, error) {
+	return r.Accept(func() (transport.Conn, []netip.AddrPort, error) { return udp.Listen(netip.AddrPort{}) }, f.options())
+}
+
+func (f *callFlags) desk(l *lobby.Lobby) headless.Desk {
+	return headless.Desk{
+		Lobby: l, Accept: f.accept, Out: os.Stdout,
+		Join: func(ctx context.Context, a *lobby.Answer) (*call.Call, error) { return a.Join(ctx, f.options()) },
+	}
+}

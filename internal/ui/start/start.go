@@ -1,0 +1,157 @@
+// Package start is the screen between calls: people nearby, contacts, and incoming and missed calls.
+package start
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"slices"
+	"time"
+
+	"charm.land/bubbles/v2/textinput"
+	tea "charm.land/bubbletea/v2"
+
+	"isc/internal/identity"
+	"isc/internal/lobby"
+)
+
+const refreshEvery = 200 * time.Millisecond
+
+// Options say what the screen shows.
+type Options struct {
+	Lobby    *lobby.Lobby
+	Store    *identity.Store
+	Name     string
+	Unlisted bool
+	Note     string // such as how the last call ended
+}
+
+// A Choice is what the user wants next. One field is set, or none to quit.
+type Choice struct {
+	Host   bool
+	Invite string        // to join
+	Accept *lobby.Ring   // an incoming call
+	Answer *lobby.Answer // an outgoing call was accepted
+}
+
+// Run shows the screen until the user chooses or ctx is done.
+func Run(ctx context.Context, opts Options) (Choice, error) {
+	ringing, cancel := context.WithCancel(ctx)
+	defer cancel()
+	m := newModel(ringing, opts)
+	program := tea.NewProgram(m, tea.WithoutSignalHandler(), tea.WithoutCatchPanics())
+	defer context.AfterFunc(ctx, program.Quit)()
+	if _, err := program.Run(); err != nil {
+		return Choice{}, fmt.Errorf("cannot use the terminal: %w; try --headless", err)
+	}
+	return m.choice, nil
+}
+
+type model struct {
+	Options
+	ctx    context.Context
+	choice Choice
+	size   image.Point
+	theme  theme
+
+	rows     []row
+	selected string // a row's id, so that arrivals do not move the selection
+	contacts []identity.Contact
+	ring     *lobby.Ring
+	calling  *lobby.Person
+	hangUp   context.CancelFunc
+	invite   textinput.Model // has the focus while an invite is asked for
+	targets  []target        // of the last view
+}
+
+type (
+	refreshDue struct{}
+	rangOut    struct {
+		answer *lobby.Answer
+		err    error
+	}
+)
+
+func newModel(ctx context.Context, opts Options) *model {
+	m := &model{Options: opts, ctx: ctx, theme: newTheme(false), invite: textinput.New()}
+	m.invite.Prompt, m.invite.CharLimit = " Invite: ", 4096
+	var err error
+	if m.contacts, err = opts.Store.Contacts(); err != nil {
+		m.Note = err.Error()
+	}
+	return m
+}
+
+func (m *model) Init() tea.Cmd { return tea.Batch(tea.RequestBackgroundColor, m.refresh()) }
+
+func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
+	var cmd tea.Cmd
+	switch msg := msg.(type) {
+	case tea.WindowSizeMsg:
+		m.size = image.Pt(msg.Width, msg.Height)
+		m.invite.SetWidth(max(msg.Width-len(m.invite.Prompt)-2, 1))
+	case tea.BackgroundColorMsg:
+		m.theme = newTheme(!msg.IsDark())
+	case refreshDue:
+		cmd = m.refresh()
+	case rangOut:
+		cmd = m.rangOut(msg)
+	case tea.KeyPressMsg:
+		cmd = m.press(msg)
+	case tea.PasteMsg:
+		if m.calling == nil {
+			m.invite.Focus()
+			m.invite, cmd = m.invite.Update(msg)
+		}
+	case tea.MouseClickMsg:
+		cmd = m.click(msg.Mouse())
+	case tea.MouseWheelMsg:
+		m.move(map[tea.MouseButton]int{tea.MouseWheelUp: -1, tea.MouseWheelDown: 1}[msg.Button])
+	}
+	return m, cmd
+}
+
+func (m *model) refresh() tea.Cmd {
+	m.rows = m.list(m.Lobby.Nearby(), m.Lobby.Missed())
+	if !slices.ContainsFunc(m.rows, m.isSelected) {
+		m.selected = ""
+		m.move(0)
+	}
+	next := tea.Tick(refreshEvery, func(time.Time) tea.Msg { return refreshDue{} })
+	was := m.ring
+	if m.ring = m.Lobby.Ringing(); m.ring != nil && m.ring != was {
+		return tea.Batch(next, tea.Raw("\a"))
+	}
+	return next
+}
+
+func (m *model) choose(choice Choice) tea.Cmd {
+	m.choice = choice
+	return tea.Quit
+}
+
+func (m *model) call(r row) tea.Cmd {
+	if m.calling != nil {
+		return nil
+	}
+	if r.person == nil {
+		m.Note = r.name + " is not nearby; host a call and send them the invite."
+		return nil
+	}
+	ctx, cancel := context.WithCancel(m.ctx)
+	m.calling, m.hangUp, m.Note = r.person, cancel, ""
+	m.invite.Blur()
+	return func() tea.Msg {
+		defer cancel()
+		answer, err := m.Lobby.Ring(ctx, *r.person)
+		return rangOut{answer, err}
+	}
+}
+
+func (m *model) rangOut(result rangOut) tea.Cmd {
+	if m.calling = nil; result.err != nil {
+		m.Note = result.err.Error()
+		return nil
+	}
+	return m.choose(Choice{Answer: result.answer})
+}

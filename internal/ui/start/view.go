@@ -1,0 +1,130 @@
+package start
+
+import (
+	"image"
+	"slices"
+	"strings"
+
+	tea "charm.land/bubbletea/v2"
+	"charm.land/lipgloss/v2"
+	"github.com/charmbracelet/x/ansi"
+
+	"isc/internal/call"
+	"isc/internal/identity"
+	"isc/internal/lobby"
+)
+
+// nameColumn is the cells given to a name, unless it needs more.
+const nameColumn = 20
+
+// A theme has the colours of the call's screen.
+type theme struct{ border, dim, self, peer, warn, bad, key, button lipgloss.Style }
+
+func newTheme(light bool) theme {
+	pick := lipgloss.LightDark(!light)
+	ink := func(onLight, onDark string) lipgloss.Style {
+		return lipgloss.NewStyle().Foreground(pick(lipgloss.Color(onLight), lipgloss.Color(onDark)))
+	}
+	self, chip := ink("#005fd7", "#5f9fff").Bold(true), pick(lipgloss.Color("#e4e4e4"), lipgloss.Color("#303030"))
+	return theme{
+		border: ink("#a8a8a8", "#626262"), dim: ink("#6c6c6c", "#8a8a8a"), self: self, peer: ink("#8700af", "#d787d7").Bold(true),
+		warn: ink("#af5f00", "#d7a030"), bad: ink("#d70000", "#ff5f5f").Bold(true),
+		key: self.Background(chip), button: ink("#303030", "#d0d0d0").Background(chip),
+	}
+}
+
+func (m *model) View() tea.View {
+	m.targets = m.targets[:0]
+	listed := "people on this network can call you"
+	if m.Unlisted {
+		listed = "unlisted: nobody can see or ring you"
+	}
+	lines := []string{" " + m.theme.self.Render("isc") + "  " + call.CleanName(m.Name) + m.theme.dim.Render(" · "+listed)}
+	status := m.status()
+	lines = append(lines, m.listView(len(lines), m.size.Y-len(status)-2)...)
+	lines = append(lines, status...)
+	lines = append(lines, m.buttonView(len(lines)))
+	for i, line := range lines {
+		lines[i] = ansi.Truncate(line, m.size.X, "…")
+	}
+	view := tea.NewView(strings.Join(lines, "\n"))
+	view.AltScreen, view.MouseMode = true, tea.MouseModeCellMotion
+	return view
+}
+
+// listView frames the part of the list that holds the selection. top is the screen row of the border.
+func (m *model) listView(top, height int) []string {
+	inside, room := m.size.X-2, height-2
+	if inside < 1 || room < 1 {
+		return nil
+	}
+	first := max(slices.IndexFunc(m.rows, m.isSelected)-room+1, 0)
+	rule, side := strings.Repeat("─", inside), m.theme.border.Render("│")
+	lines := []string{m.theme.border.Render("╭" + rule + "╮")}
+	for i := range room {
+		text := ""
+		if first+i < len(m.rows) {
+			r := m.rows[first+i]
+			if text = ansi.Truncate(m.rowView(r), inside, "…"); r.id != "" {
+				m.targets = append(m.targets, target{image.Rect(0, top+1+i, m.size.X, top+2+i), func() tea.Cmd { return m.pick(r) }})
+			}
+		}
+		lines = append(lines, side+pad(text, inside)+side)
+	}
+	return append(lines, m.theme.border.Render("╰"+rule+"╯"))
+}
+
+func pad(text string, width int) string {
+	return text + strings.Repeat(" ", max(width-ansi.StringWidth(text), 0))
+}
+
+func (m *model) rowView(r row) string {
+	mark, name, detail := "   ", m.theme.peer, m.theme.dim
+	switch {
+	case r.id == "" && r.name != "":
+		return " " + lipgloss.NewStyle().Bold(true).Render(r.name)
+	case r.id == "":
+		return mark + detail.Render(r.detail)
+	case r.person == nil:
+		name = lipgloss.NewStyle()
+	}
+	if m.isSelected(r) {
+		mark, name = m.theme.self.Render(" › "), name.Reverse(true)
+	}
+	if r.alarm {
+		detail = m.theme.bad
+	}
+	return mark + pad(name.Render(r.name), min(nameColumn, m.size.X/4)) + "  " + detail.Render(r.detail)
+}
+
+// status returns the lines between the list and the buttons.
+func (m *model) status() (lines []string) {
+	text, style := m.Note, m.theme.warn
+	about := func(headline string, p lobby.Person) {
+		standing := m.standing(p)
+		if text, style = headline+" ("+standingText[standing]+")", m.theme.self.Reverse(true); standing == identity.Changed {
+			style = m.theme.bad.Reverse(true)
+		}
+	}
+	if m.calling != nil {
+		about("Ringing "+m.calling.Name+"…", *m.calling)
+	} else if m.ring != nil {
+		about(m.ring.From.Name+" is calling", m.ring.From)
+	}
+	for line := range strings.SplitSeq(ansi.Wrap(text, max(m.size.X-2, 1), ""), "\n") {
+		lines = append(lines, " "+style.Render(line))
+	}
+	if m.invite.Focused() {
+		lines = append(lines, m.invite.View())
+	}
+	return lines
+}
+
+func (m *model) buttonView(y int) (line string) {
+	for _, b := range m.buttons() {
+		left := ansi.StringWidth(line) + 1
+		line += " " + m.theme.key.Render(" "+b.key) + m.theme.button.Render(" "+b.label+" ")
+		m.targets = append(m.targets, target{image.Rect(left, y, ansi.StringWidth(line), y+1), b.do})
+	}
+	return line
+}
