@@ -4,10 +4,10 @@ package main
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 
-	"io"
 	"isc/bench/internal/rig"
 	"isc/internal/client"
 	"isc/internal/ffmpeg"
