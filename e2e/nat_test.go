@@ -169,7 +169,10 @@ func TestNATFilesCrossARelay(t *testing.T) {
 	t.Cleanup(func() { _ = send.Process.Kill() })
 	words := bufio.NewScanner(output)
 	words.Split(bufio.ScanWords)
-	for words.Scan() && !strings.HasPrefix(words.Text(), "isc://") {
+	for words.Scan() {
+		if strings.HasPrefix(words.Text(), "isc://") {
+			break
+		}
 	}
 
 	receiver := w.run(w.behind(randomisingNAT), "receive", words.Text(), "--stun", stunAddr, "--downloads", ".")

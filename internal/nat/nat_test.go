@@ -45,7 +45,7 @@ func TestParseTURN(t *testing.T) {
 		"turn://a:b:@c@[::1]:9?transport=udp": {Server{"::1", 9}, "a", "b:@c"},
 		"1800000000:a:b@example.org:9":        {Server{"example.org", 9}, "1800000000:a", "b"},
 	} {
-		if got, err := ParseTURN(text); err != nil || *got != want || fmt.Sprint(got) != want.Server.String() {
+		if got, err := ParseTURN(text); err != nil || *got != want || fmt.Sprint(got) != want.String() {
 			t.Errorf("%s: %#v, %v", text, got, err)
 		}
 	}
