@@ -1,6 +1,8 @@
 package voice
 
 import (
+	"math"
+
 	"gopkg.in/hraban/opus.v2"
 
 	"isc/jitter"
@@ -14,6 +16,7 @@ const onset = SampleRate / 400
 type player struct {
 	decoder  *opus.Decoder
 	sounding bool
+	next     int     // the sample that would carry on from the last
 	ready    []int16 // decoded and not yet mixed
 	scratch  []int16
 	skipped  []int16 // the block just left out, for the next to fade in from
@@ -26,6 +29,9 @@ func (p *player) perform(step jitter.Step) {
 		return
 	}
 	pcm := p.decode(step)
+	if p.sounding && step.Action != jitter.Play && step.Action != jitter.Skip {
+		p.join(pcm)
+	}
 	if step.Action == jitter.Skip {
 		p.skipped = append(p.skipped[:0], pcm...)
 		return
@@ -36,6 +42,16 @@ func (p *player) perform(step jitter.Step) {
 	}
 	p.skipped, p.sounding = p.skipped[:0], true
 	p.ready = append(p.ready, pcm...)
+	p.next = 2*int(pcm[len(pcm)-1]) - int(pcm[len(pcm)-2])
+}
+
+// join bends the start of made-up sound to meet what came before. Opus lowers
+// its level in a step with each block that it has to make up.
+func (p *player) join(pcm []int16) {
+	gap := p.next - int(pcm[0])
+	for i := range onset {
+		pcm[i] = int16(min(max(int(pcm[i])+gap*(onset-i)/onset, math.MinInt16), math.MaxInt16))
+	}
 }
 
 // fallSilent adds one block: the last sound dying away, or nothing.
@@ -45,6 +61,7 @@ func (p *player) fallSilent() {
 		return
 	}
 	pcm := p.decode(jitter.Step{Action: jitter.Replay, Duration: blockTime})
+	p.join(pcm)
 	fadeOut(pcm)
 	p.sounding = false
 	p.ready = append(p.ready, pcm...)

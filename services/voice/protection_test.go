@@ -187,6 +187,7 @@ func TestPinnedSchemes(t *testing.T) {
 			if scheme == 0 && (name != "none" || got.lost < 0.05) || scheme > 0 && (name != "parity "+scheme.String() || got.lost > 0.04) {
 				t.Errorf("scheme %v: %s, %+v", scheme, name, got)
 			}
+			checkNoClick(t, listener.heard)
 		})
 	}
 	if _, err := New(&loop{}, Config{FEC: new(fec.Scheme(200))}); err == nil {
