@@ -25,6 +25,7 @@ require (
 	github.com/creack/pty v1.1.24 // indirect
 	github.com/flynn/noise v1.1.0 // indirect
 	github.com/gen2brain/malgo v0.11.24 // indirect
+	github.com/gofrs/flock v0.13.2 // indirect
 	github.com/google/uuid v1.6.0 // indirect
 	github.com/hashicorp/mdns v1.0.7 // indirect
 	github.com/klauspost/cpuid/v2 v2.3.0 // indirect
