@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"reflect"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -42,7 +43,7 @@ func main() {
 }
 
 func execute(command *kong.Context) error {
-	if c, ok := command.Selected().Target.Addr().Interface().(identifier); ok {
+	if c, ok := reflect.TypeAssert[identifier](command.Selected().Target.Addr()); ok {
 		if err := c.identify(); err != nil {
 			return err
 		}
