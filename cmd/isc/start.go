@@ -16,6 +16,7 @@ import (
 type startCommand struct {
 	Unlisted bool `help:"See and call people nearby, without being seen or rung."`
 	callFlags
+	natFlags
 }
 
 func (*startCommand) Help() string { return "Example: isc --name Ada" }
@@ -64,9 +65,9 @@ func (s *startCommand) follow(ctx context.Context, l *lobby.Lobby, choice start.
 	defer l.Engage()()
 	switch {
 	case choice.Host:
-		return (&hostCommand{callFlags: s.callFlags}).Run(ctx)
+		return (&hostCommand{callFlags: s.callFlags, natFlags: s.natFlags}).Run(ctx)
 	case choice.Invite != "":
-		return (&joinCommand{Invite: []string{choice.Invite}, callFlags: s.callFlags}).Run(ctx)
+		return (&joinCommand{Invite: []string{choice.Invite}, callFlags: s.callFlags, natFlags: s.natFlags}).Run(ctx)
 	}
 	return s.attend(ctx, func() (*call.Call, error) { return choice.Answer.Join(ctx, s.options()) })
 }
