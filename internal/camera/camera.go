@@ -1,5 +1,5 @@
-// Package camera supplies pictures in real time from a device, the screen, a
-// video file, a y4m file or pipe, or a test card.
+// Package camera supplies pictures in real time from a device, an IP camera,
+// the screen, a video file, a y4m file or pipe, or a test card.
 package camera
 
 import (
@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"isc/internal/rtsp"
 	"isc/internal/y4m"
 )
 
@@ -22,14 +23,20 @@ type Source interface {
 }
 
 // Open opens the source that spec names: "" for the first camera, "test",
-// Screen, a file, or a device by its name, its label or its place in Devices,
-// counted from 1.
+// Screen, an RTSP address, a file, or a device by its name, its label or its
+// place in Devices, counted from 1.
 func Open(spec string) (Source, error) {
 	if spec == "test" {
 		return newCard(), nil
 	}
 	if spec == Screen {
 		return openScreen()
+	}
+	if rtsp.IsURL(spec) {
+		return openRemote(spec)
+	}
+	if strings.Contains(spec, "://") {
+		return nil, fmt.Errorf("camera %q is not an address that isc can open; use one that starts with rtsp://", rtsp.Redact(spec))
 	}
 	if y4m.IsPipe(spec) {
 		return newPipe(spec), nil

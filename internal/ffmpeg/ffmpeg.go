@@ -8,12 +8,13 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
 	"os/exec"
 	"sync"
 )
 
 // ErrMissing means that the program is not on the PATH.
-var ErrMissing = errors.New("ffmpeg is not installed; install it to play media files or share the screen")
+var ErrMissing = errors.New("ffmpeg is not installed; install it to play media files, share the screen or use an IP camera")
 
 // A Process is a running ffmpeg. What it prints goes to the log.
 type Process struct {
@@ -29,13 +30,31 @@ func Input(path string) []string {
 }
 
 // Start runs ffmpeg with args, which should send its output to "-".
-func Start(args ...string) (*Process, error) {
+func Start(args ...string) (*Process, error) { return launch(nil, args) }
+
+// Filter is Start for args that read "pipe:0", which is what is written to in.
+// The caller closes in; writing to it fails once the process has ended.
+func Filter(args ...string) (p *Process, in io.WriteCloser, err error) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		return nil, nil, fmt.Errorf("cannot start ffmpeg: %w", err)
+	}
+	defer r.Close()
+	if p, err = launch(r, args); err != nil {
+		w.Close()
+		return nil, nil, err
+	}
+	return p, w, nil
+}
+
+func launch(in io.Reader, args []string) (*Process, error) {
 	program, err := exec.LookPath("ffmpeg")
 	if err != nil {
 		return nil, ErrMissing
 	}
 	ctx, kill := context.WithCancel(context.Background())
 	cmd := exec.CommandContext(ctx, program, append([]string{"-nostdin", "-loglevel", "error"}, args...)...)
+	cmd.Stdin = in
 	out, outErr := cmd.StdoutPipe()
 	messages, messagesErr := cmd.StderrPipe()
 	if err = errors.Join(outErr, messagesErr); err == nil {

@@ -1,0 +1,192 @@
+package camera
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"image"
+	"io"
+	"log/slog"
+	"os"
+	"sync"
+	"time"
+
+	"github.com/pion/rtp"
+
+	"isc/internal/ffmpeg"
+	"isc/internal/h264"
+	"isc/internal/picture"
+	"isc/internal/rtsp"
+	"isc/internal/y4m"
+)
+
+const (
+	// remotePatience bounds the wait for a first picture, which needs a key frame.
+	remotePatience = 15 * time.Second
+	reconnectPause = time.Second
+	// decodeBacklog is how many pictures may wait for ffmpeg: enough for the cached
+	// group that a server sends first. Beyond it they are dropped until a key frame.
+	decodeBacklog = 256
+	// delimiter ends a picture. Without it ffmpeg would wait for the next to begin.
+	delimiter = h264.StartCode + "\x09\xf0"
+)
+
+// decodeArgs hold no picture back: there is no probing and no frame threading.
+// The rate is nominal, and makes ffmpeg write each picture exactly once.
+var decodeArgs = []string{
+	"-probesize", "32", "-fpsprobesize", "0", "-thread_type", "slice", "-r", "25", "-f", "h264", "-i", "pipe:0",
+	"-vf", movieFilter, "-pix_fmt", "yuv420p", "-threads", "1", "-flush_packets", "1", "-f", "yuv4mpegpipe", "-",
+}
+
+// A remote is an IP camera. isc pulls its stream, so that ffmpeg, which decodes
+// every profile, never sees the address. Only the newest picture is kept.
+type remote struct {
+	url   string
+	stop  context.CancelFunc
+	fresh chan struct{} // newest has not been taken
+	ended chan struct{}
+	err   error // why, once ended
+
+	mu            sync.Mutex
+	newest, given *image.YCbCr
+}
+
+// openRemote waits for a first picture, so that a wrong address is an error
+// where a camera that drops later is waited for.
+func openRemote(url string) (Source, error) {
+	ctx, stop := context.WithCancel(context.Background())
+	r := &remote{url: url, stop: stop, fresh: make(chan struct{}, 1), ended: make(chan struct{})}
+	go func() {
+		defer close(r.ended)
+		r.err = r.run(ctx)
+	}()
+	select {
+	case <-r.fresh:
+		r.announce()
+		return r, nil
+	case <-r.ended:
+		stop()
+		return nil, r.err
+	case <-time.After(remotePatience):
+		r.Close()
+		return nil, fmt.Errorf("%s gave no picture in %v; set the camera to send a key frame every few seconds",
+			rtsp.Redact(url), remotePatience)
+	}
+}
+
+func (r *remote) run(ctx context.Context) error {
+	for {
+		err := r.connect(ctx)
+		if ctx.Err() != nil {
+			return os.ErrClosed
+		}
+		if r.newest == nil || errors.Is(err, rtsp.ErrRefused) { // only this goroutine writes newest
+			return err
+		}
+		slog.Warn("reconnecting to the camera", "error", err)
+		select {
+		case <-ctx.Done():
+			return os.ErrClosed
+		case <-time.After(reconnectPause):
+		}
+	}
+}
+
+// connect runs one connection and its decoder until either fails.
+func (r *remote) connect(ctx context.Context) error {
+	decoder, in, err := ffmpeg.Filter(decodeArgs...)
+	if err != nil {
+		return fmt.Errorf("cannot play %s: %w", rtsp.Redact(r.url), err)
+	}
+	ctx, fail := context.WithCancelCause(ctx)
+	pictures := make(chan rtsp.Picture, decodeBacklog)
+	var running sync.WaitGroup
+	running.Go(func() { feed(in, pictures) })
+	running.Go(func() {
+		fail(r.pull(ctx, pictures))
+		close(pictures)
+		decoder.Close()
+	})
+	err = r.read(decoder)
+	fail(fmt.Errorf("cannot decode %s: %w; check that ffmpeg plays it", rtsp.Redact(r.url), err))
+	running.Wait()
+	return context.Cause(ctx)
+}
+
+func (r *remote) pull(ctx context.Context, pictures chan<- rtsp.Picture) error {
+	var (
+		assembler rtsp.Assembler
+		skipping  bool
+	)
+	return rtsp.Pull(ctx, r.url, func(p rtsp.Params) { assembler.Params = p }, func(p *rtp.Packet) {
+		if pic, ok := assembler.Add(p); ok && (pic.Key || !skipping) {
+			select {
+			case pictures <- pic:
+				skipping = false
+			default:
+				skipping = true
+			}
+		}
+	})
+}
+
+func feed(in io.WriteCloser, pictures <-chan rtsp.Picture) {
+	defer in.Close()
+	var stream []byte
+	for pic := range pictures {
+		stream = stream[:0]
+		for _, unit := range pic.Units {
+			stream = append(append(stream, h264.StartCode...), unit...)
+		}
+		stream = append(stream, delimiter...)
+		if _, err := in.Write(stream); err != nil {
+			return // the reader reports why
+		}
+	}
+}
+
+func (r *remote) read(decoder io.Reader) error {
+	frames, err := y4m.NewReader(decoder)
+	if err != nil {
+		return err
+	}
+	for {
+		pic, err := frames.Next()
+		if err != nil {
+			return err
+		}
+		r.mu.Lock()
+		r.newest = picture.Copy(r.newest, pic)
+		r.announce()
+		r.mu.Unlock()
+	}
+}
+
+func (r *remote) announce() {
+	select {
+	case r.fresh <- struct{}{}:
+	default:
+	}
+}
+
+func (r *remote) Next() (*image.YCbCr, error) {
+	select {
+	case <-r.ended:
+		return nil, r.err
+	case <-r.fresh:
+	}
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.given = picture.Copy(r.given, r.newest)
+	return r.given, nil
+}
+
+func (r *remote) Close() error {
+	r.stop()
+	<-r.ended
+	select {
+	case <-r.fresh:
+	default:
+	}
+	return nil
+}
