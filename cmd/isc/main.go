@@ -29,7 +29,10 @@ type commandLine struct {
 	Join     joinCommand     `cmd:"" help:"Join a call with its invite."`
 	Send     sendCommand     `cmd:"" help:"Send files and folders: print an invite and wait."`
 	Receive  receiveCommand  `cmd:"" help:"Receive files with the sender's invite."`
+	Serve    serveCommand    `cmd:"" help:"Serve cameras and video files to many RTSP viewers."`
 	Contacts contactsCommand `cmd:"" help:"List and manage the people you have talked to."`
+	Cast     castCommand     `cmd:"" help:"Send voice and video to many on the LAN."`
+	Watch    watchCommand    `cmd:"" help:"Watch a cast."`
 	Devices  devicesCommand  `cmd:"" help:"List microphones, speakers and cameras."`
 	Version  versionCommand  `cmd:"" help:"Print the version."`
 }

@@ -46,6 +46,8 @@ type Options struct {
 	VideoSize image.Point // asked of the sender; zero leaves it to SetVideoSize
 	VideoOut  string      // a y4m file or pipe for the remote pictures
 
+	Record string // an MP4 file to record to from the start
+
 	Downloads   string // the folder where files land
 	AcceptFiles bool   // without asking
 	Errand      Errand
@@ -81,6 +83,8 @@ type Call struct {
 	feeds [transport.Everyone]feed // the host's
 	chat  chat
 
+	recording recording
+
 	drawn    signal
 	autosave autosave
 
@@ -100,6 +104,8 @@ type Call struct {
 	self     Member
 	others   []Member
 	peers    []*peer
+	medium   medium
+	staged   bool
 	lastID   transport.Participant
 	removed  map[string]bool // by key
 	cleaning echo.Settings
@@ -124,16 +130,11 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 		c.self.VideoSize = options.VideoSize
 	}
 	c.view.Store(&view{self: c.self})
-	config := transport.Config{Identity: options.Identity, Features: serviceNames[:], NoOffload: options.NoOffload}
-	c.traversal.node = nat.NewNode(conn)
-	config.Foreign = c.traversal.node.Receive
-	var err error
-	if c.endpoint, err = transport.NewEndpoint(conn, config); err != nil {
-		conn.Close()
+	if err := c.openEndpoint(conn); err != nil {
 		return nil, err
 	}
 	if err := c.startServices(); err != nil {
-		c.endpoint.Close()
+		c.closeEndpoint()
 		return nil, err
 	}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
@@ -142,7 +143,34 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c.running.Go(c.shareVideoRate)
 	c.running.Go(c.shareDrafts)
 	c.running.Go(c.keepBoardSaved)
+	if options.Record != "" {
+		if err := c.startRecording(options.Record); err != nil {
+			c.Close()
+			return nil, err
+		}
+	}
 	return c, nil
+}
+
+// openEndpoint does nothing without a socket, as for a cast.
+func (c *Call) openEndpoint(conn transport.Conn) (err error) {
+	if conn == nil {
+		return nil
+	}
+	c.traversal.node = nat.NewNode(conn)
+	c.endpoint, err = transport.NewEndpoint(conn, transport.Config{
+		Identity: c.options.Identity, Features: serviceNames[:], NoOffload: c.options.NoOffload, Foreign: c.traversal.node.Receive,
+	})
+	if err != nil {
+		conn.Close()
+	}
+	return err
+}
+
+func (c *Call) closeEndpoint() {
+	if c.endpoint != nil {
+		c.endpoint.Close()
+	}
 }
 
 func (c *Call) startServices() (err error) {
@@ -183,9 +211,13 @@ func (c *Call) end(cause Ended) {
 		go func() {
 			c.board.Close() // these send their last actions first
 			c.image.Close()
-			c.endpoint.Close()
+			c.closeEndpoint()
 			c.running.Wait()
-			c.traversal.node.Close()
+			if medium := c.view.Load().medium; medium != nil {
+				medium.close()
+			} else if c.endpoint != nil {
+				c.traversal.node.Close()
+			}
 			c.saveBoardChanges()
 			c.files.Close()
 			c.video.Close()

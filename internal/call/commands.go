@@ -20,7 +20,7 @@ type Command struct {
 
 // Commands lists every command, in the order of the help.
 func Commands() []Command {
-	return slices.Concat(soundCommands, sightCommands, chatCommands, fileCommands, boardCommands, imageCommands, serviceCommands, hostCommands, []Command{
+	return slices.Concat(soundCommands, sightCommands, recordCommands, chatCommands, fileCommands, boardCommands, imageCommands, serviceCommands, hostCommands, []Command{
 		{"/help", "list the commands", (*Call).help},
 		{"/quit", "hang up", func(c *Call, _ []string) error { c.hangUp(); return nil }},
 	})
@@ -89,6 +89,9 @@ func (c *Call) help([]string) error {
 
 func (c *Call) setService(name string, on bool) error {
 	s, err := parseService(name)
+	if err == nil && c.view.Load().medium != nil && !castServices.Has(s) {
+		return errors.New("a cast carries only voice and video")
+	}
 	if err == nil {
 		c.update(func() { c.self.Services = c.self.Services.with(s, on) })
 	}

@@ -53,6 +53,10 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 
 // Join enters a call through conn, and returns once the host has let it in.
 func Join(ctx context.Context, conn transport.Conn, inv invite.Invite, options Options) (*Call, error) {
+	if _, ok := castGroup(inv); ok {
+		conn.Close()
+		return nil, errors.New("that invite is to a cast; use isc watch")
+	}
 	c, err := newCall(conn, options)
 	if err != nil {
 		return nil, err

@@ -158,6 +158,12 @@ func (f *feed) landed(p *peer, w *viewer, outcome ripx.Outcome) {
 	f.pump(time.Now(), p, w)
 }
 
+func (f *feed) sinceKey() time.Duration {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return time.Since(f.keyAt)
+}
+
 // askForKey asks a feed's source for a key frame, unless there was one within the last `wait`.
 func (c *Call) askForKey(f *feed, wait time.Duration) {
 	f.mu.Lock()
@@ -199,6 +205,9 @@ type videoPort struct{ port }
 func (o videoPort) SendBatch(to transport.Participant, batch ripx.Batch) (err error) {
 	c, v := o.call, o.call.view.Load()
 	switch {
+	case v.medium != nil:
+		v.medium.sendPicture(batch)
+		return nil
 	case !c.hosting():
 		return o.port.SendBatch(to, batch)
 	case len(v.peers) == 1: // the encoder can follow the one link closely

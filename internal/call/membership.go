@@ -30,7 +30,7 @@ type Trust struct {
 
 func (Trust) event() {}
 
-func (c *Call) hosting() bool { return c.view.Load().self.ID == transport.Host }
+func (c *Call) hosting() bool { return c.endpoint != nil && c.view.Load().self.ID == transport.Host }
 
 // vet asks the owner of the contacts about the peer at the other end of a link.
 func (c *Call) vet(name string, link *transport.Link) (announce func(), err error) {
@@ -187,7 +187,7 @@ func (c *Call) attendHost(p *peer) {
 	c.end(Ended{Reason: "the connection was lost", Err: err})
 }
 
-var errNotHost = errors.New("only the host can do that")
+var errNotHost = errors.New("only the host of a call can do that")
 
 func (c *Call) setLocked(locked bool) error {
 	if !c.hosting() {

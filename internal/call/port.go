@@ -69,6 +69,9 @@ func (o port) first(to transport.Participant) (transport.Route, *peer) {
 
 func (o port) Send(to transport.Participant, packets ...[]byte) {
 	route, v := o.route(to)
+	if v.medium != nil {
+		v.medium.send(o.media, packets)
+	}
 	for p := range v.onward(route) {
 		p.link.Send(route, packets...)
 	}
@@ -101,6 +104,9 @@ func (o port) SendMessage(to transport.Participant, message []byte) error {
 // Path is that of the best link, so that one slow guest does not lower the quality for all.
 func (o port) Path() (best transport.Path) {
 	route, v := o.route(transport.Everyone)
+	if v.medium != nil {
+		return transport.Path{Rate: castRate}
+	}
 	for p := range v.onward(route) {
 		if path := p.link.Path(o.media); path.Rate >= best.Rate {
 			best = path

@@ -18,6 +18,7 @@ type Member struct {
 	VideoSize image.Point           `json:"video_size"`      // the largest picture wanted
 	Lost      bool                  `json:"lost"`            // has not been heard from lately
 	Items     int                   `json:"items,omitempty"` // will send this many files or folders and hang up
+	Recording bool                  `json:"recording,omitempty"`
 
 	// Only the host's count.
 	Locked    bool `json:"locked,omitempty"`
@@ -29,6 +30,8 @@ type view struct {
 	self   Member
 	others []Member
 	peers  []*peer // the host's guests, or a guest's host
+	medium medium  // of a cast, which has no peers; nil in a call
+	staged bool    // this is a cast's sender, which sends whoever is there
 	// names outlast their owners, whose last messages may arrive after word of their leaving.
 	names [transport.Everyone]string
 }
@@ -55,7 +58,7 @@ func (v *view) filming(id transport.Participant) bool {
 
 // live reports whether a service is on here and for somebody else.
 func (v *view) live(s Service) bool {
-	return v.self.Services.Has(s) && slices.ContainsFunc(v.others, func(m Member) bool { return m.Services.Has(s) })
+	return v.self.Services.Has(s) && (v.staged || slices.ContainsFunc(v.others, func(m Member) bool { return m.Services.Has(s) }))
 }
 
 // update changes the roster under the lock, publishes it, and brings all else into line.
@@ -65,12 +68,13 @@ func (c *Call) update(change func()) {
 	c.mu.Lock()
 	old := c.view.Load()
 	change()
-	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names}
+	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names, medium: c.medium, staged: c.staged}
 	for _, m := range now.others {
 		now.names[m.ID] = m.Name
 	}
 	c.view.Store(now)
 	c.reportChanges(old, now)
+	c.reportRecorders(old, now)
 	c.mu.Unlock()
 
 	for _, m := range old.others {
@@ -142,7 +146,11 @@ func (c *Call) announce() {
 		case <-c.ctx.Done():
 			return
 		}
-		c.video.SetSize(c.view.Load().wantedVideoSize())
+		if v := c.view.Load(); v.staged {
+			c.video.SetSize(v.self.VideoSize)
+		} else {
+			c.video.SetSize(v.wantedVideoSize())
+		}
 		c.tellPeers()
 		c.sendUnsent()
 	}

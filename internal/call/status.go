@@ -18,6 +18,7 @@ type Status struct {
 	Link   LinkStats
 	Voice  voice.Stats
 	Video  video.Stats
+	Cast   *CastStatus // nil in a call
 	Chat   ChatStatus
 	Files  []File // offers and transfers under way
 }
@@ -45,6 +46,9 @@ func (c *Call) Status() Status {
 	}
 	host, _ := v.member(transport.Host)
 	status.Locked = v.self.Locked || host.Locked
+	if v.medium != nil {
+		status.Cast = v.medium.status()
+	}
 	status.Chat = c.chat.status(v)
 	link := &status.Link
 	for _, p := range v.peers {

@@ -47,7 +47,7 @@ type traversal struct {
 
 // takeReply starts to look for the guest who sent a reply.
 func (c *Call) takeReply(line string) error {
-	if c.invite == "" {
+	if !c.hosting() {
 		return errors.New("that is a reply to an invite, and was not sent; only the host can use it")
 	}
 	t := &c.traversal

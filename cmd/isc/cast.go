@@ -1,0 +1,66 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"isc/internal/call"
+	"isc/internal/cast"
+)
+
+type castCommand struct {
+	Interface string     `help:"The network to send on, such as eth0. The default is the system's choice." placeholder:"NAME"`
+	Buffer    bufferFlag `default:"1000" help:"How long a lost packet can be repaired, in ms. A watcher gains nothing from a longer buffer." placeholder:"MS"`
+	outletFlags
+	callFlags
+}
+
+func (*castCommand) Help() string { return "Example: isc cast --camera screen" }
+
+func (c *castCommand) Run(ctx context.Context) error {
+	return c.attend(ctx, func() (*call.Call, error) {
+		iface, err := cast.Interface(c.Interface)
+		if err != nil {
+			return nil, err
+		}
+		return c.start(call.CastOptions{Interface: iface, History: c.Buffer.delay}, c.options())
+	})
+}
+
+type watchCommand struct {
+	Invite    []string   `arg:"" optional:"" help:"The sender's invite. Leave it out to be asked."`
+	Interface string     `help:"The network to listen on, such as eth0. The default is the system's choice." placeholder:"NAME"`
+	Buffer    bufferFlag `default:"300" help:"The delay in which lost packets are repaired, in ms. With 0 none is." placeholder:"MS"`
+	callFlags
+}
+
+func (*watchCommand) Help() string {
+	return "Example: isc watch isc://239.255.7.2:7702/SECRET --buffer 500"
+}
+
+func (w *watchCommand) Run(ctx context.Context) error {
+	return w.attend(ctx, func() (*call.Call, error) {
+		inv, err := readInvite(ctx, w.Invite, !w.Headless)
+		if err != nil {
+			return nil, err
+		}
+		iface, err := cast.Interface(w.Interface)
+		if err != nil {
+			return nil, err
+		}
+		return call.Watch(ctx, iface, inv, w.Buffer.delay, w.options())
+	})
+}
+
+type bufferFlag struct{ delay time.Duration }
+
+func (f *bufferFlag) UnmarshalText(text []byte) (err error) {
+	if f.delay, err = time.ParseDuration(string(text)); err != nil {
+		f.delay, err = time.ParseDuration(string(text) + "ms")
+	}
+	if err != nil || f.delay < 0 || f.delay > 10*time.Second {
+		return fmt.Errorf("%q is not a delay; give 0 to 10000 ms, like 300 or 1.5s", text)
+	}
+	return nil
+}
