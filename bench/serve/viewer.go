@@ -1,0 +1,113 @@
+//go:build linux
+
+package main
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"net"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/base"
+	"github.com/bluenviron/gortsplib/v5/pkg/conn"
+	"github.com/bluenviron/gortsplib/v5/pkg/headers"
+	"golang.org/x/sys/unix"
+)
+
+// A viewer is the least RTSP client, so that a thousand leave the server some processor.
+type viewer struct {
+	tcp      net.Conn
+	rtsp     *conn.Conn
+	udp      *net.UDPConn // nil over TCP
+	url      string
+	session  base.HeaderValue
+	played   time.Time // when PLAY was sent
+	buf, oob []byte
+}
+
+func join(address string, udp bool) (v *viewer, err error) {
+	v = &viewer{url: "rtsp://" + address + "/clip", buf: make([]byte, 1500), oob: make([]byte, 64)}
+	if v.tcp, err = net.Dial("tcp", address); err != nil {
+		return nil, err
+	}
+	v.rtsp = conn.NewConn(bufio.NewReader(v.tcp), v.tcp)
+	transport := "RTP/AVP/TCP;unicast;interleaved=0-1"
+	if udp {
+		if err := v.listen(); err != nil {
+			return nil, err
+		}
+		port := v.udp.LocalAddr().(*net.UDPAddr).Port
+		transport = fmt.Sprintf("RTP/AVP;unicast;client_port=%d-%d", port, port) // RTCP too
+	}
+	if err := v.ask(base.Setup, "/trackID=0", base.Header{"Transport": {transport}}); err != nil {
+		return nil, err
+	}
+	v.played = time.Now()
+	return v, v.ask(base.Play, "", base.Header{"Session": v.session})
+}
+
+// listen has the kernel stamp arrivals, so that times exclude this program's delay in reading.
+func (v *viewer) listen() (err error) {
+	if v.udp, err = net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}); err != nil {
+		return err
+	}
+	raw, err := v.udp.SyscallConn()
+	if err != nil {
+		return err
+	}
+	controlErr := raw.Control(func(fd uintptr) { err = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1) })
+	return errors.Join(controlErr, err)
+}
+
+func (v *viewer) ask(method base.Method, suffix string, header base.Header) error {
+	url, err := base.ParseURL(v.url + suffix)
+	if err != nil {
+		return err
+	}
+	header["CSeq"] = base.HeaderValue{"1"}
+	_ = v.tcp.SetDeadline(time.Now().Add(time.Minute))
+	if err := v.rtsp.WriteRequest(&base.Request{Method: method, URL: url, Header: header}); err != nil {
+		return err
+	}
+	res, err := v.rtsp.ReadResponse()
+	if err != nil {
+		return err
+	}
+	var session headers.Session
+	if res.StatusCode != base.StatusOK || session.Unmarshal(res.Header["Session"]) != nil {
+		return fmt.Errorf("%s: %s", method, res.StatusMessage)
+	}
+	v.session = base.HeaderValue{session.Session}
+	return nil
+}
+
+// next returns an RTP packet and when it arrived.
+func (v *viewer) next() (packet []byte, at time.Time, err error) {
+	for len(packet) <= 12 || packet[1]&0x7f != 96 {
+		if v.udp == nil {
+			frame, err := v.rtsp.ReadInterleavedFrame()
+			if err != nil {
+				return nil, at, err
+			}
+			packet, at = frame.Payload, time.Now()
+			continue
+		}
+		n, _, _, _, err := v.udp.ReadMsgUDPAddrPort(v.buf, v.oob)
+		if err != nil {
+			return nil, at, err
+		}
+		stamp := v.oob[unix.CmsgLen(0):]
+		packet, at = v.buf[:n], time.Unix(int64(binary.NativeEndian.Uint64(stamp)), int64(binary.NativeEndian.Uint64(stamp[8:])))
+	}
+	return packet, at, nil
+}
+
+func (v *viewer) close() {
+	if v.udp != nil {
+		_ = v.ask(base.Teardown, "", base.Header{"Session": v.session}) // its answer names no session
+		v.udp.Close()
+	}
+	v.tcp.Close()
+}

@@ -1,0 +1,66 @@
+package serve
+
+import (
+	"errors"
+	"net"
+
+	"github.com/bluenviron/gortsplib/v5"
+	"golang.org/x/net/netutil"
+)
+
+const (
+	maxConnections = 4096      // more wait until one ends
+	sendBuffer     = 256 << 10 // bytes; the kernel's own megabytes would hide a stall for a minute
+)
+
+// listen starts a server on a TCP address and a pair of UDP ports beside it.
+func listen(server *gortsplib.Server, address string) error {
+	tcp, err := net.Listen("tcp", address)
+	if err != nil {
+		return err
+	}
+	media, control, err := listenPair(tcp.Addr().(*net.TCPAddr))
+	if err != nil {
+		tcp.Close()
+		return err
+	}
+	server.RTSPAddress = address
+	server.UDPRTPAddress, server.UDPRTCPAddress = media.LocalAddr().String(), control.LocalAddr().String()
+	server.Listen = func(_, _ string) (net.Listener, error) {
+		return netutil.LimitListener(shallowListener{tcp}, maxConnections), nil
+	}
+	server.ListenPacket = func(_, address string) (net.PacketConn, error) {
+		if address == server.UDPRTPAddress {
+			return media, nil
+		}
+		return control, nil
+	}
+	return server.Start()
+}
+
+// listenPair binds an even port and the next (RFC 3550 section 11), starting
+// from the TCP port's number so that a firewall rule can name them.
+func listenPair(near *net.TCPAddr) (media, control *net.UDPConn, err error) {
+	const tries = 64
+	for i := range tries {
+		port := near.Port&^1 + 2*i
+		if media, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port}); err != nil {
+			continue
+		}
+		if control, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port + 1}); err == nil {
+			return media, control, nil
+		}
+		media.Close()
+	}
+	return nil, nil, errors.Join(errors.New("no pair of UDP ports is free"), err)
+}
+
+type shallowListener struct{ net.Listener }
+
+func (l shallowListener) Accept() (net.Conn, error) {
+	conn, err := l.Listener.Accept()
+	if tcp, ok := conn.(*net.TCPConn); ok {
+		_ = tcp.SetWriteBuffer(sendBuffer) // the default works too
+	}
+	return conn, err
+}
