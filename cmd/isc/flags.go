@@ -51,6 +51,7 @@ type callFlags struct {
 	Speaker     string       `help:"A speaker from 'isc devices', FILE.wav, or none." placeholder:"SINK"`
 	Camera      string       `help:"A camera from 'isc devices' (name, label or number), screen, a video file, FILE.y4m, test, or none." placeholder:"SOURCE"`
 	VideoOut    string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
+	Record      string       `help:"Record sound and pictures. Everyone in a call is told." placeholder:"FILE.mp4"`
 	VideoSize   sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
 	Graphics    graphicsFlag `help:"How to draw pictures: auto, kitty, sixel, iterm, blocks or ascii." placeholder:"MODE"`
 	Services    servicesFlag `help:"The services to start with: any of voice,video,whiteboard,text,image,files. The default is all." placeholder:"LIST"`
@@ -65,6 +66,7 @@ func (f *callFlags) options() call.Options {
 	o.Services = cmp.Or(f.Services.set, call.AllServices)
 	o.Mic, o.Speaker, o.Camera = f.Mic, f.Speaker, f.Camera
 	o.VideoSize, o.VideoOut = f.VideoSize.size, f.VideoOut
+	o.Record = call.ExpandPath(f.Record)
 	o.Boards = filepath.Join(xdg.DataHome, "isc", "boards")
 	o.Voice = voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds}
 	o.Cleaning = echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain}

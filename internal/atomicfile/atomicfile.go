@@ -38,7 +38,7 @@ func Write(path string, mode fs.FileMode, fill func(io.Writer) error) error {
 // "a (2).png", and so on. The name is held by an empty file meanwhile, and the
 // umask applies to mode. It returns the path used.
 func WriteNew(path string, mode fs.FileMode, fill func(io.Writer) error) (string, error) {
-	holder, err := reserve(path, mode)
+	holder, err := Reserve(path, mode)
 	if err != nil {
 		return "", err
 	}
@@ -53,7 +53,8 @@ func WriteNew(path string, mode fs.FileMode, fill func(io.Writer) error) (string
 	return holder.Name(), nil
 }
 
-func reserve(path string, mode fs.FileMode) (*os.File, error) {
+// Reserve creates an empty file at path, or under a numbered name if that is taken.
+func Reserve(path string, mode fs.FileMode) (*os.File, error) {
 	ext := filepath.Ext(path)
 	stem := strings.TrimSuffix(path, ext)
 	for n := 2; ; n++ {

@@ -50,11 +50,13 @@ func (c *Call) show(from transport.Participant, pic *image.YCbCr) {
 
 func (c *Call) keepPicture(id transport.Participant, pic *image.YCbCr) {
 	c.sight.pictures[id].Store(pic)
+	c.recording.look()
 	c.sight.fresh.raise()
 }
 
 func (c *Call) forgetPicture(id transport.Participant) {
 	c.sight.pictures[id].Clear()
+	c.recording.look()
 	c.sight.fresh.raise()
 }
 
@@ -67,11 +69,7 @@ func (c *Call) Picture(id transport.Participant, view func(*image.YCbCr)) bool {
 }
 
 // SetVideoSize asks senders for pictures that fit a box, unless the user has chosen a size.
-func (c *Call) SetVideoSize(box image.Point) {
-	if c.options.VideoSize == (image.Point{}) && c.options.VideoOut == "" {
-		c.update(func() { c.self.VideoSize = box })
-	}
-}
+func (c *Call) SetVideoSize(box image.Point) { c.update(func() { c.askForPictures(box) }) }
 
 // wantedVideoSize returns a box that satisfies everyone who is watching.
 func (v *view) wantedVideoSize() (box image.Point) {

@@ -5,10 +5,12 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"isc/internal/audio"
 	"isc/internal/camera"
 	"isc/internal/echo"
+	"isc/internal/record"
 )
 
 // maxVolume is the loudest setting, in percent.
@@ -18,11 +20,19 @@ const maxVolume = 200
 func (c *Call) capture(block []int16) {
 	c.echo.Clean(block)
 	c.voice.Capture(block)
+	if c.view.Load().self.Muted {
+		block = silentBlock[:]
+	}
+	c.recording.hear(record.Microphone, block)
 }
 
 // render fills a block for the speaker. The echo canceller must see it as it will sound.
 func (c *Call) render(block []int16) {
 	c.voice.Render(block)
+	c.recording.rendered.Store(time.Now().UnixNano())
+	if c.view.Load().live(Voice) {
+		c.recording.hear(record.Speaker, block)
+	}
 	// The gain glides to a new setting over a block, since a step would click.
 	from, to := c.gain, float64(c.volume.Load())/100
 	if c.gain = to; from != 1 || to != 1 {

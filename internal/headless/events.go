@@ -38,6 +38,8 @@ func translate(e call.Event) event {
 		return event{"event": "image", "width": e.Width, "height": e.Height}
 	case call.Trust:
 		return event{"event": "trust", "peer": e.Peer, "words": e.Words, "new": e.New, "changed": e.Changed}
+	case call.Recording:
+		return recordingEvent(e)
 	case call.Saved:
 		return event{"event": "saved", "path": e.Path}
 	case call.Notice:
@@ -48,6 +50,17 @@ func translate(e call.Event) event {
 		return event{"event": "ended", "reason": e.Reason}
 	}
 	return nil
+}
+
+func recordingEvent(r call.Recording) event {
+	e := event{"event": "recording", "state": "stopped", "peer": r.Peer}
+	if r.On {
+		e["state"] = "started"
+	}
+	if r.Path != "" {
+		e["path"] = r.Path
+	}
+	return e
 }
 
 func fileEvent(f call.File) event {
@@ -77,7 +90,7 @@ func fileEvent(f call.File) event {
 }
 
 func statsOf(s call.Status) event {
-	return event{
+	e := event{
 		"event":         "stats",
 		"rtt_ms":        milliseconds(s.Link.RTT),
 		"link_loss":     share(s.Link.Loss),
@@ -95,6 +108,16 @@ func statsOf(s call.Status) event {
 		"sent_kbit":     kilobits(s.Link.Sent),
 		"received_kbit": kilobits(s.Link.Received),
 	}
+	if cast := s.Cast; cast != nil {
+		e["rtt_ms"], e["repaired"] = milliseconds(cast.RTT), cast.Repaired
+		e["loss_before"], e["loss_after"] = share(cast.Loss), share(cast.Unrepaired)
+		if cast.Sending {
+			e["audience"], e["loss_worst"] = cast.Audience, share(cast.Worst)
+		} else {
+			e["repairing"] = cast.Repairing
+		}
+	}
+	return e
 }
 
 func milliseconds(d time.Duration) float64 { return math.Round(d.Seconds()*1e4) / 10 }

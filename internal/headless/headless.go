@@ -39,7 +39,7 @@ func Run(ctx context.Context, c *call.Call, in io.Reader, out io.Writer) error {
 		case err := <-faults:
 			write(out, translate(call.Problem{Err: err}))
 		case <-tick.C:
-			if status := c.Status(); len(status.Peers) > 0 {
+			if status := c.Status(); len(status.Peers) > 0 || status.Cast != nil {
 				write(out, statsOf(status))
 			}
 		case e := <-c.Events():

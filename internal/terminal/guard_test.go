@@ -36,7 +36,7 @@ func guardedProgram(ending string) {
 	}
 	defer release()
 	_, _ = term.MakeRaw(os.Stdin.Fd())
-	fmt.Print(ansi.SetModeAltScreenSaveCursor)
+	fmt.Print(ansi.SetModeAltScreenSaveCursor, "<", makeSpool(), ">")
 	_, _ = unix.Write(2, []byte("chatter"))
 	switch ending {
 	case "return":
@@ -80,6 +80,11 @@ func TestTerminalIsRestored(t *testing.T) {
 			screen, shell, _ := strings.Cut(string(out), ansi.ResetModeAltScreenSaveCursor)
 			if strings.Contains(screen, "chatter") || !strings.Contains(shell, want) {
 				t.Errorf("got %q, want no chatter, and %q after leaving the screen", out, want)
+			}
+			_, spool, _ := strings.Cut(screen, "<")
+			spool, _, _ = strings.Cut(spool, ">")
+			if _, err := os.Stat(spool); spool == "" || err == nil {
+				t.Errorf("the spool %q was not made, or was left", spool)
 			}
 			if after, err := term.GetState(master.Fd()); err != nil || *after != *before {
 				t.Errorf("the terminal's mode was not restored (%v)", err)

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"path/filepath"
 
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
@@ -36,6 +37,7 @@ func Init() {
 }
 
 func monitor(program, tty *os.File) {
+	defer removeSpools(os.Getppid())
 	saved, _ := term.GetState(tty.Fd()) // nil if it is not a terminal
 	_, _ = program.Write([]byte{allIsWell})
 
@@ -51,6 +53,15 @@ func monitor(program, tty *os.File) {
 		restore(tty, saved)
 		fmt.Fprintf(os.Stderr, "isc crashed; please report it with the text below.\n\n%s", first)
 		_, _ = io.Copy(os.Stderr, program)
+	}
+}
+
+func removeSpools(pid int) {
+	for _, parent := range spoolParents() {
+		left, _ := filepath.Glob(filepath.Join(parent, spoolPattern(pid)))
+		for _, spool := range left {
+			_ = os.RemoveAll(spool)
+		}
 	}
 }
 

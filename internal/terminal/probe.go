@@ -116,10 +116,16 @@ func (p *Probe) kittyQueries() string {
 	return queries
 }
 
-// makeSpool prefers shared memory, and returns "" if there is nowhere to write.
+// spoolParents are the places for a spool, shared memory first.
+func spoolParents() []string { return []string{"/dev/shm", os.TempDir()} }
+
+// spoolPattern holds the owner's process id, so that its monitor can find what a crash leaves.
+func spoolPattern(pid int) string { return fmt.Sprintf("isc-pictures-%d-*", pid) }
+
+// makeSpool returns "" if there is nowhere to write.
 func makeSpool() string {
-	for _, parent := range []string{"/dev/shm", os.TempDir()} {
-		if dir, err := os.MkdirTemp(parent, "isc-pictures-"); err == nil {
+	for _, parent := range spoolParents() {
+		if dir, err := os.MkdirTemp(parent, spoolPattern(os.Getpid())); err == nil {
 			return dir
 		}
 	}

@@ -45,7 +45,9 @@ func (m *model) tabText(p pane, place placement, label string) string {
 	return m.theme.button.Render(label)
 }
 
-func (m *model) canEnlarge(p pane) bool { return p != nil && p != m.help && p != m.picker }
+func (m *model) canEnlarge(p pane) bool {
+	return p != nil && p != m.help && p != m.picker && p != m.cast
+}
 
 // framed draws a pane in its border, which is heavy while the pane has the focus.
 func (m *model) framed(place placement) []string {

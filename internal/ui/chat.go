@@ -102,9 +102,11 @@ func (c *chatPane) update(msg tea.Msg) {
 	case call.Delivered:
 		c.noteDelivery(msg)
 	case call.Saved:
-		c.add(&entry{text: "Saved " + msg.Path})
+		c.add(&entry{text: "Saved " + tilde(msg.Path)})
+	case call.Recording:
+		c.noteRecording(msg)
 	case call.Connected:
-		c.add(&entry{text: msg.Peer + " is in the call"})
+		c.add(&entry{text: c.arrival(msg.Peer)})
 	case call.Left:
 		c.add(&entry{text: msg.Peer + " left: " + msg.Reason})
 	case call.LinkChanged:
@@ -118,9 +120,9 @@ func (c *chatPane) update(msg tea.Msg) {
 	case call.Trust:
 		c.noteTrust(msg)
 	case call.Notice:
-		c.add(&entry{text: msg.Text})
+		c.add(&entry{text: tilde(msg.Text)})
 	case call.Problem:
-		c.add(&entry{kind: problem, text: msg.Err.Error()})
+		c.add(&entry{kind: problem, text: tilde(msg.Err.Error())})
 	default:
 		c.back = max(c.back+scrollBy(msg, c.height), 0)
 	}

@@ -46,7 +46,7 @@ func (m *model) flashHidden(event call.Event) {
 			m.say(m.theme.strong, m.oneLine("First call with "+event.Peer+"; Alt+5 shows the safety words"))
 		}
 	case call.Saved:
-		m.say(m.theme.good, m.oneLine("Saved "+event.Path))
+		m.say(m.theme.good, m.oneLine("Saved "+tilde(event.Path)))
 	case call.File:
 		if event.Asks() {
 			m.say(m.theme.strong, m.oneLine(event.Name)+" is offered; Alt+Y accepts, Alt+N declines")

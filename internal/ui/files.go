@@ -99,7 +99,7 @@ func (c *chatPane) noteFile(f call.File) {
 
 func (c *chatPane) outcome(f call.File) string {
 	if whose := c.whose(f); whose != "" {
-		return progress.Outcome(f) + " (" + whose[1:] + ")"
+		return tilde(progress.Outcome(f)) + " (" + whose[1:] + ")"
 	}
 	return progress.Outcome(f)
 }

@@ -24,19 +24,22 @@ type region struct {
 func (m *model) regions() []region {
 	video := region{m.video, "Video", m.on(call.Video)}
 	if m.waiting() {
-		video.name, video.on = "Invite", true
+		video.name, video.on = "Invite", inCall(m.shared)
 	}
 	return []region{
 		video,
 		{m.board, "Board", m.on(call.Whiteboard)},
 		{m.image, "Image", m.on(call.ImageEdit)},
-		{m.control, "Control", true},
+		{m.control, "Control", inCall(m.shared)},
 		{m.chat, m.chat.name(), true},
 	}
 }
 
-func (s *shared) on(service call.Service) bool { return s.status.Self.Services.Has(service) }
-func (s *shared) waiting() bool                { return len(s.status.Peers) == 0 }
+func (s *shared) on(service call.Service) bool {
+	return s.status.Self.Services.Has(service) && (inCall(s) || service == call.Voice || service == call.Video)
+}
+
+func (s *shared) waiting() bool { return len(s.status.Peers) == 0 && !casting(s) }
 
 func (m *model) reachable() (panes []pane) {
 	for _, r := range m.regions() {
@@ -96,7 +99,9 @@ func (m *model) navigate(key string) bool {
 	case len(key) == len("alt+1") && key >= "alt+1" && key <= "alt+5":
 		r := m.regions()[key[len(key)-1]-'1']
 		if !r.on {
-			m.say(m.theme.warn, r.name+" is off; switch it on in Control (Alt+4)")
+			if inCall(m.shared) {
+				m.say(m.theme.warn, r.name+" is off; switch it on in Control (Alt+4)")
+			}
 			break
 		}
 		m.goTo(r.pane)

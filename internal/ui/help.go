@@ -34,23 +34,43 @@ var textKeys = [][2]string{
 	{"Tab", "complete a command or a path"},
 }
 
+var volumeKeys = [2]string{"Alt+Up  Alt+Down", "make the others louder or softer"}
+
+func barKeys(bar []action) (rows [][2]string) {
+	for _, a := range bar {
+		keys := strings.NewReplacer("CTRL", "Ctrl", "ALT", "Alt").Replace(strings.ToUpper(strings.Join(a.keys, "  ")))
+		rows = append(rows, [2]string{keys, a.help})
+	}
+	return rows
+}
+
+// castTopics is the help of a cast: one page, with only what applies at this end.
+func (m *model) castTopics() []topic {
+	rows := append(barKeys(m.offered()), [2]string{"Alt+1  Alt+5", "show the picture or the notices"})
+	words := "/mute /unmute /mic /camera /devices /denoise /auto-gain /record /quit"
+	if watching(m.shared) {
+		rows, words = append(rows, volumeKeys), "/volume /speaker /devices /snapshot /record /quit"
+	}
+	for _, command := range call.Commands() {
+		if word, _, _ := strings.Cut(command.Usage, " "); slices.Contains(strings.Fields(words), word) {
+			rows = append(rows, [2]string{command.Usage, command.Help})
+		}
+	}
+	return []topic{{"Screen", rows}}
+}
+
 // helpTopics files each command by its first word. Those of no topic go under the first.
 func helpTopics(boardKeys, imageKeys [][2]string) []topic {
-	var barKeys [][2]string
-	for _, a := range actions() {
-		keys := strings.NewReplacer("CTRL", "Ctrl", "ALT", "Alt").Replace(strings.ToUpper(strings.Join(a.keys, "  ")))
-		barKeys = append(barKeys, [2]string{keys, a.help})
-	}
 	topics := []topic{
-		{"Screen", slices.Concat(screenKeys, barKeys)},
+		{"Screen", slices.Concat(screenKeys, barKeys(actions()))},
 		{"Text", slices.Clone(textKeys)},
-		{"Media", [][2]string{{"Alt+Up  Alt+Down", "make the others louder or softer"}}},
+		{"Media", [][2]string{volumeKeys}},
 		{"Board", slices.Clone(boardKeys)},
 		{"Image", slices.Clone(imageKeys)},
 		{"Files", [][2]string{{"Alt+Y  Alt+N", "accept or decline the first offer"}, {"Alt+X", "cancel the first transfer"}}},
 	}
 	words := []string{
-		"", "/live /transcript", "/mute /unmute /volume /mic /speaker /devices /echo-cancel /denoise /auto-gain /camera /snapshot",
+		"", "/live /transcript", "/mute /unmute /volume /mic /speaker /devices /echo-cancel /denoise /auto-gain /camera /snapshot /record",
 		"/line /arrow /rect /ellipse /label /undo /redo /clear /board", "/image", "/send /sendto /accept /decline /cancel",
 	}
 	for _, command := range call.Commands() {
@@ -83,7 +103,7 @@ func (h *helpPane) title() string {
 func (h *helpPane) height() int { return max(h.area.Dy()-1, 0) }
 
 func (h *helpPane) turnTo(name string) {
-	h.current, h.top = slices.IndexFunc(h.topics, func(t topic) bool { return t.name == name }), 0
+	h.current, h.top = max(slices.IndexFunc(h.topics, func(t topic) bool { return t.name == name }), 0), 0
 }
 
 func (h *helpPane) resize(area image.Rectangle) {

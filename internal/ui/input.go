@@ -123,6 +123,9 @@ func (in *inputLine) view(width int) (line string, cursor int) {
 	runes, at := []rune(in.editor.Value()), in.editor.Position()
 	if len(runes) == 0 {
 		hint := "Type a message, or /help"
+		if !inCall(in.shared) {
+			hint = "Type a command, or /help"
+		}
 		if _, keyed := in.focus.(keyedPane); keyed {
 			hint = "Keys go to the pane; Esc returns here"
 		}

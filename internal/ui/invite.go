@@ -22,7 +22,9 @@ func (m *model) inviteBanner() banner {
 	rows := strings.Split(ansi.Hardwrap(invite, m.size.X, false), "\n")
 	head := []string{"", m.theme.strong.Render("Send this invite to whom you want to call:"), ""}
 	foot := []string{"", m.theme.dim.Render("They run ") + "isc join" + m.theme.dim.Render(" and paste it. Anyone who has it can join.")}
-	if m.size.Y < 16+len(rows) || m.size.X < 60 {
+	if casting(m.shared) { // it stays up for latecomers, so it takes little room
+		head, foot = []string{"To watch, run " + m.theme.self.Render("isc watch") + " with this invite:"}, nil
+	} else if m.size.Y < 16+len(rows) || m.size.X < 60 {
 		head, foot = []string{m.theme.strong.Render("Send this invite (Ctrl+Y copies it):")}, nil
 	}
 	var b banner

@@ -30,23 +30,23 @@ func actions() []action {
 		{keys: []string{"f1", "ctrl+g"}, label: "Help", help: "show or hide this help", run: (*model).toggleHelp},
 		{
 			keys: []string{"f2", "ctrl+t"}, label: "Mute", onLabel: "Unmute", help: "mute or unmute the microphone",
-			on: muted, run: func(m *model) tea.Cmd { return m.toggle(muted, "/mute", "/unmute") },
+			offered: sends, on: muted, run: func(m *model) tea.Cmd { return m.toggle(muted, "/mute", "/unmute") },
 		},
 		{
 			keys: []string{"f3", "ctrl+o"}, label: "Stop video", onLabel: "Start video", help: "switch video off or on",
-			on: videoOff, run: func(m *model) tea.Cmd { return m.toggle(videoOff, "/off video", "/on video") },
+			offered: sends, on: videoOff, run: func(m *model) tea.Cmd { return m.toggle(videoOff, "/off video", "/on video") },
 		},
-		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: (*model).toggleSelfView},
+		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: (*model).toggleSelfView, offered: inCall},
 		{
 			keys: []string{"f5", "ctrl+y"}, label: "Copy invite", help: "copy the invite (host only)",
 			run: (*model).copyInvite, offered: func(s *shared) bool { return s.status.Invite != "" },
 		},
-		{keys: []string{"f6", "alt+s"}, label: "Stats", help: "show or hide the statistics", run: (*model).toggleStats},
+		{keys: []string{"f6", "alt+s"}, label: "Stats", help: "show or hide the statistics", run: (*model).toggleStats, offered: hears},
 		{
 			keys: []string{"f7", "alt+p"}, label: "Push to talk", onLabel: "Open mic", help: "talk only while Space is held",
-			on: pushToTalk, run: (*model).togglePushToTalk,
+			offered: sends, on: pushToTalk, run: (*model).togglePushToTalk,
 		},
-		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker},
+		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker, offered: inCall},
 		{
 			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the pane you are in, or restore it",
 			on: enlarged, run: (*model).zoom,
@@ -206,7 +206,7 @@ func (m *model) togglePicker() tea.Cmd {
 }
 
 func (m *model) toggleStats() tea.Cmd {
-	m.showStats, m.helping, m.enlarged = !m.showStats || m.enlarged != nil, false, nil
+	m.showStats, m.helping, m.enlarged = hears(m.shared) && (!m.showStats || m.enlarged != nil), false, nil
 	return nil
 }
 

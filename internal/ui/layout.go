@@ -51,6 +51,8 @@ func (m *model) arrangeCall(body image.Rectangle) []placement {
 	narrow := body.Dx() < sideBySideWidth
 	var stage, side image.Rectangle
 	switch {
+	case !inCall(m.shared):
+		return m.arrangeCast(body)
 	case m.front == nil || m.front == m.video && m.waiting():
 		placed := m.arrangeSide(body)
 		placed[len(placed)-1].tabs = m.reachable()
@@ -122,7 +124,7 @@ func splitColumns(r image.Rectangle, columns int) (left, right image.Rectangle) 
 // lines, from top to bottom.
 func (m *model) layOut() {
 	m.dropWhatIsOff()
-	m.banner, m.alarm = m.inviteBanner(), m.alarmLines()
+	m.banner, m.alarm = m.inviteBanner(), append(m.alarmLines(), m.recordingLines()...)
 	top := 1 + len(m.banner.lines)
 	m.placed = m.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(m.size.X, m.size.Y-2-len(m.alarm))})
 	// View joins the panes of a row from left to right.

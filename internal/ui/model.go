@@ -43,6 +43,7 @@ type model struct {
 	board   *boardPane
 	image   *imagePane
 	control *controlPane
+	cast    *castPane
 	picker  *pickerPane
 	input   *inputLine
 	helping bool
@@ -58,6 +59,9 @@ type model struct {
 
 	suspects []call.Trust // those whose key has changed, until the user dismisses the warning
 
+	recordingTo string // the path of the latest recording made here
+	parting     string // printed once the screen has closed
+
 	banner banner
 	alarm  []string // the lines above the status line
 	placed []placement
@@ -68,16 +72,19 @@ func newModel(c Call, d *display) *model {
 	m := &model{
 		shared: s, display: d,
 		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
-		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s),
+		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s), cast: &castPane{s},
 	}
 	m.picker = &pickerPane{shared: s, do: m.do}
 	m.control = &controlPane{shared: s, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
 	m.help.topics = helpTopics(m.board.keys(), m.image.keys())
+	if !inCall(s) {
+		m.help.topics = m.castTopics()
+	}
 	return m
 }
 
 func (m *model) panes() []pane {
-	return []pane{m.video, m.board, m.image, m.control, m.chat, m.stats, m.help, m.picker}
+	return []pane{m.video, m.board, m.image, m.control, m.cast, m.chat, m.stats, m.help, m.picker}
 }
 
 func (m *model) Init() tea.Cmd {
@@ -87,7 +94,7 @@ func (m *model) Init() tea.Cmd {
 
 func (m *model) restartTimer() tea.Cmd {
 	period := callRefresh
-	if len(m.status.Peers) == 0 {
+	if m.waiting() {
 		period = waitingRefresh
 	}
 	m.timer++
@@ -122,6 +129,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 			p.update(msg)
 		}
 		m.noteSuspect(msg)
+		m.noteOwnRecording(msg)
 		m.flashHidden(msg)
 		m.announceImage(msg)
 		if _, ok := msg.(call.Connected); ok {

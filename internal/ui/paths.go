@@ -33,6 +33,19 @@ func list(folder string) (names []string, err error) {
 	return names, err
 }
 
+// tilde shortens each path in text that lies under the home folder.
+func tilde(text string) string {
+	home, err := os.UserHomeDir()
+	if home = strings.TrimRight(home, separator); err != nil || home == "" {
+		return text
+	}
+	var starts []string
+	for _, before := range []string{" ", "\n", `"`} {
+		starts = append(starts, before+home+separator, before+"~"+separator)
+	}
+	return strings.NewReplacer(starts...).Replace(" " + text)[1:]
+}
+
 // hiddenFrom reports whether name is a dot file that was not asked for.
 func hiddenFrom(typed, name string) bool {
 	return strings.HasPrefix(name, ".") && !strings.HasPrefix(typed, ".")

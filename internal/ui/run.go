@@ -78,6 +78,7 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 	if err != nil {
 		return fmt.Errorf("cannot use the terminal: %w; try --headless", err)
 	}
+	fmt.Fprint(tty, m.parting)
 	return outcome
 }
 

@@ -34,6 +34,9 @@ func (m *model) statusView() string {
 	}
 	const gap = "  "
 	left, items := m.presence(), append([]string{m.microphone(), m.camera()}, m.link()...)
+	if !inCall(m.shared) {
+		left, items = m.castStatus()
+	}
 	if m.status.Locked {
 		left = m.theme.warn.Render("locked ") + left
 	}
@@ -104,7 +107,7 @@ func silence(member call.Member) string {
 }
 
 func (m *model) microphone() string {
-	if len(m.status.Peers) == 0 && !m.status.Self.Muted {
+	if m.waiting() && !m.status.Self.Muted {
 		return m.theme.dim.Render("mic idle") // it is open only while someone listens
 	}
 	if m.pushToTalk && m.status.Self.Muted {
@@ -123,7 +126,7 @@ func (m *model) camera() string {
 	switch {
 	case videoOff(m.shared):
 		return m.theme.bad.Render("video off")
-	case !m.status.Self.Camera && !slices.ContainsFunc(m.status.Peers, watches):
+	case !m.status.Self.Camera && inCall(m.shared) && !slices.ContainsFunc(m.status.Peers, watches):
 		return m.theme.dim.Render("cam idle") // it runs only while someone watches
 	case !m.status.Self.Camera:
 		return m.theme.bad.Render("no camera")
@@ -149,14 +152,14 @@ func (m *model) link() []string {
 	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+m.theme.dim.Render(" kbit/s"))
 }
 
-func (m *model) grade(value, poor, bad float64) lipgloss.Style {
+func (s *shared) grade(value, poor, bad float64) lipgloss.Style {
 	switch {
 	case value >= bad:
-		return m.theme.bad
+		return s.theme.bad
 	case value >= poor:
-		return m.theme.warn
+		return s.theme.warn
 	}
-	return m.theme.good
+	return s.theme.good
 }
 
 func kilobits(rates call.Rates) int {

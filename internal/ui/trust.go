@@ -4,18 +4,18 @@ import (
 	"slices"
 
 	"isc/internal/call"
+	"isc/internal/ui/progress"
 )
 
 // maxSuspects bounds the warnings that wait their turn. Later ones are in the chat only.
 const maxSuspects = 8
 
 func (c *chatPane) noteTrust(t call.Trust) {
-	switch name := c.oneLine(t.Peer); {
+	switch text := progress.Trust(t); {
 	case t.Changed:
-		c.add(&entry{kind: danger, text: "WARNING: " + name + " has a new key. It may be a new install, or someone else using the name. " +
-			"Compare these safety words by another route before you trust them:\n" + t.Words})
+		c.add(&entry{kind: danger, text: text})
 	case t.New:
-		c.add(&entry{text: "First call with " + name + ". Both of you should see these safety words:\n" + t.Words})
+		c.add(&entry{text: text})
 	}
 }
 

@@ -34,6 +34,9 @@ func newVideoPane(s *shared) *videoPane {
 }
 
 func (v *videoPane) title() string {
+	if casting(v.shared) {
+		return v.theme.self.Render("You") + v.theme.dim.Render(" as the audience sees you")
+	}
 	title := v.theme.strong.Render("Video")
 	if len(v.status.Peers) == 1 {
 		peer := v.status.Peers[0]
@@ -54,6 +57,8 @@ func (v *videoPane) resize(area image.Rectangle) {
 	switch {
 	case area.Empty() || v.waiting():
 		v.askFor(area)
+	case casting(v.shared):
+		v.placeOwn()
 	case v.group():
 		v.placeGrid()
 	default:
@@ -83,7 +88,7 @@ func (v *videoPane) askFor(box image.Rectangle) {
 func (v *videoPane) placeSelf() {
 	const minRows = 3
 	box := image.Rect(0, 0, v.area.Dx()*3/10, v.area.Dy()*3/10)
-	if v.hideSelf || box.Dy() < minRows {
+	if v.hideSelf || watching(v.shared) || box.Dy() < minRows {
 		return
 	}
 	if picture := v.surface.Fit(v.pictureSize(v.status.Self), box); !picture.Empty() {
@@ -104,7 +109,7 @@ func (v *videoPane) slots() []slot {
 	var slots []slot
 	for _, t := range v.tiles {
 		if !t.picture.Empty() {
-			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t)}})
+			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t) && inCall(v.shared)}})
 		}
 	}
 	if !v.self.Empty() {

@@ -41,6 +41,9 @@ func Run(ctx context.Context, c *call.Call, out *os.File) error {
 				return ended.Err
 			}
 			if text := describe(e); text != "" {
+				if t, ok := e.(call.Trust); ok && t.Changed && p.terminal {
+					text = ansi.Style{}.Bold().ForegroundColor(ansi.Red).Styled(text)
+				}
 				p.replace(text+"\n", 0)
 			}
 		}
@@ -58,6 +61,8 @@ func describe(e call.Event) string {
 			return "Lost touch with " + e.Peer + "; reconnecting"
 		}
 		return e.Peer + " is back"
+	case call.Trust:
+		return Trust(e)
 	case call.Notice:
 		return e.Text
 	case call.Problem:

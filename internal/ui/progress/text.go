@@ -75,6 +75,18 @@ func renames(all []filexfer.Rename) (lines string) {
 	return lines
 }
 
+// Trust gives the safety words for a stranger or a changed key, and is empty for a known peer.
+func Trust(t call.Trust) string {
+	switch name := safetext.Line(t.Peer, longestLine); {
+	case t.Changed:
+		return "WARNING: " + name + " has a new key. It may be a new install, or someone else using the name. " +
+			"Compare these safety words by another route before you trust them:\n" + t.Words
+	case t.New:
+		return "First call with " + name + ". Both of you should see these safety words:\n" + t.Words
+	}
+	return ""
+}
+
 // Outcome says how a transfer ended.
 func Outcome(f call.File) string {
 	switch {

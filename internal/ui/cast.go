@@ -1,0 +1,99 @@
+package ui
+
+import (
+	"fmt"
+	"image"
+
+	tea "charm.land/bubbletea/v2"
+)
+
+// The strip below a cast's picture, in cells with the frame.
+const castStripHeight, castPaneWidth = 6, 36
+
+func inCall(s *shared) bool   { return s.status.Cast == nil }
+func casting(s *shared) bool  { return !inCall(s) && s.status.Cast.Sending }
+func watching(s *shared) bool { return !inCall(s) && !s.status.Cast.Sending }
+func hears(s *shared) bool    { return !casting(s) }
+func sends(s *shared) bool    { return !watching(s) }
+
+// arrangeCast gives the picture the full width, over the figures and the notices if there is room.
+func (m *model) arrangeCast(body image.Rectangle) []placement {
+	tabs := m.reachable()
+	switch {
+	case m.waiting() || m.front == nil || m.side == m.chat:
+		return []placement{{m.chat, body, tabs}}
+	case body.Dy() < castStripHeight+minPaneHeight+frameSize:
+		return []placement{{m.video, body, tabs}}
+	}
+	stage, strip := splitRows(body, body.Dy()-castStripHeight)
+	if strip.Dx() < castPaneWidth+minChatWidth {
+		return []placement{{m.video, stage, tabs}, {pane: m.cast, area: strip}}
+	}
+	figures, notices := splitColumns(strip, castPaneWidth)
+	return []placement{{m.video, stage, tabs}, {pane: m.cast, area: figures}, {pane: m.chat, area: notices}}
+}
+
+// castPane says how well a cast is received: by the audience, or here.
+type castPane struct{ *shared }
+
+func (p *castPane) resize(image.Rectangle) {}
+func (p *castPane) update(tea.Msg)         {}
+
+func (p *castPane) title() string {
+	if casting(p.shared) {
+		return p.theme.strong.Render("Audience") + " " + fmt.Sprint(p.status.Cast.Audience)
+	}
+	return p.theme.strong.Render("Reception")
+}
+
+func (p *castPane) view() []string {
+	cast := p.status.Cast
+	row := func(label, value string) string { return " " + p.theme.dim.Render(p.pad(label, 15)) + value }
+	rtt := row("round trip", fmt.Sprintf("%.0f ms", ms(cast.RTT)))
+	repaired := fmt.Sprint(cast.Repaired, " packets")
+	switch {
+	case cast.Sending && cast.Audience == 0:
+		return []string{p.theme.dim.Render(" No watcher has reported.")}
+	case cast.Sending:
+		return []string{row("typical loss", p.lossAndRepair()), row("worst loss", p.percent(cast.Worst)), row("repaired", repaired), rtt}
+	case !cast.Repairing:
+		repaired = p.theme.warn.Render("repair is paused")
+	}
+	return []string{row("loss", p.percent(cast.Loss)), row("after repair", p.percent(cast.Unrepaired)), row("repaired", repaired), rtt}
+}
+
+func (s *shared) percent(loss float64) string {
+	return s.grade(loss, 0.02, 0.1).Render(fmt.Sprintf("%.1f%%", 100*loss))
+}
+
+func (s *shared) lossAndRepair() string {
+	return s.percent(s.status.Cast.Loss) + " → " + s.percent(s.status.Cast.Unrepaired)
+}
+
+// castStatus returns the two sides of the status line.
+func (m *model) castStatus() (left string, items []string) {
+	loss := m.theme.dim.Render("loss ") + m.lossAndRepair()
+	switch cast := m.status.Cast; {
+	case m.waiting():
+		return m.theme.warn.Render("○") + " Looking for the cast…", nil
+	case !cast.Sending:
+		return m.presence(), []string{loss, m.theme.dim.Render("volume ") + fmt.Sprint(m.status.Volume, "%")}
+	case cast.Audience == 0:
+		return m.theme.warn.Render("○") + " Casting", []string{m.microphone(), m.camera()}
+	default:
+		return m.theme.good.Render("● ") + fmt.Sprint(cast.Audience, " watching"), []string{m.microphone(), loss, m.camera()}
+	}
+}
+
+// placeOwn fills the pane with the picture as the audience sees it.
+func (v *videoPane) placeOwn() {
+	v.tiles = append(v.tiles, tile{v.status.Self, v.area, v.surface.Fit(v.pictureSize(v.status.Self), v.area)})
+}
+
+// arrival words a participant's coming.
+func (s *shared) arrival(name string) string {
+	if watching(s) {
+		return "Watching " + name
+	}
+	return name + " is in the call"
+}
