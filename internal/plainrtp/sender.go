@@ -1,15 +1,11 @@
 package plainrtp
 
 import (
-	"errors"
-	"fmt"
 	"log/slog"
 	"net"
 	"net/netip"
 	"sync"
 	"time"
-
-	"golang.org/x/net/ipv4"
 )
 
 const (
@@ -37,21 +33,8 @@ type Sender struct {
 	closed       bool
 }
 
-// Open starts a session on a network interface.
-func Open(s Session, via *net.Interface) (*Sender, error) {
-	conn, err := net.ListenUDP("udp4", net.UDPAddrFromAddrPort(netip.AddrPortFrom(s.Source, 0)))
-	if err == nil {
-		options := ipv4.NewPacketConn(conn)
-		err = errors.Join(options.SetMulticastInterface(via), options.SetMulticastTTL(hops), options.SetMulticastLoopback(true))
-		if err == nil {
-			return newSender(s, conn), nil
-		}
-		conn.Close()
-	}
-	return nil, fmt.Errorf("cannot send multicast on %s: %w; choose another network with --interface", via.Name, err)
-}
-
-func newSender(session Session, conn *net.UDPConn) *Sender {
+// NewSender sends through conn, which it closes in the end.
+func NewSender(session Session, conn *net.UDPConn) *Sender {
 	s := &Sender{conn: conn, queue: make(chan datagram, backlog), spare: make(chan []byte, backlog), sent: make(chan struct{})}
 	s.video, s.voice = newStream(session, videoMedium, s.enqueue), newStream(session, voiceMedium, s.enqueue)
 	go s.write()

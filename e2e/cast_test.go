@@ -1,0 +1,171 @@
+//go:build linux
+
+package e2e
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"isc/internal/client"
+	"isc/internal/netns"
+	"isc/internal/testenv"
+)
+
+// dropMulticast loses a percentage of the multicast datagrams that reach a machine.
+const dropMulticast = `table ip loss {
+	chain in { type filter hook input priority filter; ip daddr 239.0.0.0/8 meta l4proto udp numgen random mod 1000 < %d0 drop; }
+}`
+
+// A hall is desks on one bridge, with no way out.
+type hall struct {
+	office
+	bridge *netns.Namespace
+	desks  int
+}
+
+func newHall(t *testing.T) *hall {
+	testenv.Programs(t, "ip", "nft", "ffmpeg")
+	if os.Geteuid() != 0 {
+		testenv.Unmet(t, "network namespaces need root")
+	}
+	h := &hall{office: office{T: t}}
+	h.bridge = h.machine("bridge")
+	h.ip(h.bridge, "link add net type bridge", "link set net up")
+	return h
+}
+
+func (h *hall) ip(n *netns.Namespace, commands ...string) {
+	for _, command := range commands {
+		h.check(n.IP(strings.Fields(command)...))
+	}
+}
+
+func (h *hall) desk(lossPercent int) *netns.Namespace {
+	h.desks++
+	n, port := h.machine("desk"), fmt.Sprint("desk", h.desks)
+	h.ip(h.bridge, "link add "+port+" type veth peer name lan netns "+n.Name, "link set "+port+" master net up")
+	h.ip(n, fmt.Sprintf("addr add 10.8.0.%d/24 dev lan", h.desks), "link set lan up", "route add default dev lan")
+	rules := fmt.Sprintf(dropMulticast, lossPercent)
+	if lossPercent == 100 {
+		rules = strings.Replace(rules, "numgen random mod 1000 < 1000", "", 1)
+	}
+	if lossPercent > 0 {
+		h.output(n.Command("nft", rules))
+	}
+	return n
+}
+
+// output runs a command to its end, which must come soon and be a success.
+func (h *hall) output(cmd *exec.Cmd) string {
+	h.Helper()
+	var out strings.Builder
+	cmd.Stdout, cmd.Stderr = &out, &out
+	h.check(cmd.Start())
+	defer time.AfterFunc(20*time.Second, func() { _ = cmd.Process.Kill() }).Stop()
+	if err := cmd.Wait(); err != nil {
+		h.Fatalf("%v: %v\n%s", cmd.Args, err, &out)
+	}
+	return out.String()
+}
+
+// cast sends the test card and a warbling tone.
+func (h *hall) cast(n *netns.Namespace, args ...string) *client.Client {
+	tone := filepath.Join(h.TempDir(), "tone.wav")
+	h.output(exec.Command("ffmpeg", "-f", "lavfi", "-i", "sine=440:r=48000:d=60,tremolo=4:0.9", tone))
+	return h.run(n, append([]string{"cast", "--name", "Ada", "--camera", "test", "--video-size", "320x180", "--mic", tone}, args...)...)
+}
+
+func (h *hall) await(c *client.Client, kind string) client.Event {
+	h.Helper()
+	e, err := c.Wait(h.Context(), client.Event{Kind: kind})
+	h.check(err)
+	return e
+}
+
+// plays requires ffmpeg to decode a moving picture and changing sound.
+func (h *hall) plays(n *netns.Namespace, input ...string) {
+	h.Helper()
+	sums := filepath.Join(h.TempDir(), "sums")
+	args := append([]string{"-nostdin", "-v", "error"}, input...)
+	h.output(n.Command("ffmpeg", append(args, "-map", "0:v", "-map", "0:a", "-t", "4", "-f", "framemd5", sums)...))
+	text, err := os.ReadFile(sums)
+	h.check(err)
+	distinct := map[byte]map[string]bool{'0': {}, '1': {}, '#': {}}
+	for line := range strings.Lines(string(text)) {
+		distinct[line[0]][line[strings.LastIndexByte(line, ' ')+1:]] = true
+	}
+	if pictures, blocks := len(distinct['0']), len(distinct['1']); pictures < 20 || blocks < 20 {
+		h.Errorf("ffmpeg decoded %d different pictures and %d different blocks of sound", pictures, blocks)
+	}
+}
+
+func TestCastIsRepairedForFourWatchers(t *testing.T) {
+	t.Parallel()
+	h := newHall(t)
+	sender := h.cast(h.desk(0))
+	invite := h.await(sender, "invite").Invite
+	watch := func() *client.Client {
+		return h.run(h.desk(2), "watch", invite, "--buffer", "500", "--speaker", "heard.wav", "--video-out", os.DevNull)
+	}
+	plays := func(w *client.Client) {
+		t.Helper()
+		var last client.Event
+		clean := 0 // seconds in a row; without repair hardly one would be
+		if _, err := w.Until(t.Context(), func(e client.Event) bool {
+			if e.Kind == "stats" {
+				if last, clean = e, clean+1; e.FPS < 10 || e.LossAfter > 0.005 {
+					clean = 0
+				}
+			}
+			return clean == 4
+		}); err != nil {
+			t.Fatalf("%v; last saw %+v", err, last)
+		}
+	}
+	watchers := []*client.Client{watch(), watch(), watch()}
+	for _, w := range watchers {
+		plays(w)
+	}
+	late := watch()
+	plays(late)
+	h.check(sender.Type("/quit"))
+	for _, w := range append(watchers, late) {
+		_, err := w.Exit(t.Context())
+		h.check(err)
+		sound, err := os.ReadFile(filepath.Join(w.Home, "heard.wav"))
+		h.check(err)
+		if loud := len(sound) - strings.Count(string(sound), "\x00"); loud < 48_000 {
+			t.Errorf("only %d bytes of %d are sound", loud, len(sound))
+		}
+	}
+}
+
+func TestCastWatcherIsToldWhenMulticastDoesNotPass(t *testing.T) {
+	t.Parallel()
+	h := newHall(t)
+	invite := h.await(h.cast(h.desk(0)), "invite").Invite
+	h.see(h.run(h.desk(100), "watch", invite), "error", "multicast does not pass")
+}
+
+func TestCastOpenPlaysInFFmpeg(t *testing.T) {
+	t.Parallel()
+	h := newHall(t)
+	sender := h.cast(h.desk(0), "--open", "--sdp", "talk.sdp")
+	h.await(sender, "stats")
+	h.plays(h.desk(0), "-protocol_whitelist", "file,udp,rtp", "-i", filepath.Join(sender.Home, "talk.sdp"))
+	if log, _ := os.ReadFile(filepath.Join(sender.Home, "stderr.log")); !strings.Contains(string(log), "this cast is open") {
+		t.Errorf("no warning in %q", log)
+	}
+}
+
+func TestCastIsPublishedToFFmpeg(t *testing.T) {
+	t.Parallel()
+	h := newHall(t)
+	h.cast(h.desk(0), "--publish", "rtsp://10.8.0.2:8554/talk")
+	h.plays(h.desk(0), "-rtsp_flags", "listen", "-i", "rtsp://10.8.0.2:8554/talk")
+}
