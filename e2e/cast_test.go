@@ -55,13 +55,13 @@ func (h *hall) desk(lossPercent int) *netns.Namespace {
 		rules = strings.Replace(rules, "numgen random mod 1000 < 1000", "", 1)
 	}
 	if lossPercent > 0 {
-		h.output(n.Command("nft", rules))
+		h.finish(n.Command("nft", rules))
 	}
 	return n
 }
 
-// output runs a command to its end, which must come soon and be a success.
-func (h *hall) output(cmd *exec.Cmd) string {
+// finish runs a command to its end, which must come soon and be a success.
+func (h *hall) finish(cmd *exec.Cmd) {
 	h.Helper()
 	var out strings.Builder
 	cmd.Stdout, cmd.Stderr = &out, &out
@@ -70,13 +70,12 @@ func (h *hall) output(cmd *exec.Cmd) string {
 	if err := cmd.Wait(); err != nil {
 		h.Fatalf("%v: %v\n%s", cmd.Args, err, &out)
 	}
-	return out.String()
 }
 
 // cast sends the test card and a warbling tone.
 func (h *hall) cast(n *netns.Namespace, args ...string) *client.Client {
 	tone := filepath.Join(h.TempDir(), "tone.wav")
-	h.output(exec.Command("ffmpeg", "-f", "lavfi", "-i", "sine=440:r=48000:d=60,tremolo=4:0.9", tone))
+	h.finish(exec.Command("ffmpeg", "-f", "lavfi", "-i", "sine=440:r=48000:d=60,tremolo=4:0.9", tone))
 	return h.run(n, append([]string{"cast", "--name", "Ada", "--camera", "test", "--video-size", "320x180", "--mic", tone}, args...)...)
 }
 
@@ -92,7 +91,7 @@ func (h *hall) plays(n *netns.Namespace, input ...string) {
 	h.Helper()
 	sums := filepath.Join(h.TempDir(), "sums")
 	args := append([]string{"-nostdin", "-v", "error"}, input...)
-	h.output(n.Command("ffmpeg", append(args, "-map", "0:v", "-map", "0:a", "-t", "4", "-f", "framemd5", sums)...))
+	h.finish(n.Command("ffmpeg", append(args, "-map", "0:v", "-map", "0:a", "-t", "4", "-f", "framemd5", sums)...))
 	text, err := os.ReadFile(sums)
 	h.check(err)
 	distinct := map[byte]map[string]bool{'0': {}, '1': {}, '#': {}}
