@@ -7,6 +7,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"flag"
 	"fmt"
 	"os"
@@ -52,14 +53,15 @@ func run(ctx context.Context) error {
 	}
 	fmt.Println()
 	rig.Header("Viewers", "Over", "Packets", "Lost", "One packet to all", "One picture to all, median", "CPU, of one core", "Memory")
+	var failures error
 	for _, udp := range []bool{true, false} {
 		for _, n := range []int{300, 1000} {
 			if err := withServer(ctx, clip, true, func(s server) error { return audience(s, n, udp) }); err != nil {
-				return err
+				failures = errors.Join(failures, err)
 			}
 		}
 	}
-	return nil
+	return failures
 }
 
 type server struct {

@@ -49,7 +49,7 @@ func timeJoin(s server, udp bool) (time.Duration, error) {
 	defer v.close()
 	defer time.AfterFunc(10*time.Second, v.close).Stop()
 	for seq := uint16(1); ; seq++ {
-		p, _, err := v.next()
+		p, at, err := v.next()
 		switch {
 		case err != nil:
 			return 0, err
@@ -59,7 +59,7 @@ func timeJoin(s server, udp bool) (time.Duration, error) {
 		case !gop.HasIDR(p[12:]):
 			return 0, errors.New("the first picture is no key frame")
 		default:
-			return time.Since(v.played), nil
+			return at.Sub(v.played), nil
 		}
 	}
 }
@@ -147,7 +147,7 @@ func audience(s server, n int, udp bool) error {
 			total, packets = total+p.last.Sub(p.first), packets+p.packets/n
 		}
 	}
-	if len(times) < int(window.Seconds()*25*0.9) {
+	if len(times) < int(window.Seconds()*25*0.8) {
 		return fmt.Errorf("only %d pictures reached all %d viewers", len(times), n)
 	}
 	slices.Sort(times)

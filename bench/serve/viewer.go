@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"sync/atomic"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
@@ -20,7 +21,8 @@ import (
 type viewer struct {
 	tcp      net.Conn
 	rtsp     *conn.Conn
-	udp      *net.UDPConn // nil over TCP
+	udp      int // a socket, or 0 over TCP
+	closed   atomic.Bool
 	url      string
 	session  base.HeaderValue
 	played   time.Time // when PLAY was sent
@@ -35,10 +37,10 @@ func join(address string, udp bool) (v *viewer, err error) {
 	v.rtsp = conn.NewConn(bufio.NewReader(v.tcp), v.tcp)
 	transport := "RTP/AVP/TCP;unicast;interleaved=0-1"
 	if udp {
-		if err := v.listen(); err != nil {
+		port, err := v.listen()
+		if err != nil {
 			return nil, err
 		}
-		port := v.udp.LocalAddr().(*net.UDPAddr).Port
 		transport = fmt.Sprintf("RTP/AVP;unicast;client_port=%d-%d", port, port) // RTCP too
 	}
 	if err := v.ask(base.Setup, "/trackID=0", base.Header{"Transport": {transport}}); err != nil {
@@ -48,17 +50,30 @@ func join(address string, udp bool) (v *viewer, err error) {
 	return v, v.ask(base.Play, "", base.Header{"Session": v.session})
 }
 
-// listen has the kernel stamp arrivals, so that times exclude this program's delay in reading.
-func (v *viewer) listen() (err error) {
-	if v.udp, err = net.ListenUDP("udp", &net.UDPAddr{IP: net.IPv4(127, 0, 0, 1)}); err != nil {
-		return err
+// listen makes a socket that nothing waits on, since waking a local reader would
+// be charged to the server. The kernel stamps arrivals, so reading late costs no accuracy.
+func (v *viewer) listen() (port int, err error) {
+	if v.udp, err = unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0); err != nil {
+		return 0, err
 	}
-	raw, err := v.udp.SyscallConn()
-	if err != nil {
-		return err
+	bindErr := unix.Bind(v.udp, &unix.SockaddrInet4{Addr: [4]byte{127, 0, 0, 1}})
+	bound, err := unix.Getsockname(v.udp)
+	if err = errors.Join(bindErr, err, unix.SetsockoptInt(v.udp, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1)); err != nil {
+		return 0, err
 	}
-	controlErr := raw.Control(func(fd uintptr) { err = unix.SetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1) })
-	return errors.Join(controlErr, err)
+	return bound.(*unix.SockaddrInet4).Port, nil
+}
+
+// receive polls for a datagram: often during the cached group, then seldom.
+func (v *viewer) receive() (int, error) {
+	for !v.closed.Load() {
+		n, _, _, _, err := unix.Recvmsg(v.udp, v.buf, v.oob, 0)
+		if !errors.Is(err, unix.EAGAIN) {
+			return n, err
+		}
+		time.Sleep(min(max(time.Since(v.played)/4, 5*time.Millisecond), 200*time.Millisecond))
+	}
+	return 0, net.ErrClosed
 }
 
 func (v *viewer) ask(method base.Method, suffix string, header base.Header) error {
@@ -86,7 +101,7 @@ func (v *viewer) ask(method base.Method, suffix string, header base.Header) erro
 // next returns an RTP packet and when it arrived.
 func (v *viewer) next() (packet []byte, at time.Time, err error) {
 	for len(packet) <= 12 || packet[1]&0x7f != 96 {
-		if v.udp == nil {
+		if v.udp == 0 {
 			frame, err := v.rtsp.ReadInterleavedFrame()
 			if err != nil {
 				return nil, at, err
@@ -94,7 +109,7 @@ func (v *viewer) next() (packet []byte, at time.Time, err error) {
 			packet, at = frame.Payload, time.Now()
 			continue
 		}
-		n, _, _, _, err := v.udp.ReadMsgUDPAddrPort(v.buf, v.oob)
+		n, err := v.receive()
 		if err != nil {
 			return nil, at, err
 		}
@@ -105,9 +120,9 @@ func (v *viewer) next() (packet []byte, at time.Time, err error) {
 }
 
 func (v *viewer) close() {
-	if v.udp != nil {
+	if !v.closed.Swap(true) && v.udp != 0 {
 		_ = v.ask(base.Teardown, "", base.Header{"Session": v.session}) // its answer names no session
-		v.udp.Close()
+		unix.Close(v.udp)
 	}
 	v.tcp.Close()
 }

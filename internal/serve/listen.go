@@ -4,7 +4,6 @@ import (
 	"errors"
 	"net"
 
-	"github.com/bluenviron/gortsplib/v5"
 	"golang.org/x/net/netutil"
 )
 
@@ -14,7 +13,7 @@ const (
 )
 
 // listen starts a server on a TCP address and a pair of UDP ports beside it.
-func listen(server *gortsplib.Server, address string) error {
+func (s *Server) listen(address string) error {
 	tcp, err := net.Listen("tcp", address)
 	if err != nil {
 		return err
@@ -24,6 +23,8 @@ func listen(server *gortsplib.Server, address string) error {
 		tcp.Close()
 		return err
 	}
+	s.outlet.conn = media
+	server := s.rtsp
 	server.RTSPAddress = address
 	server.UDPRTPAddress, server.UDPRTCPAddress = media.LocalAddr().String(), control.LocalAddr().String()
 	server.Listen = func(_, _ string) (net.Listener, error) {

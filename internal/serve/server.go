@@ -40,6 +40,7 @@ type Config struct {
 type Server struct {
 	config  Config
 	rtsp    *gortsplib.Server
+	outlet  outlet
 	sources map[string]*source
 	ready   chan struct{} // closed once sources is complete
 	stop    context.CancelFunc
@@ -55,7 +56,7 @@ func Start(config Config) (*Server, error) {
 		WriteTimeout: stallTime,
 		AuthMethods:  []auth.VerifyMethod{auth.VerifyMethodDigestMD5}, // Basic would send the password as it is
 	}
-	if err := listen(s.rtsp, config.Listen); err != nil {
+	if err := s.listen(config.Listen); err != nil {
 		stop()
 		return nil, fmt.Errorf("cannot listen on %s: %w; choose another address with --listen", config.Listen, err)
 	}

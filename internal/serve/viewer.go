@@ -31,6 +31,7 @@ type viewer struct {
 	source  *source
 	stream  *gortsplib.ServerStream
 	session *gortsplib.ServerSession
+	udp     *udpPath // nil if the library carries the packets
 	address net.Addr
 	queue   chan *gop.Unit
 	stop    func() // nil unless playing
@@ -82,6 +83,10 @@ func (v *viewer) run(ctx context.Context, group []*gop.Unit) {
 
 // send reports whether the viewer is still there.
 func (v *viewer) send(ctx context.Context, u *gop.Unit, stamp uint32) bool {
+	if v.udp != nil {
+		v.sendUDP(u, stamp)
+		return ctx.Err() == nil
+	}
 	p := &v.packet
 	p.Version, p.PayloadType, p.Timestamp = 2, payloadType, stamp
 	for i, raw := range u.Packets {
