@@ -10,6 +10,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/flynn/noise"
 
@@ -30,6 +31,7 @@ var ErrForeign = errors.New("not made with this secret")
 type Keys struct {
 	static   noise.DHKey
 	psk, mac []byte
+	random   io.Reader // of ephemeral keys; nil for the system's
 }
 
 // NewKeys combines an X25519 identity with the secret of an invite.
@@ -66,6 +68,7 @@ type Handshake struct {
 func newHandshake(keys *Keys, local Hello, initiator bool) (*Handshake, error) {
 	state, err := noise.NewHandshakeState(noise.Config{
 		CipherSuite:   noise.NewCipherSuite(noise.DH25519, noise.CipherAESGCM, noise.HashSHA256),
+		Random:        keys.random,
 		Pattern:       noise.HandshakeXX,
 		Initiator:     initiator,
 		Prologue:      []byte("isc"),
