@@ -9,7 +9,6 @@ import (
 	"net/netip"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"isc/internal/atomicfile"
 	"isc/internal/call"
@@ -21,8 +20,6 @@ import (
 const (
 	openPort    = 5004 // RTP's registered port
 	openWarning = "this cast is open: anyone on the network can watch, record or forge it; leave out --open to encrypt it"
-	// readingTime is how long the warning stays up before the screen covers it.
-	readingTime = 3 * time.Second
 )
 
 // outletFlags choose where else a cast goes.
@@ -61,6 +58,7 @@ func (f outletFlags) start(where call.CastOptions, options call.Options) (*call.
 			return nil, err
 		}
 		where.Outlets = append(where.Outlets, publishing{publisher})
+		where.Problems = publisher.Problems()
 	}
 	if f.Open {
 		sender, err := f.open(where.Interface, plainrtp.Session{Video: video, Voice: voice})
@@ -71,7 +69,8 @@ func (f outletFlags) start(where call.CastOptions, options call.Options) (*call.
 			return nil, err
 		}
 		where.Interface, where.Outlets = nil, append(where.Outlets, sender)
-		warnOpen()
+		where.Warning = openWarning
+		slog.Warn(openWarning)
 	}
 	return call.Cast(where, options)
 }
@@ -93,14 +92,6 @@ func (f outletFlags) open(iface *net.Interface, session plainrtp.Session) (*plai
 		return nil, fmt.Errorf("cannot write %s: %w; give --sdp a path in a folder that you may write to", f.SDP, err)
 	}
 	return plainrtp.NewSender(session, conn), nil
-}
-
-func warnOpen() {
-	slog.Warn(openWarning)
-	if hasTerminal() {
-		fmt.Printf("WARNING: %s.\n", openWarning)
-		time.Sleep(readingTime)
-	}
 }
 
 // publishing makes a Publisher an outlet.

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"isc/internal/camera"
+	"isc/internal/rtsp"
 )
 
 // slowStart is how long a first picture may take before the user is told of the wait.
@@ -84,7 +85,7 @@ func (c *Call) firstPicture(source camera.Source, spec string) (*image.YCbCr, er
 		case err := <-result:
 			return pic, err
 		case <-slow:
-			c.notice("Waiting for the first picture from %s.", cmp.Or(spec, "the camera"))
+			c.notice("Waiting for the first picture from %s.", cmp.Or(rtsp.Redact(spec), "the camera"))
 		case <-c.camera.changed:
 		case <-c.ctx.Done():
 			return nil, errUnwanted

@@ -40,7 +40,9 @@ type Outlet interface {
 type CastOptions struct {
 	Interface *net.Interface // for the encrypted stream; nil for none
 	History   time.Duration
-	Outlets   []Outlet // the call closes them
+	Outlets   []Outlet     // the call closes them
+	Problems  <-chan error // of the outlets, to be shown to the user; may be nil
+	Warning   string       // to be shown at the start, if any
 }
 
 // CastStatus describes a cast, from either end.
@@ -98,8 +100,23 @@ func Cast(where CastOptions, options Options) (c *Call, err error) {
 		c.events.add(Invited{c.invite})
 		c.running.Go(s.announce)
 	}
+	if where.Warning != "" {
+		c.notice("WARNING: %s.", where.Warning)
+	}
+	c.running.Go(func() { c.relayProblems(where.Problems) })
 	c.update(func() { c.medium, c.staged = s, true })
 	return c, nil
+}
+
+func (c *Call) relayProblems(problems <-chan error) {
+	for {
+		select {
+		case err := <-problems:
+			c.check(err)
+		case <-c.ctx.Done():
+			return
+		}
+	}
 }
 
 func (s *stage) announce() {

@@ -23,7 +23,7 @@ func (s *Server) listen(address string) error {
 		tcp.Close()
 		return err
 	}
-	s.outlet.conn = media
+	s.outlet.open(media)
 	server := s.rtsp
 	server.RTSPAddress = address
 	server.UDPRTPAddress, server.UDPRTCPAddress = media.LocalAddr().String(), control.LocalAddr().String()

@@ -115,6 +115,7 @@ func (s *Server) Close() {
 	s.stop()
 	s.rtsp.Close()
 	s.workers.Wait()
+	s.outlet.close()
 	for _, src := range s.sources {
 		src.stream.Close()
 		if src.publisher != nil {

@@ -4,7 +4,9 @@ import (
 	"encoding/binary"
 	"net"
 	"net/netip"
+	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/base"
@@ -20,14 +22,42 @@ const reportInterval = 5 * time.Second
 // An outlet is the socket that all UDP viewers are served from. Writing to it
 // directly saves the library's allocation, timer and hand-over for every packet.
 type outlet struct {
+	lanes []*lane
+	next  atomic.Uint32
+}
+
+// A lane is one descriptor of that socket. Go lets one goroutine at a time write
+// to a descriptor, so it takes one for each core to use them all.
+type lane struct {
 	conn *net.UDPConn
 	mu   sync.Mutex
 	buf  []byte
 }
 
+func (o *outlet) open(conn *net.UDPConn) {
+	o.lanes = []*lane{{conn: conn}}
+	file, err := conn.File()
+	if err != nil { // one lane will do where a socket cannot be duplicated
+		return
+	}
+	defer file.Close()
+	for range runtime.GOMAXPROCS(0) - 1 {
+		if twin, err := net.FilePacketConn(file); err == nil {
+			o.lanes = append(o.lanes, &lane{conn: twin.(*net.UDPConn)})
+		}
+	}
+}
+
+// close leaves the first descriptor to the library, which owns it.
+func (o *outlet) close() {
+	for _, l := range o.lanes[1:] {
+		l.conn.Close()
+	}
+}
+
 // A udpPath is one viewer's share of the outlet.
 type udpPath struct {
-	*outlet
+	*lane
 	to       netip.AddrPort
 	report   rtcp.SenderReport
 	reported time.Time
@@ -41,7 +71,7 @@ func (o *outlet) path(req *base.Request, viewer net.Addr, ssrc uint32) *udpPath 
 		return nil
 	}
 	to := netip.AddrPortFrom(tcp.AddrPort().Addr().Unmap(), uint16(offers[0].ClientPorts[0]))
-	return &udpPath{outlet: o, to: to, report: rtcp.SenderReport{SSRC: ssrc}}
+	return &udpPath{lane: o.lanes[int(o.next.Add(1))%len(o.lanes)], to: to, report: rtcp.SenderReport{SSRC: ssrc}}
 }
 
 // write sends packets under the viewer's own header, numbered on from seq.
