@@ -5,6 +5,7 @@ linters:
   default: standard
   enable:
     - copyloopvar
+    - depguard
     - errorlint
     - gocritic
     - intrange
@@ -17,6 +18,50 @@ linters:
     - unparam
     - usetesting
   settings:
+    # Imports point down the table in docs/architecture.md.
+    depguard:
+      rules:
+        transport:
+          files: ["**/transport/**", "**/jitter/**", "**/sketch/**", "!$test"]
+          list-mode: lax
+          allow: [isc/transport, isc/internal/clock, isc/internal/ring, isc/internal/safetext]
+          deny:
+            - {pkg: isc/, desc: the lowest layers use only each other and small helpers}
+        services:
+          files: ["**/services/**", "!$test"]
+          list-mode: lax
+          allow: [isc/services/filexfer/internal, isc/services/imageedit/internal]
+          deny:
+            - {pkg: isc/services, desc: a service knows no other service}
+            - {pkg: isc/ui, desc: a service knows no screen}
+            - {pkg: net$, desc: a service knows no socket}
+        below-the-call:
+          files:
+            - "$all"
+            - "!$test"
+            - "!**/cmd/**"
+            - "!**/bench/**"
+            - "!**/internal/{ui,headless,demo,doctor,lobby}/**"
+          list-mode: lax
+          deny:
+            - {pkg: isc/internal/call$, desc: only the fronts and the lobby use a call}
+            - {pkg: isc/internal/ui, desc: imports point down}
+            - {pkg: isc/internal/headless, desc: imports point down}
+            - {pkg: isc/internal/demo, desc: imports point down}
+            - {pkg: isc/internal/lobby, desc: imports point down}
+        fronts:
+          files: ["**/internal/ui/**", "**/internal/headless/**", "**/ui/graphics/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: net$, desc: a front does not know the network}
+            - {pkg: isc/internal/udp, desc: a front does not know the network}
+            - {pkg: isc/transport/, desc: a front does not know the network}
+        product:
+          files: ["$all", "!$test", "!**/bench/**"]
+          list-mode: lax
+          deny:
+            - {pkg: isc/bench, desc: the product does not use its benchmarks}
+            - {pkg: isc/internal/testenv, desc: it is for tests}
     nolintlint:
       require-explanation: true
       require-specific: true
