@@ -11,12 +11,16 @@ import (
 
 type castCommand struct {
 	Interface string     `help:"The network to send on, such as eth0. The default is the system's choice." placeholder:"NAME"`
-	Buffer    bufferFlag `default:"1000" help:"How long a lost packet can be repaired, in ms. A watcher gains nothing from a longer buffer." placeholder:"MS"`
+	Buffer    bufferFlag `config:"own" default:"1000" help:"How long a lost packet can be repaired, in ms. A watcher gains nothing from a longer buffer." placeholder:"MS"`
 	outletFlags
 	callFlags
 }
 
 func (*castCommand) Help() string { return "Example: isc cast --camera screen" }
+
+func (*castCommand) idleFlags() []string {
+	return []string{"speaker", "volume", "echo-cancel", "fec", "jitter", "video-out", "accept-files", "downloads", "no-offload"}
+}
 
 func (c *castCommand) Run(ctx context.Context) error {
 	return c.attend(ctx, func() (*call.Call, error) {
@@ -31,12 +35,16 @@ func (c *castCommand) Run(ctx context.Context) error {
 type watchCommand struct {
 	Invite    []string   `arg:"" optional:"" help:"The sender's invite. Leave it out to be asked."`
 	Interface string     `help:"The network to listen on, such as eth0. The default is the system's choice." placeholder:"NAME"`
-	Buffer    bufferFlag `default:"300" help:"The delay in which lost packets are repaired, in ms. With 0 none is." placeholder:"MS"`
+	Buffer    bufferFlag `config:"own" default:"300" help:"The delay in which lost packets are repaired, in ms. With 0 none is." placeholder:"MS"`
 	callFlags
 }
 
 func (*watchCommand) Help() string {
 	return "Example: isc watch isc://239.255.7.2:7702/SECRET --buffer 500"
+}
+
+func (*watchCommand) idleFlags() []string {
+	return []string{"name", "mic", "camera", "mute", "push-to-talk", "echo-cancel", "denoise", "auto-gain", "fec", "accept-files", "downloads", "no-offload"}
 }
 
 func (w *watchCommand) Run(ctx context.Context) error {

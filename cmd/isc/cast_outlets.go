@@ -24,9 +24,9 @@ const (
 
 // outletFlags choose where else a cast goes.
 type outletFlags struct {
-	Open    bool   `help:"Send plain RTP that any player can open, in place of the encrypted stream. Needs --sdp."`
-	SDP     string `name:"sdp" help:"Where to write the open stream's description, for players." placeholder:"FILE.sdp"`
-	Publish string `help:"Also push the cast to a media server." placeholder:"rtsp://..."`
+	Open    bool   `config:"-" help:"Send plain RTP that any player can open, in place of the encrypted stream. Needs --sdp."`
+	SDP     string `config:"-" name:"sdp" help:"Where to write the open stream's description, for players." placeholder:"FILE.sdp"`
+	Publish string `config:"own" help:"Also push the cast to a media server." placeholder:"rtsp://..."`
 }
 
 func (f outletFlags) check(video, voice bool) error {

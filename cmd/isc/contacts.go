@@ -13,7 +13,11 @@ type contactsCommand struct {
 	Accept acceptContact `cmd:"" help:"Trust a contact's new key, after comparing the safety words."`
 }
 
+func (contactsCommand) Help() string { return "Example: isc contacts forget Ada" }
+
 type listContacts struct{}
+
+func (listContacts) Help() string { return "Example: isc contacts list" }
 
 func (listContacts) Run() error {
 	store, err := openStore()
@@ -42,6 +46,8 @@ type forgetContact struct {
 	Name []string `arg:"" help:"The contact."`
 }
 
+func (*forgetContact) Help() string { return "Example: isc contacts forget Ada" }
+
 func (f *forgetContact) Run() error {
 	store, err := openStore()
 	if err != nil {
@@ -58,6 +64,8 @@ type acceptContact struct {
 	Name []string `arg:"" help:"The contact."`
 	Keep bool     `help:"Go on trusting the old key too: for a second machine, or two people with one name."`
 }
+
+func (*acceptContact) Help() string { return "Example: isc contacts accept Ada --keep" }
 
 func (a *acceptContact) Run() error {
 	store, err := openStore()

@@ -14,7 +14,7 @@ import (
 const checkTime = 10 * time.Second
 
 type demoCommand struct {
-	Loss float64 `help:"Lose this share of packets each way, to watch repair." placeholder:"PERCENT"`
+	Loss float64 `config:"-" help:"Lose this share of packets each way, to watch repair." placeholder:"PERCENT"`
 	callFlags
 }
 

@@ -50,8 +50,8 @@ type callFlags struct {
 	Mic         string       `help:"A microphone from 'isc devices', an audio file, or none." placeholder:"SOURCE"`
 	Speaker     string       `help:"A speaker from 'isc devices', FILE.wav, or none." placeholder:"SINK"`
 	Camera      string       `help:"A camera from 'isc devices' (name, label or number), screen, a video file, FILE.y4m, test, or none." placeholder:"SOURCE"`
-	VideoOut    string       `help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
-	Record      string       `help:"Record sound and pictures. Everyone in a call is told." placeholder:"FILE.mp4"`
+	VideoOut    string       `config:"-" help:"Write the pictures received to a file or pipe." placeholder:"FILE.y4m"`
+	Record      string       `config:"-" help:"Record sound and pictures. Everyone in a call is told." placeholder:"FILE.mp4"`
 	VideoSize   sizeFlag     `help:"The picture size to ask for. The default is the pane's, or 640x360 without one." placeholder:"WxH"`
 	Graphics    graphicsFlag `help:"How to draw pictures: auto, kitty, sixel, iterm, blocks or ascii." placeholder:"MODE"`
 	Services    servicesFlag `help:"The services to start with: any of voice,video,whiteboard,text,image,files. The default is all." placeholder:"LIST"`

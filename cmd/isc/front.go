@@ -41,8 +41,8 @@ func (f *callFlags) attend(ctx context.Context, start func() (*call.Call, error)
 
 // guarded runs a screen, with stray output sent to the log and the terminal restored after a crash.
 func guarded(screen func() error) error {
-	log := openLog()
-	defer log.Close()
+	log, done := logs.forScreen()
+	defer done()
 	release, err := terminal.Guard(log)
 	if err != nil {
 		return err

@@ -8,7 +8,7 @@ import (
 )
 
 type hostCommand struct {
-	Listen listenFlag `help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
+	Listen listenFlag `config:"own" help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
 	callFlags
 	natFlags
 }

@@ -2,15 +2,10 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"io"
 	"net/netip"
-	"os"
-	"strings"
 
 	"isc/internal/call"
-	"isc/internal/invite"
 	"isc/internal/udp"
 )
 
@@ -41,39 +36,4 @@ func (j *joinCommand) Run(ctx context.Context) error {
 		}
 		return call.Join(ctx, conn, inv, options)
 	})
-}
-
-// readInvite takes the invite from the arguments, among which a shell may have
-// split it, or else from the first line of standard input.
-func readInvite(ctx context.Context, args []string, prompt bool) (invite.Invite, error) {
-	text := strings.Join(args, "")
-	if len(args) == 0 {
-		if prompt {
-			fmt.Print("Paste the invite: ")
-		}
-		typed := make(chan string, 1)
-		go func() { typed <- readLine(os.Stdin) }()
-		select {
-		case text = <-typed:
-		case <-ctx.Done():
-			return invite.Invite{}, errors.New("interrupted")
-		}
-	}
-	inv, err := invite.Parse(text)
-	if err != nil {
-		return inv, usageError{err}
-	}
-	return inv, nil
-}
-
-// readLine reads no further than the line, since the rest belongs to the call.
-func readLine(r io.Reader) string {
-	const longest = 4096
-	var line []byte
-	for b := []byte{0}; len(line) < longest; line = append(line, b[0]) {
-		if _, err := io.ReadFull(r, b); err != nil || b[0] == '\n' {
-			break
-		}
-	}
-	return string(line)
 }

@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/signal"
 	"reflect"
+	"slices"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -22,6 +23,8 @@ const (
 )
 
 type commandLine struct {
+	globalFlags
+
 	Start    startCommand    `cmd:"" default:"withargs" help:"See who is nearby, and make and take calls. Plain 'isc' does this."`
 	Call     callCommand     `cmd:"" help:"Ring somebody on this network by name."`
 	Demo     demoCommand     `cmd:"" help:"Call a built-in partner over loopback. Needs no device."`
@@ -34,7 +37,13 @@ type commandLine struct {
 	Cast     castCommand     `cmd:"" help:"Send voice and video to many on the LAN."`
 	Watch    watchCommand    `cmd:"" help:"Watch a cast."`
 	Devices  devicesCommand  `cmd:"" help:"List microphones, speakers and cameras."`
+	Doctor   doctorCommand   `cmd:"" help:"Try the devices, the terminal and the network, and say what to fix."`
+	Settings configCommand   `cmd:"" name:"config" help:"Print the settings in force, and where each comes from."`
 	Version  versionCommand  `cmd:"" help:"Print the version."`
+
+	Manual     manualCommand     `cmd:"" help:"Print the man page."`
+	Completion completionCommand `cmd:"" help:"Print the completion script for a shell."`
+	Complete   completeCommand   `cmd:"" hidden:"" help:"Answer a completion script."`
 }
 
 // A usageError is the user's slip rather than a failure.
@@ -43,6 +52,29 @@ type usageError struct{ error }
 func main() {
 	terminal.Init()
 	os.Exit(run(os.Args[1:]))
+}
+
+const description = `Talk, see each other, share a screen, chat, draw, edit images and send files, peer to peer, in the terminal. ` +
+	`Call one person or a group, record the call, cast to a LAN, or serve cameras over RTSP.
+
+Example: isc host, and on another machine isc join INVITE`
+
+func newParser(ctx context.Context, line *commandLine) *kong.Kong {
+	parser := kong.Must(line,
+		kong.Name("isc"),
+		kong.Description(description),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.Bind(&line.globalFlags),
+	)
+	for _, command := range parser.Model.Children {
+		if c, ok := reflect.TypeAssert[interface{ idleFlags() []string }](command.Target.Addr()); ok {
+			for _, flag := range command.Flags { // still accepted, so that scripts can share their flags
+				flag.Hidden = flag.Hidden || slices.Contains(c.idleFlags(), flag.Name)
+			}
+		}
+	}
+	return parser
 }
 
 func execute(command *kong.Context) error {
@@ -62,18 +94,21 @@ func run(args []string) int {
 	if len(args) == 0 && !hasTerminal() {
 		args = []string{"--help"}
 	}
-	parser := kong.Must(&commandLine{},
-		kong.Name("isc"),
-		kong.Description("Talk, see each other, chat and send files, peer to peer, in the terminal.\n\nExample: isc host, and on another machine isc join INVITE"),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
-		kong.BindTo(ctx, (*context.Context)(nil)),
-	)
-	command, err := parser.Parse(args)
+	var line commandLine
+	command, err := newParser(ctx, &line).Parse(args)
 	if err != nil {
-		fmt.Fprintf(os.Stderr, "isc: %v\nRun with --help for the usage.\n", err)
+		fmt.Fprintln(os.Stderr, "isc:", err)
+		if !errors.As(err, &settingsError{}) {
+			fmt.Fprintln(os.Stderr, "Run with --help for the usage.")
+		}
 		return badUsage
 	}
-	if err = execute(command); err == nil {
+	finish, err := logs.open(line.Log, command)
+	if err == nil {
+		err = execute(command)
+		finish(err)
+	}
+	if err == nil {
 		return 0
 	}
 	fmt.Fprintln(os.Stderr, "isc:", err)

@@ -13,7 +13,7 @@ import (
 type natFlags struct {
 	Internet bool     `group:"Through NAT" help:"Learn your public address from stun.cloudflare.com."`
 	STUN     []string `group:"Through NAT" name:"stun" help:"Learn it from this server. A second one tells the kind of NAT for sure." placeholder:"HOST[:PORT]"`
-	TURN     string   `group:"Through NAT" name:"turn" env:"ISC_TURN" help:"Relay through this server if there is no direct path." placeholder:"USER:PASSWORD@HOST[:PORT]"`
+	TURN     string   `group:"Through NAT" name:"turn" help:"Relay through this server if there is no direct path. The variable ISC_TURN keeps it out of ps." placeholder:"USER:PASSWORD@HOST[:PORT]"`
 }
 
 // withServers adds the servers to options, and a way to show a guest's reply.

@@ -19,14 +19,25 @@ import (
 
 type serveCommand struct {
 	Sources  []string `arg:"" name:"name=source" sep:"none" help:"A name for the URL, and an rtsp:// camera, a video file, 'camera', a camera's name, 'screen' or 'test'."`
-	Listen   string   `placeholder:"ADDR:PORT" default:"127.0.0.1:8554" help:"Where viewers connect. The default, 127.0.0.1:8554, admits this machine only; :8554 admits everyone."`
-	User     string   `env:"ISC_SERVE_USER" help:"Require this user name of viewers."`
-	Password string   `env:"ISC_SERVE_PASSWORD" help:"Require this password. The variable keeps it out of ps."`
-	Publish  string   `placeholder:"rtsp://..." help:"Also push to a media server: one source to this URL, several to URL/NAME."`
+	Listen   string   `config:"own" placeholder:"ADDR:PORT" default:"127.0.0.1:8554" help:"Where viewers connect. The default, 127.0.0.1:8554, admits this machine only; :8554 admits everyone."`
+	User     string   `config:"own" help:"Require this user name of viewers."`
+	Password string   `config:"own" help:"Require this password. The variable ISC_SERVE_PASSWORD keeps it out of ps."`
+	Publish  string   `config:"own" placeholder:"rtsp://..." help:"Also push to a media server: one source to this URL, several to URL/NAME."`
 	NoCache  bool     `help:"Make new viewers wait for the next key frame instead of starting from the last."`
 	Headless bool     `help:"Print JSON Lines on stdout."`
 
 	printing sync.Mutex
+}
+
+func (*serveCommand) Help() string {
+	return "Example: isc serve door=rtsp://camera/stream film=film.mp4"
+}
+
+func checkServeAddress(text string) error {
+	if _, _, err := net.SplitHostPort(text); err != nil {
+		return fmt.Errorf("%w; write ADDR:PORT, as in 127.0.0.1:8554", err)
+	}
+	return nil
 }
 
 var namedSource = regexp.MustCompile(`^(\w[\w.-]*(?:/\w[\w.-]*)*)=(.+)$`)
@@ -55,8 +66,8 @@ func (c *serveCommand) Run(ctx context.Context) error {
 	if (c.User == "") != (c.Password == "") {
 		return usageError{errors.New("a user and a password go together; give both --user and --password, or neither")}
 	}
-	if _, _, err := net.SplitHostPort(c.Listen); err != nil {
-		return usageError{fmt.Errorf("--listen: %w; write ADDR:PORT, as in 127.0.0.1:8554", err)}
+	if err := checkServeAddress(c.Listen); err != nil {
+		return usageError{fmt.Errorf("--listen: %w", err)}
 	}
 	if c.Publish != "" {
 		if err := rtsp.Check(c.Publish); err != nil {

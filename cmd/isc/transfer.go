@@ -15,7 +15,7 @@ import (
 
 type sendCommand struct {
 	Paths  []string   `arg:"" name:"path" help:"Files and folders."`
-	Listen listenFlag `help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
+	Listen listenFlag `config:"own" help:"Use and advertise only this address. The default is every address, on port 7700 if it is free." placeholder:"ADDR:PORT"`
 	linkFlags
 	natFlags
 }

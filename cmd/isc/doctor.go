@@ -1,0 +1,27 @@
+package main
+
+import (
+	"context"
+	"os"
+
+	"isc/internal/doctor"
+)
+
+type doctorCommand struct {
+	Mic       string       `help:"The microphone to try, or none." placeholder:"SOURCE"`
+	Speaker   string       `help:"The speaker to try, or none." placeholder:"SINK"`
+	Camera    string       `help:"The camera to try, or none." placeholder:"SOURCE"`
+	Graphics  graphicsFlag `help:"How to draw the test picture: auto, kitty, sixel, iterm, blocks or ascii." placeholder:"MODE"`
+	Interface string       `help:"The network to try multicast on, such as eth0." placeholder:"NAME"`
+}
+
+func (*doctorCommand) Help() string {
+	return "It listens for three seconds and plays a tone. Nothing leaves this machine.\n\nExample: isc doctor --graphics sixel"
+}
+
+func (d *doctorCommand) Run(ctx context.Context) error {
+	return doctor.Run(ctx, doctor.Options{
+		Mic: d.Mic, Speaker: d.Speaker, Camera: d.Camera, Interface: d.Interface, Graphics: d.Graphics.mode,
+		Terminal: hasTerminal(), Out: os.Stdout,
+	})
+}

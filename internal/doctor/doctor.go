@@ -1,0 +1,80 @@
+// Package doctor tries what a call needs of this machine, and says how to mend
+// what is amiss. Nothing that it sends leaves the machine.
+package doctor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"isc/ui/graphics"
+)
+
+// Options name what to try, as the flags of a call do.
+type Options struct {
+	Mic, Speaker, Camera, Interface string
+	Graphics                        graphics.Mode
+	// Terminal says that standard input and Out are one, for the meter and the picture.
+	Terminal bool
+	Out      io.Writer
+}
+
+// A check returns what it found, or an error that reads "what happened; what to do".
+type check struct {
+	name string
+	run  func(context.Context) (string, error)
+}
+
+// skipped is why a check was not made.
+type skipped string
+
+func (s skipped) Error() string { return string(s) }
+
+const (
+	none              = "none"
+	errNone   skipped = "set to none"
+	rowFormat         = "%-5s %-15s %s"
+)
+
+// Run prints a finding for each check. It fails only if it is interrupted.
+func Run(ctx context.Context, o Options) error {
+	return report(ctx, o.Out, []check{
+		{"Microphone", o.microphone},
+		{"Speaker", o.speaker},
+		{"Camera", o.camera},
+		{"Graphics", o.graphics},
+		{"ffmpeg", ffmpegVersion},
+		{"Socket buffers", socketBuffers},
+		{"Multicast", o.multicast},
+	})
+}
+
+func report(ctx context.Context, out io.Writer, checks []check) error {
+	row := func(verdict, name, text string) { fmt.Fprintf(out, rowFormat+"\n", verdict, name, text) }
+	faults := 0
+	for _, c := range checks {
+		found, err := c.run(ctx)
+		switch {
+		case ctx.Err() != nil:
+			return errors.New("interrupted")
+		case err == nil:
+			row("ok", c.name, found)
+		case errors.As(err, new(skipped)):
+			row("skip", c.name, err.Error())
+		default:
+			faults++
+			cause, remedy, ok := strings.Cut(err.Error(), "; ")
+			if row("FIX", c.name, cause); ok {
+				row("", "", "-> "+remedy)
+			}
+		}
+	}
+	if faults == 0 {
+		fmt.Fprintln(out, "\nNothing to fix.")
+	} else {
+		fmt.Fprintf(out, "\n%d to fix. A call goes on without whatever is missing.\n", faults)
+	}
+	return nil
+}
