@@ -25,6 +25,8 @@ const (
 	viewerWindow = 32
 	// maxLag is how long a picture may wait for a viewer, who otherwise starts again at the next key frame.
 	maxLag = 2500 * time.Millisecond
+	// maxQueueBytes bounds the pictures of one source that wait for a viewer, with the same result.
+	maxQueueBytes = 4 << 20
 	// A key frame costs every viewer, so one who cannot keep up gets them seldom.
 	keyEvery, slowKeyEvery = 500 * time.Millisecond, 4 * time.Second
 )
@@ -43,13 +45,23 @@ type viewer struct {
 	waiting bool // for a key frame
 	slow    bool // it has fallen behind before
 	queue   []queued
+	bytes   int // in queue
 	flying  int
 	guard   parity.Guard
 }
 
 type queued struct {
 	*gop.Unit
-	at time.Time
+	at    time.Time
+	bytes int
+}
+
+func (w *viewer) push(now time.Time, u *gop.Unit) {
+	q := queued{Unit: u, at: now}
+	for _, packet := range u.Packets {
+		q.bytes += len(packet)
+	}
+	w.queue, w.bytes = append(w.queue, q), w.bytes+q.bytes
 }
 
 func (f *feed) reset(from transport.Participant) {
@@ -109,7 +121,7 @@ func (f *feed) serve(now time.Time, u *gop.Unit, audience []*peer, served *peer)
 		case u.Key && (w.waiting || len(w.queue) > 0):
 			w.restart(now, f.cache.Group())
 		case !w.waiting:
-			w.queue = append(w.queue, queued{u, now})
+			w.push(now, u)
 		}
 		f.viewers[p] = w
 		if f.pump(now, p, w); w.waiting && w.slow {
@@ -122,16 +134,16 @@ func (f *feed) serve(now time.Time, u *gop.Unit, audience []*peer, served *peer)
 }
 
 func (w *viewer) restart(now time.Time, group []*gop.Unit) {
-	w.queue, w.waiting = nil, group == nil
+	w.queue, w.bytes, w.waiting = nil, 0, group == nil
 	for _, u := range group {
-		w.queue = append(w.queue, queued{u, now})
+		w.push(now, u)
 	}
 }
 
-func (w *viewer) fallBehind() { w.queue, w.waiting, w.slow = nil, true, true }
+func (w *viewer) fallBehind() { w.queue, w.bytes, w.waiting, w.slow = nil, 0, true, true }
 
 func (f *feed) pump(now time.Time, p *peer, w *viewer) {
-	if len(w.queue) > 0 && (now.Sub(w.queue[0].at) > maxLag || len(w.queue) > 2*maxGroupUnits) {
+	if len(w.queue) > 0 && (now.Sub(w.queue[0].at) > maxLag || len(w.queue) > 2*maxGroupUnits || w.bytes > maxQueueBytes) {
 		w.fallBehind()
 	}
 	for len(w.queue) > 0 && w.flying < viewerWindow {
@@ -143,7 +155,8 @@ func (f *feed) pump(now time.Time, p *peer, w *viewer) {
 		if errors.Is(err, ripx.ErrFull) {
 			return
 		}
-		if w.queue = w.queue[1:]; err == nil {
+		w.queue[0] = queued{}
+		if w.queue, w.bytes = w.queue[1:], w.bytes-u.bytes; err == nil {
 			w.flying++
 		}
 	}

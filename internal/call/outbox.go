@@ -9,14 +9,16 @@ import (
 
 	"isc/internal/ring"
 	"isc/transport"
-	"isc/transport/ripx"
 )
 
 const (
 	// An outbox is behind past this many bytes, and this side's services are told to wait.
 	outboxBehind = 1 << 20
-	// Past this many the peer is dropped. What a host forwards cannot wait, or one
-	// slow guest would hold up the rest, and cannot be left out either.
+	// A guest with this many in it waits, unless nothing has left it for outboxPatience.
+	outboxShare    = 4 << 20
+	outboxPatience = 10 * time.Second
+	// Past this many the peer is dropped. What a host forwards cannot wait for ever,
+	// or one stuck guest would hold up the rest, and cannot be left out either.
 	outboxLimit = 32 << 20
 	letterCost  = 64 // bytes, besides its own
 )
@@ -26,6 +28,8 @@ type outbox struct {
 	mu      sync.Mutex
 	letters ring.Queue[letter]
 	bytes   int
+	shares  [transport.Everyone]int // of bytes, by origin
+	movedAt time.Time
 }
 
 type letter struct {
@@ -61,11 +65,13 @@ func (p *peer) post(route transport.Route, message []byte) {
 		return
 	}
 	o.letters.Push(letter{route, message})
+	o.shares[route.From] += len(message) + letterCost
 	if o.bytes += len(message) + letterCost; o.bytes > outboxLimit {
 		slog.Warn("dropping a peer that is too far behind", "id", p.id)
 		go p.link.Close()
 	}
 	if o.letters.Len() == 1 {
+		o.movedAt = time.Now()
 		go p.empty(o)
 	}
 }
@@ -79,17 +85,24 @@ func (p *peer) empty(o *outbox) {
 		o.mu.Unlock()
 		_ = p.link.SendMessage(context.Background(), next.route, next.message)
 		o.mu.Lock()
-		o.bytes -= len(o.letters.Pop().message) + letterCost
+		cost := len(o.letters.Pop().message) + letterCost
+		o.shares[next.route.From] -= cost
+		o.bytes, o.movedAt = o.bytes-cost, time.Now()
 	}
 }
 
-// relayBatch forwards part of a file or an image. It holds the batch until the
-// far guest has it, so TSTOP passes that guest's pace back to the sender.
-func (p *peer) relayBatch(route transport.Route, packets [][]byte, release func()) {
-	err := p.link.SendBatch(route, ripx.Batch{Packets: packets, Done: func(ripx.Outcome) { release() }})
-	if errors.Is(err, ripx.ErrFull) {
-		time.AfterFunc(20*time.Millisecond, func() { p.relayBatch(route, packets, release) })
-	} else if err != nil {
-		release()
+// awaitOnward slows a guest who sends faster than another can take it, so that
+// the other is not the one who gets dropped.
+func (p *peer) awaitOnward(v *view, route transport.Route) {
+	for next := range v.onward(route) {
+		for next.outboxes[route.Media].crowdedBy(route.From) && p.link.Err() == nil {
+			time.Sleep(retryEvery)
+		}
 	}
+}
+
+func (o *outbox) crowdedBy(who transport.Participant) bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.shares[who] > outboxShare && time.Since(o.movedAt) < outboxPatience
 }

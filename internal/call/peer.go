@@ -14,6 +14,10 @@ import (
 // lostAfter is the silence, several keep-alives long, after which a peer is shown as lost.
 const lostAfter = 2500 * time.Millisecond
 
+// Each control message from a guest goes on to everyone, so after a burst of
+// controlBurst the host reads one every controlEvery.
+const controlBurst, controlEvery = 100, 50 * time.Millisecond
+
 // A peer is a link and what arrives on it.
 type peer struct {
 	call *Call
@@ -22,6 +26,7 @@ type peer struct {
 	told []byte // the last control message sent; guarded by Call.telling
 
 	outboxes [transport.Video + 1]outbox
+	relays   [transport.Video + 1]relay
 }
 
 func newPeer(c *Call, link *transport.Link, id transport.Participant) *peer {
@@ -50,6 +55,10 @@ func (p *peer) watch() {
 			return
 		case <-tick.C:
 		}
+		if p.stuck() {
+			slog.Warn("dropping a peer that takes nothing of what others send it", "id", p.id)
+			p.link.Close()
+		}
 		if silent := p.link.Stats().Silence > lostAfter; silent != lost {
 			lost = silent
 			c.update(func() {
@@ -63,6 +72,7 @@ func (p *peer) watch() {
 
 func (p *peer) readControl() {
 	c := p.call
+	var turn time.Time // of the next message
 	for {
 		m, err := receiveControl(context.Background(), p.link)
 		switch {
@@ -76,8 +86,19 @@ func (p *peer) readControl() {
 			c.update(func() { c.takeRoster(m) })
 		case p.id != transport.Host && m.Member != nil:
 			c.update(func() { c.takeMember(p, *m.Member) })
+			turn = p.awaitTurn(turn)
 		}
 	}
+}
+
+func (p *peer) awaitTurn(turn time.Time) (next time.Time) {
+	if earliest := time.Now().Add(-controlBurst * controlEvery); turn.Before(earliest) {
+		turn = earliest
+	}
+	if p.link.Err() == nil {
+		time.Sleep(time.Until(turn))
+	}
+	return turn.Add(controlEvery)
 }
 
 // tell sends a control message unless it repeats the last.
@@ -99,6 +120,7 @@ func (p *peer) readMessages(media transport.Media, deliver func(transport.Partic
 		if v.post(route, message); forUs {
 			deliver(route.From, message)
 		}
+		p.awaitOnward(v, route)
 	}
 }
 

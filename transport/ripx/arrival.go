@@ -13,6 +13,8 @@ type Arrival struct {
 	data   []byte  // the packets, in order of arrival
 	places []place // where each lies in data
 	parity []shard
+
+	inherited int // bytes of buffers that came from the pool
 }
 
 type shard struct {
@@ -27,17 +29,19 @@ type place struct {
 
 var arrivals = sync.Pool{New: func() any { return &Arrival{data: []byte{}} }}
 
-func newArrival(total int) *Arrival {
+// newArrival takes over at most so many bytes of used buffers.
+func newArrival(total, allowance int) *Arrival {
 	a := arrivals.Get().(*Arrival)
+	if a.inherited = cap(a.data) + cap(a.places)*packetCost; a.inherited > allowance {
+		a = &Arrival{data: []byte{}}
+	}
 	a.data, a.parity = a.data[:0], a.parity[:0]
 	a.places = slices.Grow(a.places[:0], total)[:total]
 	clear(a.places)
 	return a
 }
 
-func (a *Arrival) recycle() { arrivals.Put(a) }
-
-func (a *Arrival) cost() int { return len(a.data) + len(a.places)*packetCost }
+func (a *Arrival) cost() int { return batchCost + len(a.data) + len(a.places)*packetCost }
 
 // add stores a packet or parity, and reports whether it was a packet that was missing.
 func (a *Arrival) add(seq int, packet []byte) bool {

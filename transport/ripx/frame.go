@@ -45,6 +45,8 @@ const (
 	maxBatches = 1024
 	// packetCost is what a packet counts against a window besides its bytes.
 	packetCost = 32
+	// batchCost is what a batch counts against a receiver's buffers besides its packets.
+	batchCost = 256
 )
 
 var be = binary.BigEndian

@@ -18,6 +18,8 @@ const (
 type Receiver struct {
 	capacity, lowMark int // bytes
 	gathering, held   int // bytes in batches not yet accepted, and not yet released
+	// inherited is kept within capacity too, or each tiny batch could sit on the buffer of a huge one.
+	inherited int
 
 	floor   uint32 // the sender has finished with every batch before this
 	batches map[uint32]*incoming
@@ -97,11 +99,12 @@ func (r *Receiver) batch(id uint32, total int) *incoming {
 		}
 		return b
 	}
-	if before(id, r.floor) || total == 0 || total > MaxPackets || r.free() < total*packetCost {
+	if before(id, r.floor) || total == 0 || total > MaxPackets || r.free() < batchCost+total*packetCost {
 		return nil
 	}
 	r.raiseFloor(id - maxBatches + 1)
-	b := &incoming{Arrival: newArrival(total), missing: total}
+	b := &incoming{Arrival: newArrival(total, r.capacity-r.inherited), missing: total}
+	r.inherited += b.inherited
 	r.batches[id] = b
 	r.gathering += b.cost()
 	return b
@@ -114,7 +117,7 @@ func (r *Receiver) raiseFloor(floor uint32) {
 	for i := range min(floor-r.floor, maxBatches) {
 		if b := r.batches[r.floor+i]; b != nil && b.Arrival != nil {
 			r.gathering -= b.cost()
-			b.recycle()
+			r.recycle(b.Arrival)
 		}
 		delete(r.batches, r.floor+i)
 	}
@@ -133,7 +136,12 @@ func (r *Receiver) free() int { return r.capacity - r.gathering - r.held }
 // Release frees the buffers of a batch that Receive returned.
 func (r *Receiver) Release(a *Arrival) {
 	r.held -= a.cost()
-	a.recycle()
+	r.recycle(a)
+}
+
+func (r *Receiver) recycle(a *Arrival) {
+	r.inherited -= a.inherited
+	arrivals.Put(a)
 }
 
 // NextSignal returns an ACK, a NAK or a TSTOP, if one is due and fits in buf.
