@@ -3,16 +3,28 @@ package main
 import (
 	"fmt"
 	"runtime"
+	"runtime/debug"
 )
 
 // version is set by the Makefile.
-var version = "devel"
+var version string
+
+// buildVersion falls back on what the go command recorded of the checkout.
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "devel"
+}
 
 type versionCommand struct{}
 
 func (versionCommand) Help() string { return "Example: isc version" }
 
 func (versionCommand) Run() error {
-	_, err := fmt.Printf("isc %s (%s, %s/%s)\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	_, err := fmt.Printf("isc %s (%s, %s/%s)\n", buildVersion(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return err
 }
