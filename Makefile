@@ -1,7 +1,10 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
+PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
+FUZZTIME ?= 2m
+BENCHES = voice parity echo transfer video graphics group connect serve soak
 LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
-.PHONY: build demo test lint clean
+.PHONY: build demo install uninstall package test lint fuzz bench clean
 
 build:
 	@scripts/deps build
@@ -10,6 +13,15 @@ build:
 demo: build
 	bin/isc demo
 
+install: build
+	@DESTDIR="$(DESTDIR)" scripts/install add "$(PREFIX)"
+
+uninstall:
+	@DESTDIR="$(DESTDIR)" scripts/install remove "$(PREFIX)"
+
+package: build
+	@scripts/package "$(VERSION)"
+
 test: lint
 	go test -race -timeout 12m ./...
 
@@ -17,7 +29,16 @@ lint:
 	@scripts/deps test
 	go build ./...
 	go vet ./...
+	scripts/crossvet darwin windows
 	$(LINT) run ./...
+
+fuzz:
+	@scripts/deps test
+	@scripts/fuzz $(FUZZTIME)
+
+bench: build
+	@scripts/deps bench
+	@set -e; for name in $(BENCHES); do echo "== $$name"; go run ./bench/$$name; done
 
 clean:
 	rm -rf bin dist

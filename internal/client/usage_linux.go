@@ -8,12 +8,6 @@ import (
 	"time"
 )
 
-// Usage is what a process has taken of the machine.
-type Usage struct {
-	CPU    time.Duration // user and system, so far
-	Memory int           // bytes resident now
-}
-
 // Usage reads the process's own figures, without those of its children.
 func (c *Client) Usage() (Usage, error) {
 	const tick, userTime, systemTime, residentPages = 10 * time.Millisecond, 11, 12, 21 // fields after the name; see proc_pid_stat(5)
