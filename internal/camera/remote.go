@@ -116,10 +116,11 @@ func (r *remote) connect(ctx context.Context) error {
 func (r *remote) pull(ctx context.Context, pictures chan<- rtsp.Picture) error {
 	var (
 		assembler rtsp.Assembler
+		primer    rtsp.Primer
 		skipping  bool
 	)
-	return rtsp.Pull(ctx, r.url, func(p rtsp.Params) { assembler.Params = p }, func(p *rtp.Packet) {
-		if pic, ok := assembler.Add(p); ok && (pic.Key || !skipping) {
+	offer := func(whole rtsp.Picture) {
+		if pic, ok := primer.Prime(whole); ok && (pic.Key || !skipping) {
 			select {
 			case pictures <- pic:
 				skipping = false
@@ -127,7 +128,8 @@ func (r *remote) pull(ctx context.Context, pictures chan<- rtsp.Picture) error {
 				skipping = true
 			}
 		}
-	})
+	}
+	return rtsp.Pull(ctx, r.url, func(p rtsp.Params) { primer.Params = p }, func(p *rtp.Packet) { assembler.Add(p, offer) })
 }
 
 func feed(in io.WriteCloser, pictures <-chan rtsp.Picture) {

@@ -1,6 +1,8 @@
 package rtsp
 
 import (
+	"bytes"
+	"errors"
 	"slices"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
@@ -8,71 +10,64 @@ import (
 	"github.com/pion/rtp"
 )
 
-// A Picture is one H.264 access unit.
+// A Picture is one H.264 access unit, or parameter sets alone.
 type Picture struct {
-	Units     [][]byte // NAL units; a key picture's begin with the SPS and PPS
+	Units     [][]byte // NAL units, none empty
 	Timestamp uint32   // 90 kHz
-	Key       bool     // decoding can start here
+	AfterLoss bool     // something before it was discarded
+	Key       bool     // set by a Primer: decoding can start here, and Units begin with the SPS and PPS
 }
 
-// An Assembler joins RTP packets into pictures, from the first key picture on.
-// The zero value is ready, and learns its Params from the stream.
+// An Assembler gathers RTP packets into whole pictures, and discards any with a
+// part missing. The zero value is ready.
 type Assembler struct {
-	Params
-
-	decoder   *rtph264.Decoder
-	timestamp uint32 // of the picture in hand
-	open      bool   // there is a picture in hand
-	started   bool
+	decoder rtph264.Decoder
+	picture Picture
+	size    int
+	started bool
+	next    uint16 // the sequence number due
+	broken  bool   // this picture has lost a part
+	sent    bool   // this picture has been delivered
+	sloppy  bool   // the camera sets the marker in mid-picture, so only a new timestamp ends one
 }
 
-// Add takes the next packet, whose payload it keeps, and returns a picture if
-// that completes one.
-func (a *Assembler) Add(p *rtp.Packet) (Picture, bool) {
-	if a.decoder == nil {
-		a.decoder = &rtph264.Decoder{PacketizationMode: 1}
-		_ = a.decoder.Init() // fails only for another mode
+// Add copies the next packet, and delivers the pictures that it completes.
+func (a *Assembler) Add(p *rtp.Packet, deliver func(Picture)) {
+	lost := a.started && p.SequenceNumber != a.next
+	a.broken = a.broken || lost && !a.sent
+	if !a.started || p.Timestamp != a.picture.Timestamp {
+		a.flush(deliver)
+		a.picture.Timestamp, a.broken, a.sent = p.Timestamp, lost, false
 	}
-	// From a camera that sets no marker, it is the next picture that ends this one.
-	pic := Picture{Timestamp: p.Timestamp}
-	if a.open {
-		pic.Timestamp = a.timestamp
+	a.started, a.next = true, p.SequenceNumber+1
+
+	// With the marker always set, the decoder yields each NAL unit as it completes.
+	units, err := a.decoder.Decode(&rtp.Packet{
+		Header:  rtp.Header{Marker: true, SequenceNumber: p.SequenceNumber},
+		Payload: bytes.Clone(p.Payload),
+	})
+	if a.size += len(p.Payload); a.size > avc.MaxAccessUnitSize || err != nil && !errors.Is(err, rtph264.ErrMorePacketsNeeded) {
+		a.broken = true
 	}
-	a.timestamp, a.open = p.Timestamp, !p.Marker || pic.Timestamp != p.Timestamp
-	units, err := a.decoder.Decode(p)
-	if err != nil {
-		return Picture{}, false
+	units = slices.DeleteFunc(units, func(unit []byte) bool { return len(unit) == 0 })
+	if a.sent && slices.ContainsFunc(units, IsSlice) {
+		a.sloppy, a.broken = true, true
 	}
-	hasSlice := false
-	for _, unit := range units {
-		if len(unit) == 0 {
-			continue
-		}
-		switch kind := avc.NALUType(unit[0] & 0x1f); kind {
-		case avc.NALUTypeSPS:
-			a.SPS = unit
-		case avc.NALUTypePPS:
-			a.PPS = unit
-		case avc.NALUTypeAccessUnitDelimiter:
-			continue
-		default:
-			hasSlice = hasSlice || kind <= avc.NALUTypeIDR
-			pic.Key = pic.Key || kind == avc.NALUTypeIDR || isRecoveryPoint(unit)
-		}
-		pic.Units = append(pic.Units, unit)
+	if !a.broken {
+		a.picture.Units = append(a.picture.Units, units...)
 	}
-	if pic.Key = pic.Key && a.SPS != nil && a.PPS != nil; pic.Key {
-		a.started = true
-		if avc.NALUType(pic.Units[0][0]&0x1f) != avc.NALUTypeSPS {
-			pic.Units = slices.Insert(pic.Units, 0, a.SPS, a.PPS)
-		}
+	if p.Marker && !a.sloppy && slices.ContainsFunc(a.picture.Units, IsSlice) {
+		a.flush(deliver)
+		a.sent = true
 	}
-	return pic, a.started && hasSlice
 }
 
-// isRecoveryPoint spots the SEI message that stands in for an IDR picture in a
-// stream with open groups or gradual refresh (H.264 section D.2.8).
-func isRecoveryPoint(unit []byte) bool {
-	const recoveryPoint = 6
-	return len(unit) > 1 && avc.NALUType(unit[0]&0x1f) == avc.NALUTypeSEI && unit[1] == recoveryPoint
+func (a *Assembler) flush(deliver func(Picture)) {
+	if a.broken {
+		a.picture.AfterLoss = true
+	} else if len(a.picture.Units) > 0 {
+		deliver(a.picture)
+		a.picture.AfterLoss = false
+	}
+	a.picture.Units, a.size = nil, 0
 }

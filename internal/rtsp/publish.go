@@ -46,6 +46,7 @@ type Publisher struct {
 
 	mu                     sync.Mutex
 	assembler              Assembler
+	primer                 Primer
 	skipping               bool // until a key picture
 	videoClock, voiceClock rtpclock.Anchor
 }
@@ -73,9 +74,11 @@ func (p *Publisher) Video(packet []byte) {
 	if media == nil {
 		return
 	}
-	if pic, ok := p.assembler.Add(media); ok && (pic.Key || !p.skipping) {
-		p.skipping = !p.offer(item{picture: pic, params: p.assembler.Params, at: at})
-	}
+	p.assembler.Add(media, func(whole Picture) {
+		if pic, ok := p.primer.Prime(whole); ok && (pic.Key || !p.skipping) {
+			p.skipping = !p.offer(item{picture: pic, params: p.primer.Params, at: at})
+		}
+	})
 }
 
 // Voice takes an RTP packet of Opus, or that stream's RTCP sender report.

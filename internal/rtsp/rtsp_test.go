@@ -138,11 +138,16 @@ func TestPublishReachesFFmpegAndReconnects(t *testing.T) {
 func FuzzAssembler(f *testing.F) {
 	f.Add([]byte{24, 0, 2, 0x67, 1, 0, 2, 0x68, 1}, []byte{0x65, 1})
 	f.Fuzz(func(t *testing.T, first, second []byte) {
-		var a Assembler
-		a.Add(&rtp.Packet{Header: rtp.Header{Marker: true}, Payload: first})
-		pic, ok := a.Add(&rtp.Packet{Header: rtp.Header{SequenceNumber: 1, Marker: true}, Payload: second})
-		if ok && pic.Key && pic.Units[0][0]&0x1f != 7 {
-			t.Errorf("a key picture without its SPS: %x", pic.Units)
+		var (
+			a Assembler
+			p Primer
+		)
+		check := func(whole Picture) {
+			if pic, ok := p.Prime(whole); ok && pic.Key && pic.Units[0][0]&0x1f != 7 {
+				t.Errorf("a key picture without its SPS: %x", pic.Units)
+			}
 		}
+		a.Add(&rtp.Packet{Header: rtp.Header{Marker: true}, Payload: first}, check)
+		a.Add(&rtp.Packet{Header: rtp.Header{SequenceNumber: 1, Timestamp: 1, Marker: true}, Payload: second}, check)
 	})
 }

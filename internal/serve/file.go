@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"isc/internal/ffmpeg"
+	"isc/internal/rtsp"
 )
 
 // play loops a file: as it is if it holds H.264, and otherwise encoded.
@@ -40,7 +41,7 @@ func copyFile(ctx context.Context, path string, deliver func(frame)) (pictures i
 		if err != nil {
 			return pictures, err
 		}
-		if slices.ContainsFunc(f.nals, isSlice) {
+		if slices.ContainsFunc(f.nals, rtsp.IsSlice) {
 			// A stall of over a second is not made up for.
 			if due = due.Add(min(max(decodeAt-last, 0), openTime)); time.Since(due) > time.Second {
 				due = time.Now()

@@ -9,6 +9,7 @@ import (
 	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
 	"isc/internal/gop"
+	"isc/internal/rtsp"
 )
 
 const (
@@ -19,12 +20,6 @@ const (
 )
 
 func ticks(d time.Duration) uint32 { return uint32(d.Microseconds() * clockRate / 1e6) }
-
-func typeOf(nal []byte) avc.NALUType { return avc.NALUType(nal[0] & 0x1f) }
-
-func isSlice(nal []byte) bool {
-	return typeOf(nal) >= avc.NALUTypeNonIDR && typeOf(nal) <= avc.NALUTypeIDR
-}
 
 // parameterSets are those in force. A stream may have several of each kind.
 type parameterSets struct{ sps, pps [][]byte }
@@ -37,7 +32,7 @@ func (p parameterSets) complete() bool { return len(p.sps) > 0 && len(p.pps) > 0
 func (p *parameterSets) learn(nals [][]byte) bool {
 	var sps, pps [][]byte
 	for _, nal := range nals {
-		if t := typeOf(nal); t == avc.NALUTypeSPS {
+		if t := rtsp.TypeOf(nal); t == avc.NALUTypeSPS {
 			sps = append(sps, bytes.Clone(nal))
 		} else if t == avc.NALUTypePPS {
 			pps = append(pps, bytes.Clone(nal))
@@ -79,17 +74,17 @@ func (p *packer) restart() {
 // described means that f brought parameter sets, and both kinds are now known.
 func (p *packer) pack(f frame, now time.Time) (unit *gop.Unit, described bool) {
 	nals := slices.DeleteFunc(f.nals, func(nal []byte) bool {
-		return len(nal) == 0 || typeOf(nal) == avc.NALUTypeAccessUnitDelimiter || typeOf(nal) >= avc.NALUTypeSTAPA
+		return len(nal) == 0 || rtsp.TypeOf(nal) == avc.NALUTypeAccessUnitDelimiter || rtsp.TypeOf(nal) >= avc.NALUTypeSTAPA
 	})
 	described = p.sets.learn(nals) && p.sets.complete()
 	key := p.isKey(nals, now)
 	p.clean = p.sets.complete() && (key || p.clean && !f.afterLoss)
-	if !p.clean || !slices.ContainsFunc(nals, isSlice) {
+	if !p.clean || !slices.ContainsFunc(nals, rtsp.IsSlice) {
 		return nil, described
 	}
 	if key {
 		nals = slices.Concat(p.sets.sps, p.sets.pps, slices.DeleteFunc(nals, func(nal []byte) bool {
-			return typeOf(nal) == avc.NALUTypeSPS || typeOf(nal) == avc.NALUTypePPS
+			return rtsp.TypeOf(nal) == avc.NALUTypeSPS || rtsp.TypeOf(nal) == avc.NALUTypePPS
 		}))
 	}
 	unit = p.packets(nals, p.place(f.stamp, now))
@@ -102,13 +97,13 @@ func (p *packer) pack(f frame, now time.Time) (unit *gop.Unit, described bool) {
 // isKey reports whether a viewer can start at a picture. A recovery point
 // (H.264 section D.2.8) may start less cleanly, so serves only where IDRs are scarce.
 func (p *packer) isKey(nals [][]byte, now time.Time) (key bool) {
-	const recoveryPoint, scarce = 6, 10 * time.Second
+	const scarce = 10 * time.Second
 	for _, nal := range nals {
-		if typeOf(nal) == avc.NALUTypeIDR {
+		if rtsp.TypeOf(nal) == avc.NALUTypeIDR {
 			p.lastIDR = now
 			return true
 		}
-		key = key || typeOf(nal) == avc.NALUTypeSEI && len(nal) > 1 && nal[1] == recoveryPoint
+		key = key || rtsp.IsKey(nal)
 	}
 	return key && now.Sub(p.lastIDR) > scarce
 }

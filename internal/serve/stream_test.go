@@ -34,16 +34,16 @@ func TestOnlyWholeDecodablePicturesPass(t *testing.T) {
 		p := newPacker()
 		p.pack(frame{nals: [][]byte{sps, pps}}, time.Time{}) // as from the SDP
 		var got []uint32
-		a := assembler{deliver: func(f frame) {
+		add := assemble(func(f frame) {
 			if u, _ := p.pack(f, time.Unix(0, 0)); u != nil {
 				got = append(got, stampOf(u))
 				if u.Key != bytes.Contains(u.Packets[0], sps) {
 					t.Errorf("%s: key %v begins %x", name, u.Key, u.Packets[0])
 				}
 			}
-		}}
+		})
 		for _, in := range c.in {
-			a.add(&rtp.Packet{Header: rtp.Header{SequenceNumber: in.seq, Timestamp: in.stamp, Marker: in.marker}, Payload: []byte(in.payload)})
+			add(&rtp.Packet{Header: rtp.Header{SequenceNumber: in.seq, Timestamp: in.stamp, Marker: in.marker}, Payload: []byte(in.payload)})
 		}
 		if !slices.Equal(got, c.want) {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
@@ -80,12 +80,12 @@ func FuzzAssembler(f *testing.F) {
 	f.Add([]byte("\x78\x00\x02\x67a\x00\x02\x68b"), []byte("\x7c\xc5c"))
 	f.Fuzz(func(t *testing.T, first, second []byte) {
 		p := newPacker()
-		a := assembler{deliver: func(f frame) {
+		add := assemble(func(f frame) {
 			if u, _ := p.pack(f, time.Time{}); u != nil && slices.ContainsFunc(u.Packets, func(p []byte) bool { return len(p) > headerSize+maxPayload }) {
 				t.Error("a packet is too large")
 			}
-		}}
-		a.add(&rtp.Packet{Payload: first})
-		a.add(&rtp.Packet{Header: rtp.Header{SequenceNumber: 1, Marker: true}, Payload: second})
+		})
+		add(&rtp.Packet{Payload: first})
+		add(&rtp.Packet{Header: rtp.Header{SequenceNumber: 1, Marker: true}, Payload: second})
 	})
 }
