@@ -32,9 +32,9 @@ func (m *model) buttons() []barButton {
 }
 
 func (m *model) buttonText(a action, short bool) string {
-	keyStyle, style, label, margin := m.theme.key, m.theme.button, a.label, " "
+	keyStyle, style, label, margin := m.theme.Key, m.theme.Button, a.label, " "
 	if a.on != nil && a.on(m.shared) {
-		keyStyle, style, label = m.theme.buttonOn, m.theme.buttonOn, a.onLabel
+		keyStyle, style, label = m.theme.ButtonOn, m.theme.ButtonOn, a.onLabel
 	}
 	if short {
 		word := label[strings.LastIndexByte(label, ' ')+1:]

@@ -82,7 +82,7 @@ func (b *boardPane) view() []string {
 	b.call.Board().View(func(scene whiteboard.Scene) {
 		b.braille.Update(b.port, easel.Font{Method: b.method, Clean: b.oneLine}, scene.Shapes, scene.Epoch)
 	})
-	return append(b.buttonRows(), b.braille.Lines(b.look.Load().Overlay, b.theme.light)...)
+	return append(b.buttonRows(), b.braille.Lines(b.look.Load().Overlay, b.theme.Light)...)
 }
 
 func (b *boardPane) slots() []slot {

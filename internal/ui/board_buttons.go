@@ -68,7 +68,7 @@ func (d *desk) commonButtons(past func() history) []deskButton {
 				if on {
 					dot = "◉"
 				}
-				return easel.Foreground(ink.color, d.theme.light) + dot + ansi.ResetStyle
+				return easel.Foreground(ink.color, d.theme.Light) + dot + ansi.ResetStyle
 			},
 		})
 	}
@@ -138,7 +138,7 @@ func (d *desk) buttonRows() []string {
 		case c.face != nil:
 			face = c.face(on)
 		case on:
-			face = d.theme.self.Reverse(true).Render(face)
+			face = d.theme.Self.Reverse(true).Render(face)
 		default:
 			if i := strings.Index(strings.ToLower(face), c.key); i >= 0 && face == c.word {
 				face = face[:i] + ansi.Style{}.Underline(true).Styled(face[i:i+1]) + face[i+1:]

@@ -72,7 +72,7 @@ func (d *desk) publish(over easel.Overlay) {
 	if text, typing := d.easel.Typing(); typing && text == "" || !typing && d.showCursor && d.focused() {
 		over.Pointers = append(over.Pointers, easel.Pointer{At: at, Color: d.easel.Color})
 	}
-	d.look.Store(&easel.Look{Port: d.port, Light: d.theme.light, Overlay: over})
+	d.look.Store(&easel.Look{Port: d.port, Light: d.theme.Light, Overlay: over})
 }
 
 // paint lends view a frame, for which set supplies the drawing.
@@ -97,19 +97,19 @@ func (d *desk) caption() string {
 	tool := d.buttons[slices.IndexFunc(d.buttons, func(b deskButton) bool { return b.on != nil && b.on() })]
 	switch {
 	case d.problem != nil:
-		return " " + d.theme.bad.Render(d.oneLine(d.problem.Error()))
+		return " " + d.theme.Bad.Render(d.oneLine(d.problem.Error()))
 	case typing && text == "":
-		return d.theme.dim.Render(" type, then Enter")
+		return d.theme.Dim.Render(" type, then Enter")
 	case typing:
 		return " " + d.oneLine(text) + "▏"
 	case d.hint != "":
-		return d.theme.dim.Render(" " + d.hint)
+		return d.theme.Dim.Render(" " + d.hint)
 	case d.easel.Busy() && d.grip == loose:
-		return d.theme.dim.Render(" Space ends, Esc cancels")
+		return d.theme.Dim.Render(" Space ends, Esc cancels")
 	case d.port.Percent() > 100:
-		return d.theme.dim.Render(fmt.Sprintf(" %d%% %s", d.port.Percent(), tool.help))
+		return d.theme.Dim.Render(fmt.Sprintf(" %d%% %s", d.port.Percent(), tool.help))
 	}
-	return d.theme.dim.Render(" " + tool.help)
+	return d.theme.Dim.Render(" " + tool.help)
 }
 
 // notice fills the pane with a few words in place of the desk.
@@ -117,7 +117,7 @@ func (d *desk) notice(text string) []string {
 	wrapped := d.wrap(text, d.area.Dx())
 	lines := make([]string, max(d.area.Dy()-len(wrapped), 0)/2)
 	for _, line := range wrapped {
-		lines = append(lines, d.centre(d.theme.dim.Render(line), d.area.Dx()))
+		lines = append(lines, d.centre(d.theme.Dim.Render(line), d.area.Dx()))
 	}
 	return lines
 }

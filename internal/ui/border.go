@@ -40,9 +40,9 @@ func (m *model) tabs(place placement) []tab {
 
 func (m *model) tabText(p pane, place placement, label string) string {
 	if p == place.pane {
-		return m.theme.self.Reverse(true).Render(label)
+		return m.theme.Self.Reverse(true).Render(label)
 	}
-	return m.theme.button.Render(label)
+	return m.theme.Button.Render(label)
 }
 
 func (m *model) canEnlarge(p pane) bool {
@@ -53,9 +53,9 @@ func (m *model) canEnlarge(p pane) bool {
 func (m *model) framed(place placement) []string {
 	trim := trim{title: place.pane.title(), heavy: place.pane == m.focus}
 	if m.enlarged == place.pane {
-		trim.corner = m.theme.self.Render(restoreButton)
+		trim.corner = m.theme.Self.Render(restoreButton)
 	} else if m.canEnlarge(place.pane) {
-		trim.corner = m.theme.dim.Render(enlargeButton)
+		trim.corner = m.theme.Dim.Render(enlargeButton)
 	}
 	for _, t := range m.tabs(place) {
 		trim.tabs = append(trim.tabs, t.text)
@@ -75,9 +75,9 @@ func (s *shared) frame(t trim, lines []string, width, height int) []string {
 	if width < frameSize || height < frameSize {
 		return nil
 	}
-	style, parts, inside := s.theme.border, strings.Split("╭╮╰╯─│", ""), width-frameSize
+	style, parts, inside := s.theme.Border, strings.Split("╭╮╰╯─│", ""), width-frameSize
 	if t.heavy {
-		style, parts = s.theme.self, strings.Split("┏┓┗┛━┃", "")
+		style, parts = s.theme.Self, strings.Split("┏┓┗┛━┃", "")
 	}
 	rule := func(cells int) string { return style.Render(strings.Repeat(parts[4], max(cells, 0))) }
 	if inside < 4*len(enlargeButton) {

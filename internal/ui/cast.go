@@ -41,23 +41,23 @@ func (p *castPane) update(tea.Msg)         {}
 
 func (p *castPane) title() string {
 	if casting(p.shared) {
-		return p.theme.strong.Render("Audience") + " " + fmt.Sprint(p.status.Cast.Audience)
+		return p.theme.Strong.Render("Audience") + " " + fmt.Sprint(p.status.Cast.Audience)
 	}
-	return p.theme.strong.Render("Reception")
+	return p.theme.Strong.Render("Reception")
 }
 
 func (p *castPane) view() []string {
 	cast := p.status.Cast
-	row := func(label, value string) string { return " " + p.theme.dim.Render(p.pad(label, 15)) + value }
+	row := func(label, value string) string { return " " + p.theme.Dim.Render(p.pad(label, 15)) + value }
 	rtt := row("round trip", fmt.Sprintf("%.0f ms", ms(cast.RTT)))
 	repaired := fmt.Sprint(cast.Repaired, " packets")
 	switch {
 	case cast.Sending && cast.Audience == 0:
-		return []string{p.theme.dim.Render(" No watcher has reported.")}
+		return []string{p.theme.Dim.Render(" No watcher has reported.")}
 	case cast.Sending:
 		return []string{row("typical loss", p.lossAndRepair()), row("worst loss", p.percent(cast.Worst)), row("repaired", repaired), rtt}
 	case !cast.Repairing:
-		repaired = p.theme.warn.Render("repair is paused")
+		repaired = p.theme.Warn.Render("repair is paused")
 	}
 	return []string{row("loss", p.percent(cast.Loss)), row("after repair", p.percent(cast.Unrepaired)), row("repaired", repaired), rtt}
 }
@@ -72,16 +72,16 @@ func (s *shared) lossAndRepair() string {
 
 // castStatus returns the two sides of the status line.
 func (m *model) castStatus() (left string, items []string) {
-	loss := m.theme.dim.Render("loss ") + m.lossAndRepair()
+	loss := m.theme.Dim.Render("loss ") + m.lossAndRepair()
 	switch cast := m.status.Cast; {
 	case m.waiting():
-		return m.theme.warn.Render("○") + " Looking for the cast…", nil
+		return m.theme.Warn.Render("○") + " Looking for the cast…", nil
 	case !cast.Sending:
-		return m.presence(), []string{loss, m.theme.dim.Render("volume ") + fmt.Sprint(m.status.Volume, "%")}
+		return m.presence(), []string{loss, m.theme.Dim.Render("volume ") + fmt.Sprint(m.status.Volume, "%")}
 	case cast.Audience == 0:
-		return m.theme.warn.Render("○") + " Casting", []string{m.microphone(), m.camera()}
+		return m.theme.Warn.Render("○") + " Casting", []string{m.microphone(), m.camera()}
 	default:
-		return m.theme.good.Render("● ") + fmt.Sprint(cast.Audience, " watching"), []string{m.microphone(), loss, m.camera()}
+		return m.theme.Good.Render("● ") + fmt.Sprint(cast.Audience, " watching"), []string{m.microphone(), loss, m.camera()}
 	}
 }
 

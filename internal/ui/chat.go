@@ -65,9 +65,9 @@ func (c *chatPane) name() string {
 }
 
 func (c *chatPane) title() string {
-	title := c.theme.strong.Render(c.name())
+	title := c.theme.Strong.Render(c.name())
 	if c.back > 0 {
-		title += c.theme.warn.Render(fmt.Sprintf(" ↓ %d more", c.back))
+		title += c.theme.Warn.Render(fmt.Sprintf(" ↓ %d more", c.back))
 	}
 	return title
 }
@@ -77,7 +77,7 @@ func (c *chatPane) resize(area image.Rectangle) {
 		return
 	}
 	c.height = area.Dy()
-	if now := (look{c.ruler, area.Dx() - 2, c.theme.light}); now != c.look {
+	if now := (look{c.ruler, area.Dx() - 2, c.theme.Light}); now != c.look {
 		c.look = now
 		for _, e := range c.entries {
 			e.lines = nil
@@ -174,18 +174,18 @@ func (c *chatPane) lines(e *entry) []string {
 	}
 	switch e.kind {
 	case notice:
-		e.lines = c.marked("·", c.theme.dim, e.text)
+		e.lines = c.marked("·", c.theme.Dim, e.text)
 	case problem:
-		e.lines = c.marked("!", c.theme.warn, e.text)
+		e.lines = c.marked("!", c.theme.Warn, e.text)
 	case danger:
-		e.lines = c.marked("!", c.theme.bad.Bold(true), e.text)
+		e.lines = c.marked("!", c.theme.Bad.Bold(true), e.text)
 	case ownMessage:
 		const markWidth = 2
-		e.lines = c.message(e, c.theme.self, c.look.width-markWidth)
+		e.lines = c.message(e, c.theme.Self, c.look.width-markWidth)
 		end := &e.lines[len(e.lines)-1]
 		*end += " " + c.deliveryMark(e)
 	case peerMessage:
-		e.lines = c.message(e, c.theme.peer, c.look.width)
+		e.lines = c.message(e, c.theme.Peer, c.look.width)
 	}
 	return e.lines
 }
@@ -205,7 +205,7 @@ func (c *chatPane) message(e *entry, style lipgloss.Style, width int) []string {
 	if !e.continues {
 		clock := e.at.Format(" 15:04")
 		name := c.truncate(c.oneLine(e.from), c.look.width-len(clock))
-		lines = append(lines, " "+style.Render(name)+c.theme.dim.Render(clock))
+		lines = append(lines, " "+style.Render(name)+c.theme.Dim.Render(clock))
 	}
 	margin := " " + style.Render("▏") + " "
 	for _, line := range c.wrap(c.printable(e.text), width-2) {

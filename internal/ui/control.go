@@ -48,9 +48,9 @@ type controlPane struct {
 }
 
 func (p *controlPane) title() string {
-	title := p.theme.strong.Render("Control")
+	title := p.theme.Strong.Render("Control")
 	if hidden := len(p.lines) - p.area.Dy(); hidden > 0 {
-		return title + p.theme.warn.Render(fmt.Sprintf(" +%d more", hidden))
+		return title + p.theme.Warn.Render(fmt.Sprintf(" +%d more", hidden))
 	}
 	return title
 }
@@ -99,7 +99,7 @@ func (p *controlPane) withButton(row, text, line string) string {
 
 func (p *controlPane) withAction(row, text string, press func()) string {
 	if p.focus == p && p.cursor == len(p.hotspots) {
-		text = p.theme.self.Reverse(true).Render(ansi.Strip(text))
+		text = p.theme.Self.Reverse(true).Render(ansi.Strip(text))
 	}
 	p.hotspots = append(p.hotspots, hotspot{len(p.lines), p.width(row), p.width(text), press})
 	return row + text + " "
@@ -109,11 +109,11 @@ func (p *controlPane) writeSwitches() {
 	for group := range slices.Chunk(switches, switchesPerRow(p.area.Dx())) {
 		row := " "
 		for _, s := range group {
-			mark, verb := p.theme.button.Render("○"), "/on "
+			mark, verb := p.theme.Button.Render("○"), "/on "
 			if p.on(s.service) {
-				mark, verb = p.theme.good.Inherit(p.theme.button).Render("●"), "/off "
+				mark, verb = p.theme.Good.Inherit(p.theme.Button).Render("●"), "/off "
 			}
-			row = p.withButton(row, mark+p.theme.button.Render(p.pad(" "+s.label, switchWidth-2)), verb+s.service.String())
+			row = p.withButton(row, mark+p.theme.Button.Render(p.pad(" "+s.label, switchWidth-2)), verb+s.service.String())
 		}
 		p.lines = append(p.lines, strings.TrimSuffix(row, " "))
 	}

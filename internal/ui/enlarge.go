@@ -34,24 +34,24 @@ func (m *model) flashHidden(event call.Event) {
 	}
 	switch event := event.(type) {
 	case call.Text:
-		m.say(m.theme.strong, m.oneLine(event.From+": "+event.Text))
+		m.say(m.theme.Strong, m.oneLine(event.From+": "+event.Text))
 	case call.Notice:
 		if strings.Contains(event.Text, "\n") { // a list that was asked for
 			m.goTo(m.chat)
 		} else {
-			m.say(m.theme.dim, m.oneLine(event.Text))
+			m.say(m.theme.Dim, m.oneLine(event.Text))
 		}
 	case call.Trust:
 		if event.New {
-			m.say(m.theme.strong, m.oneLine("First call with "+event.Peer+"; Alt+5 shows the safety words"))
+			m.say(m.theme.Strong, m.oneLine("First call with "+event.Peer+"; Alt+5 shows the safety words"))
 		}
 	case call.Saved:
-		m.say(m.theme.good, m.oneLine("Saved "+tilde(event.Path)))
+		m.say(m.theme.Good, m.oneLine("Saved "+tilde(event.Path)))
 	case call.File:
 		if event.Asks() {
-			m.say(m.theme.strong, m.oneLine(event.Name)+" is offered; Alt+Y accepts, Alt+N declines")
+			m.say(m.theme.Strong, m.oneLine(event.Name)+" is offered; Alt+Y accepts, Alt+N declines")
 		}
 	case call.Problem:
-		m.say(m.theme.bad, m.oneLine(event.Err.Error()))
+		m.say(m.theme.Bad, m.oneLine(event.Err.Error()))
 	}
 }

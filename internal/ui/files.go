@@ -32,23 +32,23 @@ func (p *controlPane) transfers() []call.File {
 }
 
 func (p *controlPane) writeTransfer(f call.File) {
-	arrow := p.theme.self.Render(fmt.Sprint("↑", f.ID))
+	arrow := p.theme.Self.Render(fmt.Sprint("↑", f.ID))
 	if f.Incoming {
-		arrow = p.theme.peer.Render(fmt.Sprint("↓", f.ID))
+		arrow = p.theme.Peer.Render(fmt.Sprint("↓", f.ID))
 	}
-	p.lines = append(p.lines, " "+arrow+" "+p.transferName(f), " "+p.theme.dim.Render(progress.Figures(f)))
+	p.lines = append(p.lines, " "+arrow+" "+p.transferName(f), " "+p.theme.Dim.Render(progress.Figures(f)))
 	row, margin := " ", " "
 	if narrow := 20; p.area.Dx() < narrow {
 		margin = ""
 	}
 	for _, a := range answers {
 		if a.fits(f) {
-			row = p.withButton(row, p.theme.key.Render(margin+a.label+margin), a.line(f))
+			row = p.withButton(row, p.theme.Key.Render(margin+a.label+margin), a.line(f))
 		}
 	}
 	if !f.Asks() {
 		done, left := progress.Bar(f, p.area.Dx()-p.width(row)-1)
-		row += p.theme.good.Render(done) + p.theme.border.Render(left)
+		row += p.theme.Good.Render(done) + p.theme.Border.Render(left)
 	}
 	p.lines = append(p.lines, row)
 }
@@ -57,7 +57,7 @@ func (p *controlPane) writeTransfer(f call.File) {
 func (p *controlPane) transferName(f call.File) string {
 	const numberWidth = 5
 	whose := p.truncate(p.whose(f), p.area.Dx()/2)
-	return p.truncate(p.oneLine(f.Name), p.area.Dx()-numberWidth-p.width(whose)) + p.theme.dim.Render(whose)
+	return p.truncate(p.oneLine(f.Name), p.area.Dx()-numberWidth-p.width(whose)) + p.theme.Dim.Render(whose)
 }
 
 // whose names the other end of a transfer, in a group.

@@ -100,7 +100,7 @@ func (m *model) navigate(key string) bool {
 		r := m.regions()[key[len(key)-1]-'1']
 		if !r.on {
 			if inCall(m.shared) {
-				m.say(m.theme.warn, r.name+" is off; switch it on in Control (Alt+4)")
+				m.say(m.theme.Warn, r.name+" is off; switch it on in Control (Alt+4)")
 			}
 			break
 		}
@@ -139,6 +139,6 @@ func (m *model) revealResult(line string) {
 // it to the front, since the user may be in the middle of a stroke.
 func (m *model) announceImage(event call.Event) {
 	if _, ok := event.(call.Image); ok && !m.shown(m.image) {
-		m.say(m.theme.strong, "The shared image has changed; Alt+3 shows it")
+		m.say(m.theme.Strong, "The shared image has changed; Alt+3 shows it")
 	}
 }

@@ -77,23 +77,23 @@ func (v *videoPane) blank(t tile, size image.Point) []string {
 	if why := v.wrap(whyUnseen(t.peer), inside.X); len(why) <= inside.Y {
 		lines = make([]string, (inside.Y-len(why))/2)
 		for _, line := range why {
-			lines = append(lines, v.centre(v.theme.dim.Render(line), inside.X))
+			lines = append(lines, v.centre(v.theme.Dim.Render(line), inside.X))
 		}
 	}
 	return v.frame(trim{}, lines, size.X, size.Y)
 }
 
 func (v *videoPane) nameTag(t tile) string {
-	name, style := v.oneLine(t.peer.Name), v.theme.peer
+	name, style := v.oneLine(t.peer.Name), v.theme.Peer
 	switch {
 	case v.isSelf(t):
-		name, style = "You", v.theme.self
+		name, style = "You", v.theme.Self
 	case t.peer.Lost:
-		name, style = "○ "+name+" reconnecting…", v.theme.bad
+		name, style = "○ "+name+" reconnecting…", v.theme.Bad
 	case v.speaking(t.peer):
-		name, style = speakerMark+" "+name+" ", v.theme.good.Bold(true).Reverse(true)
+		name, style = speakerMark+" "+name+" ", v.theme.Good.Bold(true).Reverse(true)
 	case t.peer.Muted:
-		name, style = name+" (muted)", v.theme.warn
+		name, style = name+" (muted)", v.theme.Warn
 	}
 	return style.Render(v.truncate(name, t.area.Dx()))
 }

@@ -96,7 +96,7 @@ func (h *helpPane) title() string {
 	if len(h.lines) > h.height() {
 		hint += ", ↑↓ scroll"
 	}
-	return h.theme.strong.Render("Help") + h.theme.dim.Render(hint)
+	return h.theme.Strong.Render("Help") + h.theme.Dim.Render(hint)
 }
 
 // height is the rows in view, below the names of the topics.
@@ -153,9 +153,9 @@ func (h *helpPane) takeKey(key tea.KeyPressMsg) bool {
 func (h *helpPane) view() []string {
 	var names strings.Builder
 	for i, t := range h.topics {
-		style := h.theme.button
+		style := h.theme.Button
 		if i == h.current {
-			style = h.theme.self.Reverse(true)
+			style = h.theme.Self.Reverse(true)
 		}
 		names.WriteString(style.Render(h.label(t)))
 	}
@@ -166,7 +166,7 @@ func (h *helpPane) view() []string {
 func (h *helpPane) write(width int) {
 	column := min(24, width/3)
 	for _, row := range h.topics[h.current].rows {
-		term := h.theme.self.Render(row[0])
+		term := h.theme.Self.Render(row[0])
 		if h.width(term) > column {
 			h.lines, term = append(h.lines, " "+term), ""
 		}

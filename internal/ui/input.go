@@ -118,7 +118,7 @@ func (in *inputLine) complete() (usages []string) {
 // used because it does not measure with the ruler.
 func (in *inputLine) view(width int) (line string, cursor int) {
 	const promptWidth = 3
-	prompt, end := in.theme.self.Render(" › "), in.liveSwitch()
+	prompt, end := in.theme.Self.Render(" › "), in.liveSwitch()
 	room := width - promptWidth - 1 - in.width(end)
 	runes, at := []rune(in.editor.Value()), in.editor.Position()
 	if len(runes) == 0 {
@@ -129,7 +129,7 @@ func (in *inputLine) view(width int) (line string, cursor int) {
 		if _, keyed := in.focus.(keyedPane); keyed {
 			hint = "Keys go to the pane; Esc returns here"
 		}
-		return prompt + in.theme.dim.Render(in.pad(hint, room+1)) + end, promptWidth
+		return prompt + in.theme.Dim.Render(in.pad(hint, room+1)) + end, promptWidth
 	}
 	reach := 8 * width // runes enough to fill the line, combining marks and all
 	before := in.oneLine(string(runes[max(at-reach, 0):at]))
@@ -146,9 +146,9 @@ func (in *inputLine) liveSwitch() string {
 	case !in.on(call.TextPhone):
 		return ""
 	case in.status.Chat.Live:
-		return in.theme.buttonOn.Render(" ● live ")
+		return in.theme.ButtonOn.Render(" ● live ")
 	case in.editor.Value() == "":
-		return in.theme.button.Render(" ○ live ")
+		return in.theme.Button.Render(" ○ live ")
 	}
 	return ""
 }

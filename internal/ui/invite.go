@@ -20,21 +20,21 @@ func (m *model) inviteBanner() banner {
 		return banner{}
 	}
 	rows := strings.Split(ansi.Hardwrap(invite, m.size.X, false), "\n")
-	head := []string{"", m.theme.strong.Render("Send this invite to whom you want to call:"), ""}
-	foot := []string{"", m.theme.dim.Render("They run ") + "isc join" + m.theme.dim.Render(" and paste it. Anyone who has it can join.")}
+	head := []string{"", m.theme.Strong.Render("Send this invite to whom you want to call:"), ""}
+	foot := []string{"", m.theme.Dim.Render("They run ") + "isc join" + m.theme.Dim.Render(" and paste it. Anyone who has it can join.")}
 	if casting(m.shared) { // it stays up for latecomers, so it takes little room
-		head, foot = []string{"To watch, run " + m.theme.self.Render("isc watch") + " with this invite:"}, nil
+		head, foot = []string{"To watch, run " + m.theme.Self.Render("isc watch") + " with this invite:"}, nil
 	} else if m.size.Y < 16+len(rows) || m.size.X < 60 {
-		head, foot = []string{m.theme.strong.Render("Send this invite (Ctrl+Y copies it):")}, nil
+		head, foot = []string{m.theme.Strong.Render("Send this invite (Ctrl+Y copies it):")}, nil
 	}
 	var b banner
 	b.lines = head
 	for _, row := range rows {
-		b.lines = append(b.lines, m.theme.strong.Render(row))
+		b.lines = append(b.lines, m.theme.Strong.Render(row))
 	}
 	if len(rows) > 1 && len(b.lines) <= m.size.Y-3 {
 		b.unbroken = ansi.SaveCursor + ansi.CursorPosition(1, 2+len(head)) + ansi.ResetStyle +
-			m.theme.strong.Render(invite) + ansi.RestoreCursor
+			m.theme.Strong.Render(invite) + ansi.RestoreCursor
 	}
 	b.lines = append(b.lines, foot...)
 	return b

@@ -94,7 +94,7 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.submit()
 	case "tab":
 		if choices := m.input.complete(); len(choices) > 1 {
-			m.say(m.theme.dim, m.oneLine(strings.Join(choices, "  ")))
+			m.say(m.theme.Dim, m.oneLine(strings.Join(choices, "  ")))
 		}
 	case "esc":
 		m.escape()
@@ -212,7 +212,7 @@ func (m *model) toggleStats() tea.Cmd {
 
 func (m *model) stepVolume(percent int) {
 	_ = m.call.Do(fmt.Sprint("/volume ", m.status.Volume+percent)) // past either end it stays put
-	m.say(m.theme.dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
+	m.say(m.theme.Dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
 }
 
 func (m *model) toggleSelfView() tea.Cmd {
@@ -221,7 +221,7 @@ func (m *model) toggleSelfView() tea.Cmd {
 }
 
 func (m *model) copyInvite() tea.Cmd {
-	m.say(m.theme.good, "Invite copied, if this terminal lets programs set the clipboard")
+	m.say(m.theme.Good, "Invite copied, if this terminal lets programs set the clipboard")
 	return tea.SetClipboard(m.status.Invite)
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"isc/internal/call"
 	"isc/internal/terminal"
+	"isc/internal/ui/theme"
 	"isc/ui/graphics"
 )
 
@@ -68,7 +69,7 @@ type model struct {
 }
 
 func newModel(c Call, d *display) *model {
-	s := &shared{call: c, status: c.Status(), theme: newTheme(false)}
+	s := &shared{call: c, status: c.Status(), theme: theme.New(false)}
 	m := &model{
 		shared: s, display: d,
 		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
@@ -159,7 +160,7 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 	case tea.ColorProfileMsg:
 		m.profile = msg.Profile
 	case tea.BackgroundColorMsg:
-		m.theme = newTheme(!msg.IsDark())
+		m.theme = theme.New(!msg.IsDark())
 	case tea.ModeReportMsg:
 		m.noteMode(msg)
 	}

@@ -6,13 +6,14 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"isc/internal/call"
+	"isc/internal/ui/theme"
 )
 
 // shared is what every part of the screen may read. The model keeps it current.
 type shared struct {
 	call    Call
 	status  call.Status
-	theme   theme
+	theme   theme.Theme
 	surface surface
 	ruler
 

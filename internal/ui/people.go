@@ -29,9 +29,9 @@ func (p *controlPane) writeLock() {
 	switch {
 	case !p.hosting():
 	case p.status.Locked:
-		p.lines = append(p.lines, p.withButton(" ", p.theme.buttonOn.Render("● locked"), "/unlock"))
+		p.lines = append(p.lines, p.withButton(" ", p.theme.ButtonOn.Render("● locked"), "/unlock"))
 	default:
-		p.lines = append(p.lines, p.withButton(" ", p.theme.button.Render("○ lock  "), "/lock"))
+		p.lines = append(p.lines, p.withButton(" ", p.theme.Button.Render("○ lock  "), "/lock"))
 	}
 }
 
@@ -61,19 +61,19 @@ func (p *controlPane) writePeer(peer call.Member) {
 		}
 		room -= p.width(faces[i]) + 1
 	}
-	mark, state := " ", p.theme.dim.Render(servicesInBrief(peer.Services))
+	mark, state := " ", p.theme.Dim.Render(servicesInBrief(peer.Services))
 	switch {
 	case peer.Lost:
-		state = p.theme.bad.Render("reconnecting…")
+		state = p.theme.Bad.Render("reconnecting…")
 	case peer.Muted:
-		state += p.theme.warn.Render(" muted")
+		state += p.theme.Warn.Render(" muted")
 	case p.group() && p.speaking(peer):
-		mark = p.theme.good.Render(speakerMark)
+		mark = p.theme.Good.Render(speakerMark)
 	}
 	name := p.truncate(p.oneLine(peer.Name), max(room-p.width(state)-3, leastName))
-	row := p.pad(mark+p.theme.peer.Render(name)+" "+state, room-1) + " "
+	row := p.pad(mark+p.theme.Peer.Render(name)+" "+state, room-1) + " "
 	for i, b := range buttons {
-		row = p.withAction(row, p.theme.key.Render(faces[i]), b.press)
+		row = p.withAction(row, p.theme.Key.Render(faces[i]), b.press)
 	}
 	p.lines = append(p.lines, row)
 }
@@ -106,5 +106,5 @@ func (m *model) propose(line string) {
 	}
 	m.focus = nil
 	m.input.set(line)
-	m.say(m.theme.warn, "Enter confirms; Ctrl+U cancels")
+	m.say(m.theme.Warn, "Enter confirms; Ctrl+U cancels")
 }

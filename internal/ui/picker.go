@@ -70,9 +70,9 @@ func (p *pickerPane) narrow(filter string) {
 func (p *pickerPane) title() string {
 	const hint = " Enter opens or sends, typing filters, Esc closes"
 	if !p.group() && p.to == "" {
-		return p.theme.strong.Render("Send a file") + p.theme.dim.Render(hint)
+		return p.theme.Strong.Render("Send a file") + p.theme.Dim.Render(hint)
 	}
-	return p.theme.strong.Render("Send to ") + p.theme.peer.Render(cmp.Or(p.oneLine(p.to), "everyone")) + p.theme.dim.Render(" Tab changes whom,"+hint)
+	return p.theme.Strong.Render("Send to ") + p.theme.Peer.Render(cmp.Or(p.oneLine(p.to), "everyone")) + p.theme.Dim.Render(" Tab changes whom,"+hint)
 }
 
 // nextRecipient goes round the participants, and then everyone.
@@ -94,12 +94,12 @@ func (p *pickerPane) resize(area image.Rectangle) {
 }
 
 func (p *pickerPane) view() []string {
-	heading := p.theme.dim.Render(p.oneLine(strings.TrimSuffix(p.folder, separator)+separator)) + p.theme.strong.Render(p.oneLine(p.filter))
+	heading := p.theme.Dim.Render(p.oneLine(strings.TrimSuffix(p.folder, separator)+separator)) + p.theme.Strong.Render(p.oneLine(p.filter))
 	if excess := p.width(heading) - p.area.Dx() + 2; excess > 0 {
 		heading = p.method.TruncateLeft(heading, excess+1, "…")
 	}
 	if p.err != nil {
-		heading = p.theme.warn.Render(p.oneLine(p.err.Error()))
+		heading = p.theme.Warn.Render(p.oneLine(p.err.Error()))
 	}
 	lines := []string{" " + heading}
 	for i := p.top; i < min(len(p.rows), p.top+p.height()); i++ {
@@ -108,7 +108,7 @@ func (p *pickerPane) view() []string {
 			text = "[send this whole folder]"
 		}
 		if i == p.cursor {
-			lines = append(lines, p.theme.self.Render(" › "+text))
+			lines = append(lines, p.theme.Self.Render(" › "+text))
 		} else {
 			lines = append(lines, "   "+text)
 		}

@@ -75,7 +75,7 @@ func (p *imagePane) title() string {
 	case p.size == image.Point{}:
 		return "Image"
 	case p.progress < 1:
-		return "Image" + p.theme.dim.Render(fmt.Sprintf(" preview, %.0f%% here", 100*p.progress))
+		return "Image" + p.theme.Dim.Render(fmt.Sprintf(" preview, %.0f%% here", 100*p.progress))
 	}
 	return fmt.Sprintf("Image %dx%d ·%s", p.size.X, p.size.Y, p.caption())
 }

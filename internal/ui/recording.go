@@ -46,5 +46,5 @@ func (m *model) recordingLines() []string {
 	if names == nil {
 		return nil
 	}
-	return []string{m.theme.buttonOn.Render(m.pad(" ● REC  Being recorded by "+strings.Join(names, ", "), m.size.X))}
+	return []string{m.theme.ButtonOn.Render(m.pad(" ● REC  Being recorded by "+strings.Join(names, ", "), m.size.X))}
 }

@@ -44,7 +44,7 @@ type statsPane struct {
 	sampled time.Time
 }
 
-func (p *statsPane) title() string { return p.theme.strong.Render("Statistics") }
+func (p *statsPane) title() string { return p.theme.Strong.Render("Statistics") }
 
 func (p *statsPane) update(tea.Msg) {}
 
@@ -63,10 +63,10 @@ func last[T any](s []T, n int) []T { return s[max(len(s)-max(n, 0), 0):] }
 
 func (p *statsPane) view() (lines []string) {
 	const figureWidth = 23
-	row := func(label, rest string) { lines = append(lines, " "+p.theme.dim.Render(p.pad(label, 13))+rest) }
+	row := func(label, rest string) { lines = append(lines, " "+p.theme.Dim.Render(p.pad(label, 13))+rest) }
 	for i, g := range gauges {
 		figure := fmt.Sprintf("%7s ", fmt.Sprintf(g.format, g.read(p.status)))
-		row(g.label, figure+p.theme.self.Render(sparkline(last(p.history[i], p.width-figureWidth), g.least)))
+		row(g.label, figure+p.theme.Self.Render(sparkline(last(p.history[i], p.width-figureWidth), g.least)))
 	}
 	voice := p.status.Voice
 	t := voice.Thresholds
@@ -89,7 +89,7 @@ func (p *statsPane) level(level time.Duration, marks ...time.Duration) string {
 	for _, mark := range marks {
 		cells[cell(mark)] = '┃'
 	}
-	return p.theme.good.Render(string(cells[:cell(level)])) + p.theme.dim.Render(string(cells[cell(level):]))
+	return p.theme.Good.Render(string(cells[:cell(level)])) + p.theme.Dim.Render(string(cells[cell(level):]))
 }
 
 func sparkline(values []float64, least float64) string {

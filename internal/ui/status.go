@@ -38,7 +38,7 @@ func (m *model) statusView() string {
 		left, items = m.castStatus()
 	}
 	if m.status.Locked {
-		left = m.theme.warn.Render("locked ") + left
+		left = m.theme.Warn.Render("locked ") + left
 	}
 	room := m.size.X - 2 - len(gap)
 	for len(items) > 1 && m.width(strings.Join(items, gap)) > room-min(m.width(left), 28) {
@@ -51,9 +51,9 @@ func (m *model) statusView() string {
 func (m *model) presence() string {
 	if len(m.status.Peers) == 0 {
 		if m.status.Invite != "" {
-			return m.theme.warn.Render("○") + " Waiting for a guest"
+			return m.theme.Warn.Render("○") + " Waiting for a guest"
 		}
-		return m.theme.warn.Render("○") + " Connecting…"
+		return m.theme.Warn.Render("○") + " Connecting…"
 	}
 	if crowd := 3; len(m.status.Peers) > crowd { // shared control lists them
 		return m.crowd()
@@ -63,11 +63,11 @@ func (m *model) presence() string {
 		name := m.truncate(m.oneLine(peer.Name), max(m.size.X/4, 8))
 		switch {
 		case peer.Lost:
-			people = append(people, m.theme.bad.Render("○ "+name+" reconnecting…"))
+			people = append(people, m.theme.Bad.Render("○ "+name+" reconnecting…"))
 		case silence(peer) != "":
-			people = append(people, m.theme.good.Render("● ")+name+m.theme.warn.Render(" ("+silence(peer)+")"))
+			people = append(people, m.theme.Good.Render("● ")+name+m.theme.Warn.Render(" ("+silence(peer)+")"))
 		default:
-			people = append(people, m.theme.good.Render("● ")+name)
+			people = append(people, m.theme.Good.Render("● ")+name)
 		}
 	}
 	return strings.Join(people, "  ")
@@ -75,7 +75,7 @@ func (m *model) presence() string {
 
 // crowd counts the participants, and names those who are out of touch or speaking.
 func (m *model) crowd() string {
-	text := m.theme.good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
+	text := m.theme.Good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
 	var lost, speaking []string
 	for _, peer := range m.status.Peers {
 		if peer.Lost {
@@ -86,9 +86,9 @@ func (m *model) crowd() string {
 	}
 	switch {
 	case lost != nil:
-		text += m.theme.bad.Render("  ○ " + strings.Join(lost, ", ") + " reconnecting…")
+		text += m.theme.Bad.Render("  ○ " + strings.Join(lost, ", ") + " reconnecting…")
 	case speaking != nil && !m.shown(m.video):
-		text += m.theme.good.Render("  " + speakerMark + " " + strings.Join(speaking, ", "))
+		text += m.theme.Good.Render("  " + speakerMark + " " + strings.Join(speaking, ", "))
 	}
 	return text
 }
@@ -108,30 +108,30 @@ func silence(member call.Member) string {
 
 func (m *model) microphone() string {
 	if m.waiting() && !m.status.Self.Muted {
-		return m.theme.dim.Render("mic idle") // it is open only while someone listens
+		return m.theme.Dim.Render("mic idle") // it is open only while someone listens
 	}
 	if m.pushToTalk && m.status.Self.Muted {
-		return m.theme.warn.Render("hold Space to talk")
+		return m.theme.Warn.Render("hold Space to talk")
 	}
 	if why := silence(m.status.Self); why != "" {
-		return m.theme.bad.Render(why)
+		return m.theme.Bad.Render(why)
 	}
 	bars := []rune("▁▂▃▄▅▆▇█")
 	lit := min(max(int(m.status.Voice.MicLevel*float64(len(bars))+0.5), 0), len(bars))
-	return m.theme.dim.Render("mic ") + m.theme.good.Render(string(bars[:lit])) +
-		m.theme.border.Render(strings.Repeat("·", len(bars)-lit))
+	return m.theme.Dim.Render("mic ") + m.theme.Good.Render(string(bars[:lit])) +
+		m.theme.Border.Render(strings.Repeat("·", len(bars)-lit))
 }
 
 func (m *model) camera() string {
 	switch {
 	case videoOff(m.shared):
-		return m.theme.bad.Render("video off")
+		return m.theme.Bad.Render("video off")
 	case !m.status.Self.Camera && inCall(m.shared) && !slices.ContainsFunc(m.status.Peers, watches):
-		return m.theme.dim.Render("cam idle") // it runs only while someone watches
+		return m.theme.Dim.Render("cam idle") // it runs only while someone watches
 	case !m.status.Self.Camera:
-		return m.theme.bad.Render("no camera")
+		return m.theme.Bad.Render("no camera")
 	}
-	return m.theme.dim.Render("cam ") + "on"
+	return m.theme.Dim.Render("cam ") + "on"
 }
 
 func watches(peer call.Member) bool { return peer.Services.Has(call.Video) }
@@ -143,23 +143,23 @@ func (m *model) link() []string {
 	link := m.status.Link
 	rtt := ms(link.RTT)
 	items := []string{
-		m.theme.dim.Render("rtt ") + m.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
-		m.theme.dim.Render("loss ") + m.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
+		m.theme.Dim.Render("rtt ") + m.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
+		m.theme.Dim.Render("loss ") + m.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
 	}
 	if link.Resent > 0 {
-		items = append(items, m.theme.dim.Render("resent ")+fmt.Sprint(link.Resent))
+		items = append(items, m.theme.Dim.Render("resent ")+fmt.Sprint(link.Resent))
 	}
-	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+m.theme.dim.Render(" kbit/s"))
+	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+m.theme.Dim.Render(" kbit/s"))
 }
 
 func (s *shared) grade(value, poor, bad float64) lipgloss.Style {
 	switch {
 	case value >= bad:
-		return s.theme.bad
+		return s.theme.Bad
 	case value >= poor:
-		return s.theme.warn
+		return s.theme.Warn
 	}
-	return s.theme.good
+	return s.theme.Good
 }
 
 func kilobits(rates call.Rates) int {

@@ -43,7 +43,7 @@ func (m *model) hear(answer uv.Event) bool {
 
 // survey brings the surface up to date with what is known of the terminal.
 func (m *model) survey() {
-	t := m.probe.Describe(graphics.Terminal{Size: m.size, Profile: m.profile, Light: m.theme.light})
+	t := m.probe.Describe(graphics.Terminal{Size: m.size, Profile: m.profile, Light: m.theme.Light})
 	if m.slow {
 		t.Best = graphics.Blocks
 	}

@@ -23,7 +23,7 @@ func (m *model) togglePushToTalk() tea.Cmd {
 	m.talkPress++
 	if m.pushToTalk {
 		m.do("/mute")
-		m.say(m.theme.warn, "Push to talk: hold Space while the input line is empty")
+		m.say(m.theme.Warn, "Push to talk: hold Space while the input line is empty")
 	} else {
 		m.do("/unmute")
 	}

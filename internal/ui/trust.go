@@ -37,7 +37,7 @@ func (m *model) alarmLines() []string {
 	lines := m.wrap(text, m.size.X-2)
 	lines = lines[:min(len(lines), m.size.Y/4)]
 	for i, line := range lines {
-		lines[i] = m.theme.buttonOn.Render(m.pad(" "+line, m.size.X))
+		lines[i] = m.theme.ButtonOn.Render(m.pad(" "+line, m.size.X))
 	}
 	return lines
 }

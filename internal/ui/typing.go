@@ -36,13 +36,13 @@ func (c *chatPane) typingLines() (lines []string) {
 			names = append(names, c.oneLine(draft.From))
 			continue
 		}
-		lines = append(lines, " "+c.theme.peer.Render(c.truncate(c.oneLine(draft.From), c.look.width-5))+c.theme.dim.Render(" live"))
+		lines = append(lines, " "+c.theme.Peer.Render(c.truncate(c.oneLine(draft.From), c.look.width-5))+c.theme.Dim.Render(" live"))
 		for _, line := range last(c.wrap(c.printable(draft.Text)+"▁", c.look.width-2), maxLiveLines) {
-			lines = append(lines, " "+c.theme.peer.Render("┆")+" "+line)
+			lines = append(lines, " "+c.theme.Peer.Render("┆")+" "+line)
 		}
 	}
 	if names != nil {
-		lines = append(lines, " "+c.theme.dim.Render(c.truncate(strings.Join(names, ", "), c.look.width-8)+" typing…"))
+		lines = append(lines, " "+c.theme.Dim.Render(c.truncate(strings.Join(names, ", "), c.look.width-8)+" typing…"))
 	}
 	return last(lines, max(c.height-1, 1))
 }
@@ -58,7 +58,7 @@ func (m *model) hiddenDraft() string {
 	if excess := m.width(name+text) - m.size.X + 2; excess > 0 {
 		text = m.method.TruncateLeft(text, excess+1, "…")
 	}
-	return m.theme.peer.Render(name) + text
+	return m.theme.Peer.Render(name) + text
 }
 
 func (c *chatPane) noteDelivery(d call.Delivered) {
@@ -74,9 +74,9 @@ func (c *chatPane) noteDelivery(d call.Delivered) {
 func (c *chatPane) deliveryMark(e *entry) string {
 	switch e.copies {
 	case 0:
-		return c.theme.dim.Render("○")
+		return c.theme.Dim.Render("○")
 	case 1:
-		return c.theme.good.Render("✓")
+		return c.theme.Good.Render("✓")
 	}
-	return c.theme.good.Render(fmt.Sprint("✓", e.copies))
+	return c.theme.Good.Render(fmt.Sprint("✓", e.copies))
 }

@@ -35,17 +35,17 @@ func newVideoPane(s *shared) *videoPane {
 
 func (v *videoPane) title() string {
 	if casting(v.shared) {
-		return v.theme.self.Render("You") + v.theme.dim.Render(" as the audience sees you")
+		return v.theme.Self.Render("You") + v.theme.Dim.Render(" as the audience sees you")
 	}
-	title := v.theme.strong.Render("Video")
+	title := v.theme.Strong.Render("Video")
 	if len(v.status.Peers) == 1 {
 		peer := v.status.Peers[0]
-		if title = v.theme.peer.Render(v.oneLine(peer.Name)); peer.Lost {
-			return title + v.theme.bad.Render(" reconnecting…")
+		if title = v.theme.Peer.Render(v.oneLine(peer.Name)); peer.Lost {
+			return title + v.theme.Bad.Render(" reconnecting…")
 		}
 	}
 	if slices.ContainsFunc(v.tiles, func(t tile) bool { return !t.picture.Empty() }) {
-		title += v.theme.dim.Render(fmt.Sprintf(" %.0f fps", v.status.Video.FrameRate))
+		title += v.theme.Dim.Render(fmt.Sprintf(" %.0f fps", v.status.Video.FrameRate))
 	}
 	return title
 }
@@ -132,7 +132,7 @@ func (v *videoPane) view() []string {
 		}
 	}
 	if !v.self.Empty() {
-		inset := v.frame(trim{title: v.theme.self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
+		inset := v.frame(trim{title: v.theme.Self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
 		v.overlay(lines, inset, v.self.Min.Sub(v.area.Min))
 	}
 	return lines
@@ -141,9 +141,9 @@ func (v *videoPane) view() []string {
 // card stands in for a picture, and says why there is none.
 func (v *videoPane) card(t tile) []string {
 	width := t.area.Dx()
-	lines := []string{v.centre(v.theme.peer.Render(v.truncate(v.oneLine(t.peer.Name), width)), width)}
+	lines := []string{v.centre(v.theme.Peer.Render(v.truncate(v.oneLine(t.peer.Name), width)), width)}
 	for _, line := range v.wrap(whyUnseen(t.peer), width) {
-		lines = append(lines, v.centre(v.theme.dim.Render(line), width))
+		lines = append(lines, v.centre(v.theme.Dim.Render(line), width))
 	}
 	return lines
 }

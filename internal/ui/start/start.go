@@ -13,13 +13,22 @@ import (
 
 	"isc/internal/identity"
 	"isc/internal/lobby"
+	"isc/internal/ui/theme"
 )
 
 const refreshEvery = 200 * time.Millisecond
 
+// A Lobby is what the screen needs of a [lobby.Lobby].
+type Lobby interface {
+	Nearby() []lobby.Person
+	Missed() []lobby.Event
+	Ringing() *lobby.Ring
+	Ring(context.Context, lobby.Person) (*lobby.Answer, error)
+}
+
 // Options say what the screen shows.
 type Options struct {
-	Lobby    *lobby.Lobby
+	Lobby    Lobby
 	Store    *identity.Store
 	Name     string
 	Unlisted bool
@@ -52,7 +61,7 @@ type model struct {
 	ctx    context.Context
 	choice Choice
 	size   image.Point
-	theme  theme
+	theme  theme.Theme
 
 	rows     []row
 	selected string // a row's id, so that arrivals do not move the selection
@@ -73,7 +82,7 @@ type (
 )
 
 func newModel(ctx context.Context, opts Options) *model {
-	m := &model{Options: opts, ctx: ctx, theme: newTheme(false), invite: textinput.New()}
+	m := &model{Options: opts, ctx: ctx, theme: theme.New(false), invite: textinput.New()}
 	m.invite.Prompt, m.invite.CharLimit = " Invite: ", 4096
 	var err error
 	if m.contacts, err = opts.Store.Contacts(); err != nil {
@@ -91,7 +100,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.size = image.Pt(msg.Width, msg.Height)
 		m.invite.SetWidth(max(msg.Width-len(m.invite.Prompt)-2, 1))
 	case tea.BackgroundColorMsg:
-		m.theme = newTheme(!msg.IsDark())
+		m.theme = theme.New(!msg.IsDark())
 	case refreshDue:
 		cmd = m.refresh()
 	case rangOut:

@@ -17,29 +17,13 @@ import (
 // nameColumn is the cells given to a name, unless it needs more.
 const nameColumn = 20
 
-// A theme has the colours of the call's screen.
-type theme struct{ border, dim, self, peer, warn, bad, key, button lipgloss.Style }
-
-func newTheme(light bool) theme {
-	pick := lipgloss.LightDark(!light)
-	ink := func(onLight, onDark string) lipgloss.Style {
-		return lipgloss.NewStyle().Foreground(pick(lipgloss.Color(onLight), lipgloss.Color(onDark)))
-	}
-	self, chip := ink("#005fd7", "#5f9fff").Bold(true), pick(lipgloss.Color("#e4e4e4"), lipgloss.Color("#303030"))
-	return theme{
-		border: ink("#a8a8a8", "#626262"), dim: ink("#6c6c6c", "#8a8a8a"), self: self, peer: ink("#8700af", "#d787d7").Bold(true),
-		warn: ink("#af5f00", "#d7a030"), bad: ink("#d70000", "#ff5f5f").Bold(true),
-		key: self.Background(chip), button: ink("#303030", "#d0d0d0").Background(chip),
-	}
-}
-
 func (m *model) View() tea.View {
 	m.targets = m.targets[:0]
 	listed := "people on this network can call you"
 	if m.Unlisted {
 		listed = "unlisted: nobody can see or ring you"
 	}
-	lines := []string{" " + m.theme.self.Render("isc") + "  " + call.CleanName(m.Name) + m.theme.dim.Render(" · "+listed)}
+	lines := []string{" " + m.theme.Self.Render("isc") + "  " + call.CleanName(m.Name) + m.theme.Dim.Render(" · "+listed)}
 	status := m.status()
 	lines = append(lines, m.listView(len(lines), m.size.Y-len(status)-2)...)
 	lines = append(lines, status...)
@@ -59,8 +43,8 @@ func (m *model) listView(top, height int) []string {
 		return nil
 	}
 	first := max(slices.IndexFunc(m.rows, m.isSelected)-room+1, 0)
-	rule, side := strings.Repeat("─", inside), m.theme.border.Render("│")
-	lines := []string{m.theme.border.Render("╭" + rule + "╮")}
+	rule, side := strings.Repeat("─", inside), m.theme.Border.Render("│")
+	lines := []string{m.theme.Border.Render("╭" + rule + "╮")}
 	for i := range room {
 		text := ""
 		if first+i < len(m.rows) {
@@ -71,7 +55,7 @@ func (m *model) listView(top, height int) []string {
 		}
 		lines = append(lines, side+pad(text, inside)+side)
 	}
-	return append(lines, m.theme.border.Render("╰"+rule+"╯"))
+	return append(lines, m.theme.Border.Render("╰"+rule+"╯"))
 }
 
 func pad(text string, width int) string {
@@ -79,7 +63,7 @@ func pad(text string, width int) string {
 }
 
 func (m *model) rowView(r row) string {
-	mark, name, detail := "   ", m.theme.peer, m.theme.dim
+	mark, name, detail := "   ", m.theme.Peer, m.theme.Dim
 	switch {
 	case r.id == "" && r.name != "":
 		return " " + lipgloss.NewStyle().Bold(true).Render(r.name)
@@ -89,21 +73,21 @@ func (m *model) rowView(r row) string {
 		name = lipgloss.NewStyle()
 	}
 	if m.isSelected(r) {
-		mark, name = m.theme.self.Render(" › "), name.Reverse(true)
+		mark, name = m.theme.Self.Render(" › "), name.Reverse(true)
 	}
 	if r.alarm {
-		detail = m.theme.bad
+		detail = m.theme.Bad.Bold(true)
 	}
 	return mark + pad(name.Render(r.name), min(nameColumn, m.size.X/4)) + "  " + detail.Render(r.detail)
 }
 
 // status returns the lines between the list and the buttons.
 func (m *model) status() (lines []string) {
-	text, style := m.Note, m.theme.warn
+	text, style := m.Note, m.theme.Warn
 	about := func(headline string, p lobby.Person) {
 		standing := m.standing(p)
-		if text, style = headline+" ("+standingText[standing]+")", m.theme.self.Reverse(true); standing == identity.Changed {
-			style = m.theme.bad.Reverse(true)
+		if text, style = headline+" ("+standingText[standing]+")", m.theme.Self.Reverse(true); standing == identity.Changed {
+			style = m.theme.Bad.Bold(true).Reverse(true)
 		}
 	}
 	if m.calling != nil {
@@ -123,7 +107,7 @@ func (m *model) status() (lines []string) {
 func (m *model) buttonView(y int) (line string) {
 	for _, b := range m.buttons() {
 		left := ansi.StringWidth(line) + 1
-		line += " " + m.theme.key.Render(" "+b.key) + m.theme.button.Render(" "+b.label+" ")
+		line += " " + m.theme.Key.Render(" "+b.key) + m.theme.Button.Render(" "+b.label+" ")
 		m.targets = append(m.targets, target{image.Rect(left, y, ansi.StringWidth(line), y+1), b.do})
 	}
 	return line
