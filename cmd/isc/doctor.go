@@ -2,9 +2,11 @@ package main
 
 import (
 	"context"
+	"io"
 	"os"
 
 	"isc/internal/doctor"
+	"isc/internal/terminal"
 )
 
 type doctorCommand struct {
@@ -20,8 +22,18 @@ func (*doctorCommand) Help() string {
 }
 
 func (d *doctorCommand) Run(ctx context.Context) error {
-	return doctor.Run(ctx, doctor.Options{
+	options := doctor.Options{
 		Mic: d.Mic, Speaker: d.Speaker, Camera: d.Camera, Interface: d.Interface, Graphics: d.Graphics.mode,
 		Terminal: hasTerminal(), Out: os.Stdout,
-	})
+	}
+	if logs.named != nil {
+		return guarded(func() error { return doctor.Run(ctx, options) })
+	}
+	// The sound library's complaints would bury the findings, and the last call's log may still be needed.
+	release, err := terminal.Guard(io.Discard)
+	if err != nil {
+		return err
+	}
+	defer release()
+	return doctor.Run(ctx, options)
 }

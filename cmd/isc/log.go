@@ -41,7 +41,7 @@ func (l *logbook) open(path string, command *kong.Context) (finish func(outcome 
 	}
 	l.named = &scrubber{out: file, passwords: l.passwords}
 	l.share()
-	slog.Debug("started", "version", version, "command", command.Command(), slog.Group("flag", given...))
+	slog.Debug("started", "version", buildVersion(), "command", command.Command(), slog.Group("flag", given...))
 	return func(outcome error) {
 		slog.Debug("finished", "err", outcome)
 		l.stopCopy()

@@ -94,6 +94,7 @@ var mistakes = map[string]string{
 	"host = {lisen = ''}":     `the nearest is "listen"`,
 	"record = 'a.mp4'":        `no key "record"`,
 	"\n\ndenoise = 'perhaps'": "line 3: denoise: \"perhaps\" is neither on nor off",
+	"name =\u00a0'a'":         "no-break space",
 	"name = true":             "not a switch",
 	"name = ['a']":            "plain value",
 	"\nname = 'Zo\xeb'":       "line 2: the text is in a legacy code page",

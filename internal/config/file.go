@@ -43,7 +43,7 @@ func parse(r io.Reader) ([]entry, error) {
 		}
 	}
 	if err := toml.Unmarshal(data, &map[string]any{}); err != nil {
-		return nil, explainSyntax(err)
+		return nil, explainSyntax(err, data)
 	}
 	var (
 		w     walker
@@ -60,11 +60,14 @@ func parse(r io.Reader) ([]entry, error) {
 	return withoutVersion(w.entries)
 }
 
-func explainSyntax(err error) error {
+func explainSyntax(err error, data []byte) error {
 	where := ""
 	if syntax, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := syntax.Position()
 		where = fmt.Sprintf("line %d: ", line)
+		if lines := strings.Split(string(data), "\n"); line >= 1 && line <= len(lines) && strings.Contains(lines[line-1], "\u00a0") {
+			return errors.New(where + "it has a no-break space, as text copied from a web page may; type the line again")
+		}
 	}
 	return fmt.Errorf(`%s%s; write each key once, like name = "Ada" or mute = true, with straight quotes, and single ones around a backslash`,
 		where, strings.TrimPrefix(err.Error(), "toml: "))
