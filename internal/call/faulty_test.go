@@ -74,7 +74,8 @@ func endure(t *testing.T, network netsim.Conditions, asHost bool, mebibytes int,
 	})
 }
 
-func inBothRoles(t *testing.T, mebibytes int, misbehave func(fault)) {
+func inBothRoles(t *testing.T, misbehave func(fault)) {
+	const mebibytes = 16
 	t.Run("guest", func(t *testing.T) { endure(t, lan, false, mebibytes, misbehave) })
 	t.Run("host", func(t *testing.T) { endure(t, lan, true, mebibytes, misbehave) })
 }
@@ -99,7 +100,7 @@ func (f fault) flood(route transport.Route, d time.Duration, message func(int) [
 }
 
 func TestNonsenseInEveryMediaAndOnEveryRoute(t *testing.T) {
-	inBothRoles(t, 16, func(f fault) {
+	inBothRoles(t, func(f fault) {
 		random := rand.New(rand.NewPCG(1, 1))
 		for range 3000 {
 			data := make([]byte, 1+random.IntN(100))
@@ -123,7 +124,7 @@ func TestNonsenseInEveryMediaAndOnEveryRoute(t *testing.T) {
 }
 
 func TestAbsurdControlMessages(t *testing.T) {
-	inBothRoles(t, 16, func(f fault) {
+	inBothRoles(t, func(f fault) {
 		f.check(f.ada.Do("/camera test"))
 		for _, size := range []string{"1,1", "-5,-5", "9223372036854775807,9223372036854775807", "9223372036854775807,1", "2,99999"} {
 			x, y, _ := strings.Cut(size, ",")
@@ -175,7 +176,7 @@ func TestEndlessControlMessagesArePaced(t *testing.T) {
 
 func TestEndlessUnfinishedBatches(t *testing.T) {
 	packets := slices.Repeat([][]byte{make([]byte, 1000)}, 1500)
-	inBothRoles(t, 16, func(f fault) {
+	inBothRoles(t, func(f fault) {
 		for i := range 45 {
 			media := []transport.Media{transport.Image, transport.Files, transport.Video}[i%3]
 			f.check(f.link.SendBatch(f.toAda(media), ripx.Batch{Packets: packets, Deadline: time.Now().Add(200 * time.Microsecond)}))
@@ -240,7 +241,7 @@ func TestEndlessStrokesFillTheBoardAndNoMore(t *testing.T) {
 }
 
 func TestOffersWithoutEnd(t *testing.T) {
-	inBothRoles(t, 16, func(f fault) {
+	inBothRoles(t, func(f fault) {
 		const list, limit = 1, 64
 		for token := range uint64(5000) { // each the start of a listing that never ends
 			f.send(f.toAda(transport.Files), append(binary.BigEndian.AppendUint64([]byte{list}, token), make([]byte, 8+100)...))
