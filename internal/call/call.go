@@ -118,7 +118,7 @@ type Call struct {
 func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c := &Call{
 		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
-		self:   Member{Name: cleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
+		self:   Member{Name: CleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
 		errand: errand{Errand: options.Errand, changed: newSignal(), items: len(options.Errand.Send)},
 	}
 	c.removed = map[string]bool{}

@@ -42,7 +42,8 @@ func receiveControl(ctx context.Context, link *transport.Link) (m control, err e
 
 const maxName = 32 // characters
 
-func cleanName(name string) string {
+// CleanName returns a name as others are shown it: safe to print, not too long and not empty.
+func CleanName(name string) string {
 	return cmp.Or(strings.TrimSpace(safetext.Line(name, maxName)), "someone")
 }
 

@@ -37,7 +37,7 @@ func (c *Call) vet(name string, link *transport.Link) (announce func(), err erro
 	if c.options.Met == nil {
 		return func() {}, nil
 	}
-	trust, err := c.options.Met(cleanName(name), link.PeerKey())
+	trust, err := c.options.Met(CleanName(name), link.PeerKey())
 	return func() { c.events.add(trust) }, err
 }
 
@@ -90,7 +90,7 @@ func (c *Call) admit(link *transport.Link, m Member) (p *peer, err error) {
 	c.update(func() {
 		if err = c.door(link, returning); err == nil {
 			p = newPeer(c, link, c.freeID())
-			m.ID, m.Name, m.Lost = p.id, c.freeName(cleanName(m.Name)), false
+			m.ID, m.Name, m.Lost = p.id, c.freeName(CleanName(m.Name)), false
 			c.peers, c.others = append(c.peers, p), append(c.others, m)
 		}
 	})

@@ -48,7 +48,7 @@ func (v *view) member(id transport.Participant) (Member, bool) {
 }
 
 func (v *view) name(id transport.Participant) string {
-	return cleanName(v.names[id%transport.Everyone])
+	return CleanName(v.names[id%transport.Everyone])
 }
 
 func (v *view) filming(id transport.Participant) bool {
@@ -182,7 +182,7 @@ func (c *Call) takeRoster(m control) {
 	before := c.others
 	c.others = nil
 	for _, member := range m.Roster {
-		switch member.Name = cleanName(member.Name); {
+		switch member.Name = CleanName(member.Name); {
 		case member.ID == c.self.ID:
 			c.self.Name = member.Name
 		case member.ID < transport.Everyone && len(c.others) < maxGuests && indexOf(c.others, member.ID) < 0:

@@ -75,7 +75,7 @@ func castGroup(inv invite.Invite) (netip.AddrPort, bool) {
 
 func (s *seat) take(b bill) {
 	c := s.call
-	b.Member.ID, b.Member.Name, b.Member.Lost = transport.Host, cleanName(b.Member.Name), false
+	b.Member.ID, b.Member.Name, b.Member.Lost = transport.Host, CleanName(b.Member.Name), false
 	if current, _ := c.view.Load().member(transport.Host); current != b.Member {
 		c.update(func() { c.others = []Member{b.Member} })
 	}
