@@ -25,7 +25,7 @@ func TestInkLiesWhereAShapeIsHit(t *testing.T) {
 		Draw(img, s, View{Origin: image.Pt(8, 8)})
 		for i := range 24 * 24 {
 			p, ink := image.Pt(8+i%24, 8+i/24), img.Pix[4*i]
-			if s.Hit(p, 0) && ink < 120 || ink > 0 && !(s.Hit(p, 1) && p.In(s.Bounds().Inset(-1))) {
+			if s.Hit(p, 0) && ink < 120 || ink > 0 && (!s.Hit(p, 1) || !p.In(s.Bounds().Inset(-1))) {
 				t.Fatalf("ink %d at %v", ink, p)
 			}
 		}

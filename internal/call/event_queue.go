@@ -2,13 +2,14 @@ package call
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 )
 
 const (
-	// maxEvents bounds the events that nobody has read. Further ones go only to the log.
+	// maxEvents bounds the events that nobody has read. Further ones are dropped.
 	maxEvents = 1024
 	// Past crowded, what peers say waits, which pushes back on them.
 	crowded = 64
@@ -26,7 +27,7 @@ func (q *eventQueue) add(e Event) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed || len(q.ch) >= maxEvents {
-		slog.Warn("event dropped", "event", e)
+		slog.Debug("event dropped", "type", fmt.Sprintf("%T", e))
 		return
 	}
 	q.ch <- e

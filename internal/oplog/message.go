@@ -21,7 +21,7 @@ const opHeader = IDSize + 8 + 1 + 4 + 2
 var be = binary.BigEndian
 
 func (op Op) append(b []byte) []byte {
-	b = append(be.AppendUint64(op.ID.Append(b), op.time), byte(op.verb))
+	b = append(be.AppendUint64(op.Append(b), op.time), byte(op.verb))
 	return append(be.AppendUint16(be.AppendUint32(b, op.action), uint16(len(op.Data))), op.Data...)
 }
 

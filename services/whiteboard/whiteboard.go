@@ -13,7 +13,10 @@ import (
 )
 
 // The size of the board, in units that do not depend on any screen.
-const Width, Height = 1600, 900
+const (
+	Width  = 1600
+	Height = 900
+)
 
 // Link is what the service sends through.
 type Link interface {
