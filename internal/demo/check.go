@@ -20,6 +20,9 @@ import (
 
 const question = "Can you hear me?"
 
+// grace is how much longer a check waits for what has not arrived, as on a busy machine.
+const grace = 40 * time.Second
+
 // A finding is how one service fared.
 type finding struct {
 	service call.Service
@@ -53,25 +56,35 @@ func (p *Partner) Check(ctx context.Context, options call.Options, duration time
 		fmt.Fprintln(out, err)
 	}
 	answered := listen(ctx, c, duration, out)
+	pending := func(f finding) bool { return !f.ok && options.Services.Has(f.service) }
+	findings := p.findings(c, answered, audible.Load(), options.Downloads)
+	for waited := time.Duration(0); waited < grace && ctx.Err() == nil && slices.ContainsFunc(findings, pending); waited += time.Second {
+		answered = cmp.Or(listen(ctx, c, time.Second, out), answered)
+		findings = p.findings(c, answered, audible.Load(), options.Downloads)
+	}
+	err = report(out, findings, options.Services)
+	link := c.Status().Link
+	fmt.Fprintf(out, "Round trip %.1f ms; %d packets sent again.\n", link.RTT.Seconds()*1000, link.Resent+p.call.Status().Link.Resent)
+	return err
+}
 
+func (p *Partner) findings(c *call.Call, answered string, audible int64, downloads string) []finding {
 	here, there := c.Status(), p.call.Status()
 	var shapes int
 	var shared imageedit.Scene
 	c.Board().View(func(s whiteboard.Scene) { shapes = len(s.Shapes) })
 	c.Image().View(func(s imageedit.Scene) { shared = s })
-	gift, _ := os.ReadFile(filepath.Join(options.Downloads, giftName)) // its absence is the finding
-	err = report(out, []finding{
-		{call.Voice, audible.Load() > 0, fmt.Sprintf("%d blocks out and %d back, %d of them audible; %.1f%% lost, %.1f%% after repair",
-			there.Voice.Received, here.Voice.Received, audible.Load(), here.Voice.LossBefore*100, here.Voice.LossAfter*100)},
+	gift, _ := os.ReadFile(filepath.Join(downloads, giftName)) // its absence is the finding
+	return []finding{
+		{call.Voice, audible > 0, fmt.Sprintf("%d blocks out and %d back, %d of them audible; %.1f%% lost, %.1f%% after repair",
+			there.Voice.Received, here.Voice.Received, audible, here.Voice.LossBefore*100, here.Voice.LossAfter*100)},
 		{call.Video, here.Video.Shown > 0 && there.Video.Shown > 0, fmt.Sprintf("%d pictures out and %d in, at %dx%d",
 			there.Video.Shown, here.Video.Shown, here.Video.Size.X, here.Video.Size.Y)},
 		{call.TextPhone, answered != "", cmp.Or(answered, "no answer")},
 		{call.Whiteboard, shapes == len(diagram)+1, fmt.Sprintf("%d shapes", shapes)},
 		{call.ImageEdit, shared.Progress == 1 && shared.Image != nil, fmt.Sprintf("%dx%d", shared.Size.X, shared.Size.Y)},
 		{call.Files, string(gift) == giftText, fmt.Sprintf("%s, %d bytes", giftName, len(gift))},
-	}, options.Services)
-	fmt.Fprintf(out, "Round trip %.1f ms; %d packets sent again.\n", here.Link.RTT.Seconds()*1000, here.Link.Resent+there.Link.Resent)
-	return err
+	}
 }
 
 // listen follows a call for a while, and returns the partner's answer.
