@@ -1,6 +1,7 @@
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo devel)
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 FUZZTIME ?= 2m
+SEED ?= 1
 BENCHES = voice parity echo transfer video graphics group connect serve soak
 LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
@@ -23,7 +24,7 @@ package: build
 	@scripts/package "$(VERSION)"
 
 test: lint
-	go test -race -timeout 12m ./...
+	RAPID_SEED=$(SEED) go test -race -timeout 12m ./...
 
 lint:
 	@scripts/deps test

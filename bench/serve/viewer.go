@@ -56,6 +56,8 @@ func (v *viewer) listen() (port int, err error) {
 	if v.udp, err = unix.Socket(unix.AF_INET, unix.SOCK_DGRAM|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0); err != nil {
 		return 0, err
 	}
+	// A thousand viewers share two cores with the server, so one may go unread for a second.
+	_ = unix.SetsockoptInt(v.udp, unix.SOL_SOCKET, unix.SO_RCVBUF, 1<<20)
 	bindErr := unix.Bind(v.udp, &unix.SockaddrInet4{Addr: [4]byte{127, 0, 0, 1}})
 	bound, err := unix.Getsockname(v.udp)
 	if err = errors.Join(bindErr, err, unix.SetsockoptInt(v.udp, unix.SOL_SOCKET, unix.SO_TIMESTAMPNS_NEW, 1)); err != nil {
