@@ -22,9 +22,13 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	// Bubbletea leaves a pending tick to expire.
-	goleak.VerifyTestMain(m, goleak.IgnoreAnyFunction("charm.land/bubbletea/v2.Tick.func1"),
-		goleak.IgnoreAnyFunction("charm.land/bubbletea/v2.(*Program).execBatchMsg"))
+	goleak.VerifyTestMain(m,
+		// Bubbletea leaves a pending tick to expire.
+		goleak.IgnoreAnyFunction("charm.land/bubbletea/v2.Tick.func1"),
+		goleak.IgnoreAnyFunction("charm.land/bubbletea/v2.(*Program).execBatchMsg"),
+		// If input arrives just as it quits, its reader blocks for good on a channel that only it can reach.
+		goleak.IgnoreTopFunction("github.com/charmbracelet/ultraviolet.(*TerminalReader).sendEvents"),
+		goleak.IgnoreTopFunction("charm.land/bubbletea/v2.(*Program).shutdownInput.func1"))
 }
 
 func TestTypingKeysAndClicks(t *testing.T) {
