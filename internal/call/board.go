@@ -2,7 +2,6 @@ package call
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"image"
 	"image/color"
@@ -13,7 +12,6 @@ import (
 	"strconv"
 	"strings"
 
-	"isc/internal/atomicfile"
 	"isc/internal/safetext"
 	"isc/services/whiteboard"
 	"isc/sketch"
@@ -46,14 +44,6 @@ func (c *Call) Board() *whiteboard.Service { return c.board }
 
 // Drawn is signalled when the board or the image has changed.
 func (c *Call) Drawn() <-chan struct{} { return c.drawn }
-
-// require fails unless a service is on here.
-func (c *Call) require(s Service) error {
-	if !c.view.Load().self.Services.Has(s) {
-		return fmt.Errorf("%s is off; type /on %[1]s first", s)
-	}
-	return nil
-}
 
 func onBoard(act func(*whiteboard.Service) error) func(*Call, []string) error {
 	return func(c *Call, _ []string) error {
@@ -117,7 +107,7 @@ func (c *Call) boardShapes() (shapes []sketch.Shape, epoch int) {
 }
 
 func (c *Call) saveBoard(args []string) error {
-	path, write := ExpandPath(strings.Join(args, " ")), whiteboard.Write
+	path, write := pathOf(args), whiteboard.Write
 	switch ext := strings.ToLower(filepath.Ext(path)); ext {
 	case ".png":
 		write = whiteboard.WritePNG
@@ -127,22 +117,12 @@ func (c *Call) saveBoard(args []string) error {
 		return fmt.Errorf("a board cannot be saved as %s; use .png, .svg, or .iscboard to open it again", ext)
 	}
 	shapes, _ := c.boardShapes()
-	return c.save(path, func(w io.Writer) error { return write(w, shapes) })
-}
-
-// save writes a file that the user asked for. A name that is taken gets a number.
-func (c *Call) save(path string, fill func(io.Writer) error) error {
-	saved, err := atomicfile.WriteNew(path, 0o666, fill)
-	if err != nil {
-		return fmt.Errorf("cannot save %q: %w; check that the folder exists, may be written and has room", path, cmp.Or(errors.Unwrap(err), err))
-	}
-	c.events.add(Saved{saved})
-	return nil
+	return c.save(path, 0o666, func(w io.Writer) error { return write(w, shapes) })
 }
 
 func (c *Call) openBoard(args []string) error {
-	path := ExpandPath(strings.Join(args, " "))
-	if err := cmp.Or(c.require(Whiteboard), CheckPath(path)); err != nil {
+	path := pathOf(args)
+	if err := cmp.Or(c.require(Whiteboard), checkReadable("open", path)); err != nil {
 		return err
 	}
 	file, err := os.Open(path)

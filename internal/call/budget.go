@@ -29,7 +29,7 @@ func (c *Call) shareVideoRate() {
 func (v *view) videoRate() int {
 	var sources [transport.Everyone]int // for each viewer
 	for _, m := range append([]Member{v.self}, v.others...) {
-		for _, p := range v.audience(m.ID) {
+		for p := range v.audience(m.ID) {
 			if m.Camera {
 				sources[p.id]++
 			}

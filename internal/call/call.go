@@ -105,7 +105,6 @@ type Call struct {
 	others   []Member
 	peers    []*peer
 	medium   medium
-	staged   bool
 	lastID   transport.Participant
 	removed  map[string]bool // by key
 	cleaning echo.Settings
@@ -143,6 +142,7 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c.running.Go(c.shareVideoRate)
 	c.running.Go(c.shareDrafts)
 	c.running.Go(c.keepBoardSaved)
+	c.running.Go(c.logQuality)
 	if options.Record != "" {
 		if err := c.startRecording(options.Record); err != nil {
 			c.Close()

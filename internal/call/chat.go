@@ -72,10 +72,11 @@ func (c *Call) enter(message Text) {
 }
 
 func (c *Call) say(text string) error {
+	if err := c.require(TextPhone); err != nil {
+		return err
+	}
 	v := c.view.Load()
 	switch {
-	case !v.self.Services.Has(TextPhone):
-		return errors.New("text is off; type /on text first")
 	case len(text) > textphone.MaxText:
 		return textphone.ErrTooLong
 	case len(v.others) > 0 && !v.live(TextPhone):

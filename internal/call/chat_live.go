@@ -1,7 +1,6 @@
 package call
 
 import (
-	"errors"
 	"strings"
 	"time"
 
@@ -48,8 +47,8 @@ func (c *Call) Draft(text string) {
 }
 
 func (c *Call) setLive(on bool) error {
-	if on && !c.view.Load().self.Services.Has(TextPhone) {
-		return errors.New("text is off; type /on text first")
+	if err := c.require(TextPhone); on && err != nil {
+		return err
 	}
 	c.chat.mu.Lock()
 	c.chat.live = on
@@ -134,7 +133,7 @@ func (t *chat) status(v *view) ChatStatus {
 	defer t.mu.Unlock()
 	status := ChatStatus{Live: t.live}
 	for _, m := range v.others {
-		if d := t.drafts[m.ID]; time.Since(d.at) < draftLapse && (v.self.Services & m.Services).Has(TextPhone) {
+		if d := t.drafts[m.ID]; time.Since(d.at) < draftLapse && v.shares(TextPhone, m.ID) {
 			status.Drafts = append(status.Drafts, Draft{m.Name, d.text})
 		}
 	}

@@ -87,6 +87,14 @@ func (c *Call) help([]string) error {
 	return nil
 }
 
+// require fails unless a service is on here.
+func (c *Call) require(s Service) error {
+	if !c.view.Load().self.Services.Has(s) {
+		return fmt.Errorf("%s is off; type /on %[1]s first", s)
+	}
+	return nil
+}
+
 func (c *Call) setService(name string, on bool) error {
 	s, err := parseService(name)
 	if err == nil && c.view.Load().medium != nil && !castServices.Has(s) {

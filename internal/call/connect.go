@@ -12,10 +12,8 @@ import (
 	"isc/transport"
 )
 
-const (
-	// joinTime bounds the handshake, and then the greeting.
-	joinTime = 8 * time.Second
-)
+// joinTime bounds the handshake, and then the greeting.
+const joinTime = 8 * time.Second
 
 // Host starts a call on conn, which others reach at addrs. The first event is the invite.
 func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, error) {

@@ -24,6 +24,7 @@ type eventQueue struct {
 func newEventQueue() eventQueue { return eventQueue{ch: make(chan Event, maxEvents+1)} }
 
 func (q *eventQueue) add(e Event) {
+	logEvent(e)
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed || len(q.ch) >= maxEvents {
@@ -43,6 +44,7 @@ func (q *eventQueue) awaitRoom(ctx context.Context) {
 }
 
 func (q *eventQueue) finish(last Ended) {
+	logEvent(last)
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.ch <- last

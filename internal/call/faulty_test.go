@@ -74,8 +74,9 @@ func endure(t *testing.T, network netsim.Conditions, asHost bool, mebibytes int,
 	})
 }
 
-func inBothRoles(t *testing.T, misbehave func(fault)) {
-	const mebibytes = 16
+func inBothRoles(t *testing.T, misbehave func(fault)) { inBothRolesWithin(t, 16, misbehave) }
+
+func inBothRolesWithin(t *testing.T, mebibytes int, misbehave func(fault)) {
 	t.Run("guest", func(t *testing.T) { endure(t, lan, false, mebibytes, misbehave) })
 	t.Run("host", func(t *testing.T) { endure(t, lan, true, mebibytes, misbehave) })
 }
@@ -214,7 +215,7 @@ func TestAGuestWhoTakesNoBatchesIsDropped(t *testing.T) {
 }
 
 func TestEndlessStrokesFillTheBoardAndNoMore(t *testing.T) {
-	endure(t, lan, false, 128, func(f fault) {
+	inBothRolesWithin(t, 128, func(f fault) {
 		strokes := uint32(oplog.MaxOps + 20_000)
 		if *long {
 			strokes = 1_000_000
@@ -242,20 +243,37 @@ func TestEndlessStrokesFillTheBoardAndNoMore(t *testing.T) {
 
 func TestOffersWithoutEnd(t *testing.T) {
 	inBothRoles(t, func(f fault) {
-		const list, limit = 1, 64
-		for token := range uint64(5000) { // each the start of a listing that never ends
-			f.send(f.toAda(transport.Files), append(binary.BigEndian.AppendUint64([]byte{list}, token), make([]byte, 8+100)...))
+		const limit = 64
+		entry := append(make([]byte, 26), 1, 'a') // an empty file with a name of one byte
+		for token := range uint64(5000) {
+			kind := byte(1 + token%2) // in turn, the start of a listing that never ends and a whole offer
+			f.send(f.toAda(transport.Files), slices.Concat(binary.BigEndian.AppendUint64([]byte{kind}, token), make([]byte, 8), entry))
 		}
 		time.Sleep(time.Second)
-		if n := runtime.NumGoroutine(); n > 200+limit {
-			f.Errorf("there are %d goroutines", n)
+		if offers, n := len(f.ada.Status().Files), runtime.NumGoroutine(); offers != limit/2 || n > 200+limit {
+			f.Errorf("there are %d offers and %d goroutines", offers, n)
 		}
+		f.check(f.ada.Do("/decline"))
 		f.check(f.bob.Do("/sendto Ada " + f.file("wanted", 1000)))
 		time.Sleep(time.Second)
 		f.check(f.ada.Do("/accept"))
 		time.Sleep(time.Second)
 		if !slices.ContainsFunc(eventsOf[File](f.ada), func(f File) bool { return f.State == filexfer.Done }) {
 			f.Error("Bob's file did not arrive")
+		}
+	})
+}
+
+func TestAFloodOfVoiceIsNotPassedOn(t *testing.T) {
+	endure(t, lan, false, 16, func(f fault) {
+		route, packet := f.toAda(transport.Voice), make([]byte, 1000)
+		route.To = transport.Everyone
+		for range 5000 { // 8 Mbit/s
+			f.link.Send(route, packet)
+			time.Sleep(time.Millisecond)
+		}
+		if bits := f.bob.Status().Link.Received[Voice]; bits < 4*packetRate || bits > 9*packetRate {
+			f.Errorf("Bob gets %d bit/s of it", bits)
 		}
 	})
 }
@@ -296,7 +314,7 @@ func TestHugePicturesDoNotPileUpForASlowViewer(t *testing.T) {
 			time.Sleep(50 * time.Millisecond)
 			feed := &f.ada.feeds[route.From]
 			feed.mu.Lock()
-			for _, w := range feed.viewers {
+			if w := feed.viewers[f.bob.Status().Self.ID]; w != nil {
 				most = max(most, len(w.queue)*count*1000)
 			}
 			feed.mu.Unlock()

@@ -7,6 +7,8 @@ package call
 import (
 	"encoding/binary"
 	"errors"
+	"iter"
+	"math"
 	"sync"
 	"time"
 
@@ -38,10 +40,11 @@ type feed struct {
 	ssrc    uint32
 	cache   gop.Cache
 	keyAt   time.Time // when a key frame last came or was asked for
-	viewers map[*peer]*viewer
+	viewers [transport.Everyone]*viewer
 }
 
 type viewer struct {
+	peer    *peer
 	waiting bool // for a key frame
 	slow    bool // it has fallen behind before
 	queue   []queued
@@ -67,17 +70,18 @@ func (w *viewer) push(now time.Time, u *gop.Unit) {
 func (f *feed) reset(from transport.Participant) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	f.from, f.cache, f.viewers = from, gop.Cache{MaxUnits: maxGroupUnits, MaxBytes: maxGroupBytes}, map[*peer]*viewer{}
+	f.from, f.cache, f.viewers = from, gop.Cache{MaxUnits: maxGroupUnits, MaxBytes: maxGroupBytes}, [transport.Everyone]*viewer{}
 }
 
-// audience returns the guests who are to get a participant's pictures.
-func (v *view) audience(from transport.Participant) (peers []*peer) {
-	for p := range v.onward(transport.Route{Media: transport.Video, From: from, To: transport.Everyone}) {
-		if m, _ := v.member(p.id); m.VideoSize.X > 0 {
-			peers = append(peers, p)
+// audience yields the guests who are to get a participant's pictures.
+func (v *view) audience(from transport.Participant) iter.Seq[*peer] {
+	return func(yield func(*peer) bool) {
+		for p := range v.onward(transport.Route{Media: transport.Video, From: from, To: transport.Everyone}) {
+			if m, _ := v.member(p.id); m.VideoSize.X > 0 && !yield(p) {
+				return
+			}
 		}
 	}
-	return peers
 }
 
 // passOn takes a picture from a participant, for the cache and for each viewer
@@ -93,8 +97,7 @@ func (c *Call) passOn(from transport.Participant, packets [][]byte, served *peer
 	if f.cache.Add(u); u.Key {
 		f.keyAt = now
 	}
-	audience := c.view.Load().audience(from)
-	wait := f.serve(now, u, audience, served)
+	wait := f.serve(now, u, c.view.Load().audience(from), served)
 	if f.cache.Fullness() > 0.8 {
 		wait = min(wait, slowKeyEvery)
 	}
@@ -103,28 +106,25 @@ func (c *Call) passOn(from transport.Participant, packets [][]byte, served *peer
 }
 
 // serve returns how soon after the last key frame another is wanted.
-func (f *feed) serve(now time.Time, u *gop.Unit, audience []*peer, served *peer) (wait time.Duration) {
-	wait = time.Duration(1<<63 - 1)
+func (f *feed) serve(now time.Time, u *gop.Unit, audience iter.Seq[*peer], served *peer) (wait time.Duration) {
+	wait = math.MaxInt64
 	known := f.viewers
-	if len(audience) == 0 && len(known) == 0 {
-		return wait
-	}
-	f.viewers = make(map[*peer]*viewer, len(audience))
-	for _, p := range audience {
-		w := known[p]
+	clear(f.viewers[:])
+	for p := range audience {
+		w := known[p.id]
 		switch {
 		case p == served:
-			w = &viewer{}
-		case w == nil:
-			w = &viewer{}
+			w = &viewer{peer: p}
+		case w == nil || w.peer != p:
+			w = &viewer{peer: p}
 			w.restart(now, f.cache.Group())
 		case u.Key && (w.waiting || len(w.queue) > 0):
 			w.restart(now, f.cache.Group())
 		case !w.waiting:
 			w.push(now, u)
 		}
-		f.viewers[p] = w
-		if f.pump(now, p, w); w.waiting && w.slow {
+		f.viewers[p.id] = w
+		if f.pump(now, w); w.waiting && w.slow {
 			wait = min(wait, slowKeyEvery)
 		} else if w.waiting {
 			wait = keyEvery
@@ -142,7 +142,8 @@ func (w *viewer) restart(now time.Time, group []*gop.Unit) {
 
 func (w *viewer) fallBehind() { w.queue, w.bytes, w.waiting, w.slow = nil, 0, true, true }
 
-func (f *feed) pump(now time.Time, p *peer, w *viewer) {
+func (f *feed) pump(now time.Time, w *viewer) {
+	p := w.peer
 	if len(w.queue) > 0 && (now.Sub(w.queue[0].at) > maxLag || len(w.queue) > 2*maxGroupUnits || w.bytes > maxQueueBytes) {
 		w.fallBehind()
 	}
@@ -150,7 +151,7 @@ func (f *feed) pump(now time.Time, p *peer, w *viewer) {
 		u, path := w.queue[0], p.link.Path(transport.Video)
 		err := p.link.SendBatch(transport.Route{Media: transport.Video, From: f.from, To: p.id}, ripx.Batch{
 			Packets: u.Packets, Parity: w.guard.Parity(len(u.Packets), path), Deadline: now.Add(time.Second + 3*path.RTT),
-			Done: func(outcome ripx.Outcome) { f.landed(p, w, outcome) },
+			Done: func(outcome ripx.Outcome) { f.landed(w, outcome) },
 		})
 		if errors.Is(err, ripx.ErrFull) {
 			return
@@ -162,13 +163,13 @@ func (f *feed) pump(now time.Time, p *peer, w *viewer) {
 	}
 }
 
-func (f *feed) landed(p *peer, w *viewer, outcome ripx.Outcome) {
+func (f *feed) landed(w *viewer, outcome ripx.Outcome) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if w.flying--; outcome != ripx.Whole {
 		w.fallBehind()
 	}
-	f.pump(time.Now(), p, w)
+	f.pump(time.Now(), w)
 }
 
 func (f *feed) sinceKey() time.Duration {
@@ -204,43 +205,10 @@ func (c *Call) absorbKeyRequest(p *peer, of transport.Participant, packet []byte
 	}
 	f, wait := &c.feeds[of], keyEvery
 	f.mu.Lock()
-	if w := f.viewers[p]; w != nil && (w.slow || len(w.queue) > 0) {
+	if w := f.viewers[p.id]; w != nil && (w.slow || len(w.queue) > 0) {
 		wait = slowKeyEvery
 	}
 	f.mu.Unlock()
 	c.askForKey(f, wait)
 	return true
-}
-
-// A videoPort sends this side's pictures.
-type videoPort struct{ port }
-
-func (o videoPort) SendBatch(to transport.Participant, batch ripx.Batch) (err error) {
-	c, v := o.call, o.call.view.Load()
-	switch {
-	case v.medium != nil:
-		v.medium.sendPicture(batch)
-		return nil
-	case !c.hosting():
-		return o.port.SendBatch(to, batch)
-	case len(v.peers) == 1: // the encoder can follow the one link closely
-		c.passOn(transport.Host, batch.Packets, v.peers[0])
-		return o.port.SendBatch(to, batch)
-	}
-	c.passOn(transport.Host, batch.Packets, nil)
-	batch.Done(ripx.Whole)
-	return nil
-}
-
-// Path is held to the rate at which the host can pass this side's pictures on.
-func (o videoPort) Path() transport.Path {
-	path, v := o.port.Path(), o.call.view.Load()
-	host := v.self
-	if !o.call.hosting() {
-		host, _ = v.member(transport.Host)
-	}
-	if host.VideoRate > 0 {
-		path.Rate = min(path.Rate, host.VideoRate)
-	}
-	return path
 }

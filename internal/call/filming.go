@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"image"
 	"io"
-	"strings"
 	"sync/atomic"
 	"time"
 
@@ -18,7 +17,7 @@ import (
 const slowStart = 3 * time.Second
 
 func (c *Call) chooseCamera(args []string) error {
-	c.camera.choose(ExpandPath(strings.Join(args, " ")))
+	c.camera.choose(pathOf(args))
 	if !c.view.Load().live(Video) {
 		c.notice("The camera will change once video is on at both ends.")
 	}

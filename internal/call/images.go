@@ -120,7 +120,7 @@ func (c *Call) flipImage(args []string) error {
 }
 
 func (c *Call) openImage(args []string) error {
-	path := ExpandPath(strings.Join(args, " "))
+	path := pathOf(args)
 	return c.changeImage(func() error { return c.image.Open(path) })
 }
 
@@ -134,7 +134,7 @@ func (c *Call) shareFrame([]string) error {
 
 // saveImage works with the service off too, so that switching it off loses nothing.
 func (c *Call) saveImage(args []string) error {
-	path := ExpandPath(strings.Join(args, " "))
+	path := pathOf(args)
 	return c.queueImage(func() error {
 		saved, err := c.image.Save(c.ctx, path)
 		if err == nil {

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/time/rate"
+
 	"isc/transport"
 )
 
@@ -18,6 +20,10 @@ const lostAfter = 2500 * time.Millisecond
 // controlBurst the host reads one every controlEvery.
 const controlBurst, controlEvery = 100, 50 * time.Millisecond
 
+// A guest's voice and RTCP go on to the others ahead of all else, so the host
+// drops what exceeds these, in bytes. The costliest speech needs under half.
+const packetRate, packetBurst, packetCost = 125_000, 250_000, 64
+
 // A peer is a link and what arrives on it.
 type peer struct {
 	call *Call
@@ -25,12 +31,17 @@ type peer struct {
 	id   transport.Participant
 	told []byte // the last control message sent; guarded by Call.telling
 
+	controls, packets *rate.Limiter // of a guest
+
 	outboxes [transport.Video + 1]outbox
 	relays   [transport.Video + 1]relay
 }
 
 func newPeer(c *Call, link *transport.Link, id transport.Participant) *peer {
-	return &peer{call: c, link: link, id: id}
+	return &peer{
+		call: c, link: link, id: id,
+		controls: rate.NewLimiter(rate.Every(controlEvery), controlBurst), packets: rate.NewLimiter(packetRate, packetBurst),
+	}
 }
 
 // run delivers what the link brings until it ends.
@@ -72,7 +83,6 @@ func (p *peer) watch() {
 
 func (p *peer) readControl() {
 	c := p.call
-	var turn time.Time // of the next message
 	for {
 		m, err := receiveControl(context.Background(), p.link)
 		switch {
@@ -86,19 +96,11 @@ func (p *peer) readControl() {
 			c.update(func() { c.takeRoster(m) })
 		case p.id != transport.Host && m.Member != nil:
 			c.update(func() { c.takeMember(p, *m.Member) })
-			turn = p.awaitTurn(turn)
+			if p.link.Err() == nil {
+				time.Sleep(p.controls.Reserve().Delay())
+			}
 		}
 	}
-}
-
-func (p *peer) awaitTurn(turn time.Time) (next time.Time) {
-	if earliest := time.Now().Add(-controlBurst * controlEvery); turn.Before(earliest) {
-		turn = earliest
-	}
-	if p.link.Err() == nil {
-		time.Sleep(time.Until(turn))
-	}
-	return turn.Add(controlEvery)
 }
 
 // tell sends a control message unless it repeats the last.
@@ -157,6 +159,9 @@ func (c *Call) present(who transport.Participant) bool {
 
 // Packet implements transport.Handler.
 func (p *peer) Packet(route transport.Route, data []byte) {
+	if p.id != transport.Host && !p.packets.AllowN(time.Now(), len(data)+packetCost) {
+		return
+	}
 	c := p.call
 	v, route, forUs := p.sort(route)
 	if route.Media == transport.Video && v != nobody && c.absorbKeyRequest(p, route.To, data) {

@@ -135,3 +135,36 @@ func (o filePort) MaxPacket(to transport.Participant) int {
 		return p.link.Path(o.media).MaxPacket
 	}
 }
+
+// A videoPort sends this side's pictures.
+type videoPort struct{ port }
+
+func (o videoPort) SendBatch(to transport.Participant, batch ripx.Batch) (err error) {
+	c, v := o.call, o.call.view.Load()
+	switch {
+	case v.medium != nil:
+		v.medium.sendPicture(batch)
+		return nil
+	case !c.hosting():
+		return o.port.SendBatch(to, batch)
+	case len(v.peers) == 1: // the encoder can follow the one link closely
+		c.passOn(transport.Host, batch.Packets, v.peers[0])
+		return o.port.SendBatch(to, batch)
+	}
+	c.passOn(transport.Host, batch.Packets, nil)
+	batch.Done(ripx.Whole)
+	return nil
+}
+
+// Path is held to the rate at which the host can pass this side's pictures on.
+func (o videoPort) Path() transport.Path {
+	path, v := o.port.Path(), o.call.view.Load()
+	host := v.self
+	if !o.call.hosting() {
+		host, _ = v.member(transport.Host)
+	}
+	if host.VideoRate > 0 {
+		path.Rate = min(path.Rate, host.VideoRate)
+	}
+	return path
+}

@@ -31,7 +31,6 @@ type view struct {
 	others []Member
 	peers  []*peer // the host's guests, or a guest's host
 	medium medium  // of a cast, which has no peers; nil in a call
-	staged bool    // this is a cast's sender, which sends whoever is there
 	// names outlast their owners, whose last messages may arrive after word of their leaving.
 	names [transport.Everyone]string
 }
@@ -56,9 +55,12 @@ func (v *view) filming(id transport.Participant) bool {
 	return m.Camera || id == v.self.ID && v.self.Camera
 }
 
+// casting reports whether this is a cast's sender, which sends whoever is there.
+func (v *view) casting() bool { return v.medium != nil && v.self.ID == transport.Host }
+
 // live reports whether a service is on here and for somebody else.
 func (v *view) live(s Service) bool {
-	return v.self.Services.Has(s) && (v.staged || slices.ContainsFunc(v.others, func(m Member) bool { return m.Services.Has(s) }))
+	return v.self.Services.Has(s) && (v.casting() || slices.ContainsFunc(v.others, func(m Member) bool { return m.Services.Has(s) }))
 }
 
 // update changes the roster under the lock, publishes it, and brings all else into line.
@@ -68,7 +70,7 @@ func (c *Call) update(change func()) {
 	c.mu.Lock()
 	old := c.view.Load()
 	change()
-	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names, medium: c.medium, staged: c.staged}
+	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names, medium: c.medium}
 	for _, m := range now.others {
 		now.names[m.ID] = m.Name
 	}
@@ -146,7 +148,7 @@ func (c *Call) announce() {
 		case <-c.ctx.Done():
 			return
 		}
-		if v := c.view.Load(); v.staged {
+		if v := c.view.Load(); v.casting() {
 			c.video.SetSize(v.self.VideoSize)
 		} else {
 			c.video.SetSize(v.wantedVideoSize())

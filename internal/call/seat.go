@@ -10,6 +10,8 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/pion/rtcp"
+
 	"isc/internal/cast"
 	"isc/internal/invite"
 	"isc/transport"
@@ -127,7 +129,7 @@ func (s *seat) gather(packet []byte) {
 	if i >= total || total > ripx.MaxPackets {
 		return
 	}
-	if isRTCP := packet[1] >= 192 && packet[1] <= 223; isRTCP {
+	if rtcp.PacketType(packet[1]) == rtcp.TypeSenderReport {
 		s.call.video.Receive(transport.Host, packet)
 		return
 	}

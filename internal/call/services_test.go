@@ -46,11 +46,12 @@ func (p *person) shapes() int {
 	return len(shapes)
 }
 
-// got returns the services by which something has come from another participant.
-func (p *person) got(ownShapes int) (set Services) {
+// got returns the services by which something has come from another participant,
+// given how many shapes and images p has added.
+func (p *person) got(own int) (set Services) {
 	status := p.Status()
 	set = set.with(Voice, status.Voice.Received > 0).with(Video, status.Video.Shown > 0)
-	set = set.with(Whiteboard, p.shapes() > ownShapes).with(ImageEdit, len(eventsOf[Image](p)) > 0)
+	set = set.with(Whiteboard, p.shapes() > own).with(ImageEdit, len(eventsOf[Image](p)) > own)
 	for _, t := range eventsOf[Text](p) {
 		set = set.with(TextPhone, set.Has(TextPhone) || !t.Own)
 	}
@@ -84,8 +85,7 @@ func TestAll63CombinationsOfServices(t *testing.T) {
 				r.Errorf("with %06b on, %06b could be used", set, agreed)
 			}
 			time.Sleep(200 * time.Millisecond)
-			const ownImage = 1 << ImageEdit // Ada has an event for the one that she opened
-			if got := ada.got(1); got|ownImage != set|ownImage {
+			if got := ada.got(1); got != set {
 				r.Errorf("with %06b on, %06b went out", set, got)
 			}
 			for s, media := range serviceMedia {

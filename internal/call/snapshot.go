@@ -1,7 +1,6 @@
 package call
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"image"
@@ -11,14 +10,12 @@ import (
 	"path/filepath"
 	"strings"
 
-	"isc/internal/atomicfile"
 	"isc/internal/picture"
 )
 
-// snapshot saves the remote picture. A name that is taken gets a number, since
-// asking for another would lose the moment.
+// snapshot saves the remote picture.
 func (c *Call) snapshot(args []string) error {
-	path := ExpandPath(strings.Join(args, " "))
+	path := pathOf(args)
 	encode, err := imageEncoder(path)
 	if err != nil {
 		return err
@@ -27,12 +24,7 @@ func (c *Call) snapshot(args []string) error {
 	if still == nil {
 		return errors.New("there is no picture to save; wait until somebody's video is showing")
 	}
-	saved, err := atomicfile.WriteNew(path, 0o666, func(w io.Writer) error { return encode(w, still) })
-	if err != nil {
-		return fmt.Errorf("cannot save %q: %w; check that the folder exists, may be written and has room", path, cmp.Or(errors.Unwrap(err), err))
-	}
-	c.events.add(Saved{saved})
-	return nil
+	return c.save(path, 0o666, func(w io.Writer) error { return encode(w, still) })
 }
 
 // remoteStill returns the picture of the first other participant who has one, or nil.

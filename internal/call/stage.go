@@ -104,7 +104,7 @@ func Cast(where CastOptions, options Options) (c *Call, err error) {
 		c.notice("WARNING: %s.", where.Warning)
 	}
 	c.running.Go(func() { c.relayProblems(where.Problems) })
-	c.update(func() { c.medium, c.staged = s, true })
+	c.update(func() { c.medium = s })
 	return c, nil
 }
 

@@ -1,14 +1,10 @@
 package call
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"time"
-
-	"isc/internal/atomicfile"
 )
 
 // maxTranscript bounds the transcript, in bytes. Beyond it the oldest messages go.
@@ -39,19 +35,12 @@ func (t *transcript) String() string {
 	return text
 }
 
-// saveTranscript gives a name that is taken a number.
 func (c *Call) saveTranscript(args []string) error {
 	c.chat.mu.Lock()
 	text := c.chat.transcript.String()
 	c.chat.mu.Unlock()
-	path := ExpandPath(strings.Join(args, " "))
-	saved, err := atomicfile.WriteNew(path, 0o600, func(w io.Writer) error {
+	return c.save(pathOf(args), 0o600, func(w io.Writer) error {
 		_, err := io.WriteString(w, text)
 		return err
 	})
-	if err != nil {
-		return fmt.Errorf("cannot save %q: %w; check that the folder exists, may be written and has room", path, cmp.Or(errors.Unwrap(err), err))
-	}
-	c.events.add(Saved{saved})
-	return nil
 }

@@ -1,14 +1,6 @@
 package call
 
-import (
-	"errors"
-	"fmt"
-	"io/fs"
-	"net/url"
-	"os"
-	"path/filepath"
-	"strings"
-)
+import "strings"
 
 const (
 	blanks = " \t\r\n"
@@ -54,37 +46,4 @@ func Quote(text string) string {
 		return text
 	}
 	return `"` + strings.ReplaceAll(text, `"`, `"\""`) + `"`
-}
-
-// ExpandPath resolves a leading ~ and a file:// address.
-func ExpandPath(path string) string {
-	if strings.HasPrefix(path, "file://") {
-		if address, err := url.Parse(path); err == nil {
-			return filepath.FromSlash(address.Path)
-		}
-	}
-	if rest, ok := strings.CutPrefix(path, "~"); ok && (rest == "" || os.IsPathSeparator(rest[0])) {
-		if home, err := os.UserHomeDir(); err == nil {
-			return home + rest
-		}
-	}
-	return path
-}
-
-// CheckPath says why path cannot be sent, if it cannot.
-func CheckPath(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && !info.IsDir() && !info.Mode().IsRegular() {
-		return fmt.Errorf("cannot send %q: it is neither a file nor a folder; copy it to a file first", path)
-	}
-	if err == nil {
-		var file *os.File
-		if file, err = os.Open(path); err == nil {
-			return file.Close()
-		}
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("cannot send %q: there is no such file or folder; check the name, and quote it if it has spaces", path)
-	}
-	return fmt.Errorf("cannot send %q: %w; check the path and its permissions", path, errors.Unwrap(err))
 }
