@@ -2,7 +2,6 @@ VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo deve
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 FUZZTIME ?= 2m
 SEED ?= 1
-BENCHES = voice parity echo transfer video graphics group connect serve soak
 LINT = go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0
 
 .PHONY: build demo install uninstall package test lint fuzz bench clean
@@ -39,7 +38,7 @@ fuzz:
 
 bench: build
 	@scripts/deps bench
-	@set -e; for name in $(BENCHES); do echo "== $$name"; go run ./bench/$$name; done
+	@scripts/bench $(ONLY)
 
 clean:
 	rm -rf bin dist

@@ -25,7 +25,7 @@ import (
 )
 
 var (
-	clipFile = flag.String("clip", "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4", "a video file")
+	clipFile = flag.String("clip", rig.Clip, "a video file")
 	frames   = flag.Int("frames", 60, "how many frames to time, 1 to 300")
 	pictures = flag.String("pictures", "", "a directory in which to save the last frame of each output")
 )

@@ -21,7 +21,7 @@ var (
 	iscPath    = flag.String("isc", "bin/isc", "the binary to measure")
 	people     = flag.String("people", "2,4,8", "the sizes of call, host included")
 	seconds    = flag.Int("seconds", 300, "length of each call after its warm-up")
-	speechFile = flag.String("speech", "/usr/share/asterisk/sounds/en_US_f_Allison/demo-instruct.g722", "a recording of speech")
+	speechFile = flag.String("speech", rig.Speech, "a recording of speech")
 	networks   = wan.NewFlags(flag.CommandLine)
 )
 

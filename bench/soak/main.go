@@ -27,7 +27,7 @@ import (
 
 var (
 	minutes  = flag.Int("minutes", 20, "how long the call lasts")
-	speech   = flag.String("speech", "/usr/share/asterisk/sounds/en_US_f_Allison/demo-instruct.g722", "what both sides say")
+	speech   = flag.String("speech", rig.Speech, "what both sides say")
 	networks = wan.NewFlags(flag.CommandLine)
 )
 

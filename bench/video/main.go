@@ -28,7 +28,7 @@ const (
 
 var (
 	iscPath  = flag.String("isc", "bin/isc", "the binary to measure")
-	clipFile = flag.String("clip", "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4", "a video file")
+	clipFile = flag.String("clip", rig.Clip, "a video file")
 	seconds  = flag.Int("seconds", 15, "length of the video that is scored, 1 to 120")
 	networks = wan.NewFlags(flag.CommandLine)
 )
@@ -39,7 +39,7 @@ func run(ctx context.Context) error {
 	if *seconds < 1 || *seconds > 120 { // a stamp counts to 4095
 		return errors.New("-seconds is out of range; give 1 to 120")
 	}
-	profiles, err := networks.Profiles("lan", "wifi", "loss10", "dsl", "slow")
+	profiles, err := networks.Profiles("lan", "wifi", "loss10", "loss30", "dsl", "slow")
 	if err != nil {
 		return err
 	}

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"isc/bench/internal/rig"
+	"isc/bench/internal/studio"
 	"isc/bench/internal/wan"
 	"isc/internal/stoi"
 )
@@ -21,7 +22,7 @@ var (
 	only       = flag.String("only", "", "measure only `isc` or only chromium")
 	camera     = flag.String("camera", "none", "isc's --camera on the talker's side; Chromium sends no video")
 	upload     = flag.Bool("upload", false, "the talker also sends a large file: isc in the call, Chromium by TCP CUBIC beside it")
-	speechFile = flag.String("speech", "/usr/share/asterisk/sounds/en_US_f_Allison/demo-instruct.g722", "a recording of speech")
+	speechFile = flag.String("speech", rig.Speech, "a recording of speech")
 	seconds    = flag.Int("seconds", 20, "length of the speech that is scored, 2 to 600")
 	networks   = wan.NewFlags(flag.CommandLine)
 )
@@ -46,7 +47,7 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	speech, err := loadSpeech(*speechFile, *seconds)
+	speech, err := studio.LoadSpeech(*speechFile, *seconds)
 	if err != nil {
 		return fmt.Errorf("cannot read speech: %w; run `scripts/deps bench`, or name a recording with -speech", err)
 	}
@@ -91,7 +92,7 @@ func measure(ctx context.Context, s subject, profile wan.Profile, speech []float
 		return score, 0, err
 	}
 	defer link.Close()
-	closeStudio, err := openStudio(ctx, link.B.Namespace)
+	closeStudio, err := studio.Open(ctx, link.B.Namespace)
 	if err != nil {
 		return score, 0, err
 	}
@@ -103,11 +104,11 @@ func measure(ctx context.Context, s subject, profile wan.Profile, speech []float
 	defer hangUp()
 
 	// The call adapts to the network during a first fifth, which is not scored.
-	if _, _, err := speak(ctx, speech[:len(speech)/5]); err != nil {
+	if _, _, err := studio.Speak(ctx, speech[:len(speech)/5]); err != nil {
 		return score, 0, err
 	}
 	meter := link.A.Meter()
-	said, heard, err := speak(ctx, speech)
+	said, heard, err := studio.Speak(ctx, speech)
 	if err != nil {
 		return score, 0, err
 	}

@@ -8,10 +8,10 @@ import (
 	"time"
 )
 
-// Usage reads the process's own figures, without those of its children.
-func (c *Client) Usage() (Usage, error) {
+// UsageOf reads a process's own figures, without those of its children.
+func UsageOf(pid int) (Usage, error) {
 	const tick, userTime, systemTime, residentPages = 10 * time.Millisecond, 11, 12, 21 // fields after the name; see proc_pid_stat(5)
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", c.cmd.Process.Pid))
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	if err != nil {
 		return Usage{}, err
 	}

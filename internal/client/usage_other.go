@@ -4,7 +4,7 @@ package client
 
 import "errors"
 
-// Usage is read from /proc, which only Linux has.
-func (*Client) Usage() (Usage, error) {
+// UsageOf reads /proc, which only Linux has.
+func UsageOf(int) (Usage, error) {
 	return Usage{}, errors.New("a process's CPU and memory can only be measured on Linux")
 }

@@ -21,6 +21,12 @@ import (
 	"isc/internal/ffmpeg"
 )
 
+// Real speech and a real film, where `scripts/deps bench` puts them.
+const (
+	Speech = "/usr/share/asterisk/sounds/en_US_f_Allison/demo-instruct.g722"
+	Clip   = "/usr/lib/python3/dist-packages/imageio/resources/images/cockatoo.mp4"
+)
+
 // Main parses the command line and calls run. A signal ends run's context, so
 // that it can remove its namespaces and processes.
 func Main(purpose string, run func(context.Context) error) {

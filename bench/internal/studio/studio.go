@@ -1,6 +1,7 @@
 //go:build linux
 
-package main
+// Package studio speaks into a private sound server and records what comes out.
+package studio
 
 import (
 	"bytes"
@@ -22,7 +23,7 @@ import (
 )
 
 //go:embed studio.pa
-var studioScript string
+var config string
 
 // Silence around speech, in samples. The tail outlasts the longest delay that is scored.
 const (
@@ -30,9 +31,9 @@ const (
 	leadOut = stoi.Rate * 3 / 2
 )
 
-// openStudio starts a private PulseAudio server, and points the programs that
+// Open starts a private PulseAudio server, and points the programs that
 // start after it there. Its socket is a file, which every namespace can reach.
-func openStudio(ctx context.Context, ns *netns.Namespace) (stop func(), err error) {
+func Open(ctx context.Context, ns *netns.Namespace) (stop func(), err error) {
 	for _, program := range []string{"pulseaudio", "pactl", "pacat", "parec"} {
 		if _, err := exec.LookPath(program); err != nil {
 			return nil, fmt.Errorf("%s is not installed; run `scripts/deps bench`", program)
@@ -50,13 +51,13 @@ func openStudio(ctx context.Context, ns *netns.Namespace) (stop func(), err erro
 		os.RemoveAll(home)
 	}
 	err = errors.Join(
-		os.WriteFile(script, []byte(strings.ReplaceAll(studioScript, "SOCKET", socket)), 0o600),
+		os.WriteFile(script, []byte(strings.ReplaceAll(config, "SOCKET", socket)), 0o600),
 		os.Setenv("PULSE_SERVER", "unix:"+socket))
 	if err == nil {
 		err = server.Start()
 	}
 	if err == nil {
-		err = awaitStudio(ctx)
+		err = await(ctx)
 	}
 	if err != nil {
 		stop()
@@ -65,7 +66,7 @@ func openStudio(ctx context.Context, ns *netns.Namespace) (stop func(), err erro
 	return stop, nil
 }
 
-func awaitStudio(ctx context.Context) error {
+func await(ctx context.Context) error {
 	for range 200 {
 		if exec.CommandContext(ctx, "pactl", "info").Run() == nil || ctx.Err() != nil {
 			return ctx.Err()
@@ -83,8 +84,8 @@ func end(cmd *exec.Cmd) {
 	}
 }
 
-// speak says speech into the mouth, and returns what the mouth and the ear carried.
-func speak(ctx context.Context, speech []float32) (said, heard []float32, err error) {
+// Speak says speech into the mouth, and returns what the mouth and the ear carried.
+func Speak(ctx context.Context, speech []float32) (said, heard []float32, err error) {
 	padded := make([]float32, leadIn+len(speech)+leadOut)
 	copy(padded[leadIn:], speech)
 	raw, err := binary.Append(nil, binary.LittleEndian, padded)
@@ -117,8 +118,8 @@ func speak(ctx context.Context, speech []float32) (said, heard []float32, err er
 	return said, heard, nil
 }
 
-// loadSpeech reads a recording as mono with peaks at half scale, looped or cut to length.
-func loadSpeech(path string, seconds int) ([]float32, error) {
+// LoadSpeech reads a recording as mono with peaks at half scale, looped or cut to length.
+func LoadSpeech(path string, seconds int) ([]float32, error) {
 	raw, err := rig.Decode(path, "-t", "600", "-ac", "1", "-ar", fmt.Sprint(stoi.Rate), "-f", "f32le")
 	if err != nil {
 		return nil, err
