@@ -45,7 +45,7 @@ func (e *Endpoint) Dial(ctx context.Context, secret Secret, addrs ...netip.AddrP
 	if err != nil {
 		return nil, err
 	}
-	defer e.forget(hello.Index)
+	defer e.endDial(hello.Index, d)
 
 	retry := time.NewTimer(0)
 	defer retry.Stop()
@@ -73,17 +73,23 @@ func (e *Endpoint) Dial(ctx context.Context, secret Secret, addrs ...netip.AddrP
 	}
 }
 
-func (e *Endpoint) forget(index uint16) {
+// endDial forgets a dial, and hangs up a link that it made too late to return.
+func (e *Endpoint) endDial(index uint16, d *dial) {
 	e.mu.Lock()
-	defer e.mu.Unlock()
 	delete(e.dials, index)
+	e.mu.Unlock()
+	select {
+	case link := <-d.linked:
+		link.hangUp()
+	default:
+	}
 }
 
 // confirm takes a response, on the reader.
 func (e *Endpoint) confirm(index uint16, response []byte, from netip.AddrPort) {
 	e.mu.Lock()
+	defer e.mu.Unlock() // so that the dial cannot end half-way
 	d := e.dials[index]
-	e.mu.Unlock()
 	if d == nil {
 		return
 	}
@@ -96,7 +102,7 @@ func (e *Endpoint) confirm(index uint16, response []byte, from netip.AddrPort) {
 	if e.start(index, link) {
 		d.linked <- link
 	}
-	e.forget(index)
+	delete(e.dials, index)
 }
 
 // refused takes a refusal, on the reader.

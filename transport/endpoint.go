@@ -31,7 +31,7 @@ const version = 1
 // maxLinks bounds what those who know the secret can make an endpoint hold.
 const maxLinks = 64
 
-// Conn is a datagram socket, such as a *net.UDPConn.
+// Conn is a datagram socket, such as a *net.UDPConn. Close must end a read in progress.
 type Conn interface {
 	ReadFromUDPAddrPort(b []byte) (int, netip.AddrPort, error)
 	WriteToUDPAddrPort(b []byte, addr netip.AddrPort) (int, error)
@@ -45,7 +45,8 @@ type Secret [16]byte
 type Config struct {
 	// Identity is an X25519 key. If it is nil, a new one is made.
 	Identity *ecdh.PrivateKey
-	// Features are told to each peer; see [Link.Supports]. They hold no commas.
+	// Features are listed in the handshake, so that a later release can tell what
+	// this one does. They hold no commas.
 	Features []string
 	// NoOffload makes one system call for each datagram, for network drivers that mishandle GSO or GRO.
 	NoOffload bool
@@ -139,7 +140,11 @@ func (e *Endpoint) read() {
 			return
 		} else if err != nil { // some systems report an ICMP error here
 			slog.Debug("cannot read the socket", "err", err)
-			time.Sleep(time.Millisecond)
+			select {
+			case <-e.closed: // a Conn may have its own error for that
+				return
+			case <-time.After(time.Millisecond):
+			}
 		}
 	}
 }
@@ -191,10 +196,9 @@ func (e *Endpoint) hello() secure.Hello {
 	return secure.Hello{Version: version, Index: index, Features: e.config.Features}
 }
 
-// start registers a link and runs it, unless the endpoint is closed or full, or the index taken.
+// start registers a link and runs it, unless the endpoint is closed or full, or
+// the index taken. The caller holds mu.
 func (e *Endpoint) start(index uint16, l *Link) bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
 	if e.links == nil || e.links[index] != nil || len(e.links) >= maxLinks {
 		return false
 	}

@@ -9,7 +9,6 @@ import (
 	"isc/transport/internal/mtu"
 	"isc/transport/internal/schedule"
 	"isc/transport/internal/secure"
-	"isc/transport/internal/wire"
 	"isc/transport/ripx"
 )
 
@@ -85,52 +84,4 @@ func (f *flow) flushed() bool {
 		}
 	}
 	return true
-}
-
-func (f *flow) path(now time.Time, media Media) Path {
-	// Video is offered less than there is, for its headers, and so that a large
-	// picture does not delay the ones after it.
-	const videoShare = 0.8
-	rate := 8 * f.controller.Estimate()
-	if media != Voice {
-		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
-	}
-	if media == Video {
-		if now.Before(f.crowdedUntil) {
-			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
-		}
-		rate *= videoShare * (1 - f.controller.Loss())
-	}
-	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: f.maxPacket(media)}
-}
-
-func (f *flow) maxPacket(media Media) int {
-	if lanes[media].priority != schedule.TP3 {
-		return MaxPacket
-	}
-	return f.mtu.Size() - secure.Overhead - wire.HeaderSize - ripx.Overhead
-}
-
-// Stats describes a link at one moment.
-type Stats struct {
-	RTT     time.Duration
-	Loss    float64       // share of the datagrams recently sent that were lost
-	Silence time.Duration // since the peer was last heard
-	Resent  int           // packets sent again since the link began
-
-	// Bit/s over the last second, frame headers included.
-	Sent, Received map[Media]int
-}
-
-func (f *flow) stats(now time.Time) Stats {
-	s := Stats{
-		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.life.heardAt),
-		Sent: map[Media]int{}, Received: map[Media]int{},
-	}
-	for m := range mediaCount {
-		l := &f.lanes[m]
-		s.Resent += l.messagesOut.Resent() + l.batchesOut.Resent()
-		s.Sent[m], s.Received[m] = l.sent.rate(now), l.received.rate(now)
-	}
-	return s
 }

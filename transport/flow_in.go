@@ -9,6 +9,9 @@ import (
 	"isc/transport/ripx"
 )
 
+// speechRate is the bit/s above which the voice lane carries more than its reports.
+const speechRate = 10_000
+
 // A delivery is a packet or a batch on its way to the Handler.
 type delivery struct {
 	route  Route
@@ -32,7 +35,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 		switch frame.Type {
 		case wire.Feedback:
 			if report, ok := congestion.ParseReport(frame.Body); ok {
-				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > 10_000) // more than reports
+				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > speechRate)
 				f.controller.Report(now, report)
 				f.life.answered(now, f.controller.Open())
 				f.sharePath()

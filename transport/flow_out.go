@@ -51,8 +51,8 @@ func (f *flow) begin(now time.Time) {
 }
 
 // next writes the frames of one datagram into the capacity of buf, which must
-// suit mtu.Largest, and returns their size. Zero
-// means that there is nothing to send before the deadline.
+// suit mtu.Largest, and returns their size. Zero means that there is nothing to
+// send before the deadline.
 //
 // TP1 and paced data do not share a datagram: voice would wait for the larger
 // one to cross a slow link, and be lost with it.

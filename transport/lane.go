@@ -10,8 +10,8 @@ import (
 	"isc/transport/ripx"
 )
 
-// lanes gives each media's priority, and its RIPX window in bytes. Packets and
-// signals go with TP1 whatever their media.
+// lanes gives the priority of each media's messages and batches, and its RIPX
+// window in bytes. Packets, such as voice, and signals always go with TP1.
 var lanes = [mediaCount]struct {
 	priority schedule.Priority
 	window   int

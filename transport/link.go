@@ -22,7 +22,7 @@ import (
 	"isc/transport/ripx"
 )
 
-// MaxMessage is the size in bytes of the largest ordered message.
+// MaxMessage is the size in bytes of the largest ordered message: 1 MiB.
 const MaxMessage = ordered.MaxMessage
 
 // A Handler takes the packets and batches that a link receives. Its methods run
@@ -79,10 +79,11 @@ func (l *Link) Send(route Route, packets ...[]byte) {
 }
 
 // SendBatch queues a batch of Image, Files or Video, and returns [ripx.ErrFull]
-// rather than wait for room. After an error the batch's Done is not called.
+// rather than wait for room. Only Video gets the parity that it asks for. After
+// an error the batch's Done is not called.
 func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
 	if lanes[route.Media].priority != schedule.TP4 {
-		batch.Parity = 0 // their packets fill a datagram, and parity is longer
+		batch.Parity = 0 // TP3 packets fill a datagram, and parity is longer
 	}
 	if done := batch.Done; done != nil {
 		batch.Done = func(o ripx.Outcome) { l.outcomes = append(l.outcomes, func() { done(o) }) }
@@ -164,21 +165,20 @@ func (l *Link) Stats() Stats {
 	return l.flow.stats(time.Now())
 }
 
-// Supports reports whether the peer listed a feature in the handshake.
-func (l *Link) Supports(feature string) bool {
-	return slices.Contains(l.session.Peer.Features, feature)
-}
-
 // PeerKey returns the X25519 public key that the peer proved to be its own.
 func (l *Link) PeerKey() []byte { return slices.Clone(l.session.PeerKey) }
 
 // Close hangs up, after waiting briefly for messages to be acknowledged.
 func (l *Link) Close() {
+	l.hangUp()
+	<-l.done
+}
+
+func (l *Link) hangUp() {
 	l.mu.Lock()
 	l.flow.life.hangUp(time.Now(), ErrClosed)
 	l.mu.Unlock()
 	l.wakeWriter()
-	<-l.done
 }
 
 // Done is closed when the link has ended.

@@ -126,7 +126,7 @@ var awful = netsim.Conditions{Delay: 25 * time.Millisecond, Jitter: 10 * time.Mi
 
 func TestMessagesCrossAnAwfulNetworkBeforeTheHangUp(t *testing.T) {
 	simulate(t, awful, func(t *testing.T, _ *netsim.Network, host, guest *Link) {
-		if !host.Supports("voice") || host.Supports("telepathy") {
+		if !slices.Equal(host.session.Peer.Features, []string{"voice"}) {
 			t.Error("the feature list did not arrive")
 		}
 		route := Route{Text, 3, Everyone}

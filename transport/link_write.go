@@ -38,8 +38,8 @@ func (l *Link) write() {
 		if counter+uint64(len(batch.Sizes)) > secure.MaxCounter {
 			batch.Sizes = nil
 			l.end(errExhausted)
-		} else if drained {
-			l.end(l.flow.life.ended(now))
+		} else if cause := l.flow.life.ended(now); cause != nil && drained {
+			l.end(cause)
 		}
 		confirmation, outcomes, ended := l.confirmation, l.outcomes, l.err != nil
 		l.outcomes = nil
@@ -71,7 +71,11 @@ func (l *Link) write() {
 // gather fills batch with unsealed datagrams for one address, and reports whether that was all there is for now.
 func (l *Link) gather(now time.Time, batch *socket.Batch) (to netip.AddrPort, drained bool) {
 	batch.Data, batch.Sizes = batch.Data[:0], batch.Sizes[:0]
-	room := func() []byte { return batch.Data[len(batch.Data):cap(batch.Data)][secure.HeaderSize:secure.HeaderSize] }
+	// Frames are written in place, leaving gaps for the header and the tag that seal adds.
+	room := func() []byte {
+		start := len(batch.Data) + secure.HeaderSize
+		return batch.Data[start:start]
+	}
 	add := func(n int) {
 		batch.Data, batch.Sizes = batch.Data[:len(batch.Data)+n+secure.Overhead], append(batch.Sizes, n+secure.Overhead)
 	}
@@ -98,11 +102,8 @@ func (l *Link) seal(batch *socket.Batch, counter uint64) (next uint64) {
 	return counter
 }
 
-// end, given an error, marks the link as over. The caller holds mu.
+// end marks the link as over, and fails its batches. The caller holds mu.
 func (l *Link) end(err error) {
-	if err == nil {
-		return
-	}
 	slog.Debug("link ended", "peer", l.flow.roaming.addr, "cause", err)
 	l.err = err
 	for m := range l.flow.lanes {

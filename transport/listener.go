@@ -119,7 +119,10 @@ func (l *Listener) finish(index uint16, confirmation []byte, from netip.AddrPort
 		return
 	}
 	l.halfOpen = slices.Delete(l.halfOpen, i, i+1)
-	if link := newLink(l.endpoint, session, from); l.endpoint.start(index, link) {
+	e := l.endpoint
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if link := newLink(e, session, from); e.start(index, link) {
 		l.links <- link
 	}
 }

@@ -2,23 +2,23 @@ package multicast_test
 
 import (
 	"fmt"
-	"strings"
 	"time"
 
 	"isc/transport/multicast"
 )
 
-// The second packet is lost, and is repaired before its play time.
+// Packet 20 is lost, and is repaired before its play time.
 func Example() {
 	now := time.Now()
-	sender := multicast.NewSender(now, multicast.SenderConfig{History: time.Second, Uncapped: true})
+	sender := multicast.NewSender(now, multicast.SenderConfig{History: time.Second})
 	receiver := multicast.NewReceiver(multicast.ReceiverConfig{Buffer: 50 * time.Millisecond})
-	for _, word := range []string{"one", "two", "three"} {
-		sender.Send(now, []byte(word))
-	}
-	for range 100 {
+	var played []byte
+	for tick := range 400 {
+		if tick%10 == 0 && tick < 250 {
+			sender.Send(now, []byte{byte(tick / 10)})
+		}
 		for group, message, ok := sender.Next(now); ok; group, message, ok = sender.Next(now) {
-			if group == multicast.Repair || !strings.HasSuffix(string(message), "two") {
+			if lost := group == multicast.Stream && tick == 200; !lost {
 				receiver.Receive(now, message)
 			}
 		}
@@ -26,12 +26,10 @@ func Example() {
 			sender.Receive(now, message)
 		}
 		if packet, ok := receiver.Play(now); ok {
-			fmt.Println(string(packet))
+			played = append(played, packet...)
 		}
 		now = now.Add(time.Millisecond)
 	}
-	// Output:
-	// one
-	// two
-	// three
+	fmt.Println(played[18:], "with", receiver.Stats().Repaired, "repaired")
+	// Output: [18 19 20 21 22 23 24] with 1 repaired
 }

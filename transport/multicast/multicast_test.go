@@ -20,6 +20,7 @@ type lan struct {
 	receivers []*listener
 	flying    map[time.Time][]flight
 	dropped   func(Group, []byte) bool // at the sender, and so for all
+	uncapped  bool                     // the sender's buckets never run dry
 	rng       *rand.Rand
 
 	sent, naks, lossEvents int
@@ -64,6 +65,9 @@ func (l *lan) run(d time.Duration) {
 	for end := l.now.Add(d); l.now.Before(end); l.now = l.now.Add(step) {
 		arriving := l.flying[l.now]
 		delete(l.flying, l.now)
+		if l.uncapped {
+			l.sender.allowance = allowance{repairs: 1e9, total: 1e9, burst: 1e9}
+		}
 		for _, f := range arriving {
 			l.sender.Receive(l.now, f.message)
 		}
@@ -113,7 +117,8 @@ func TestARunIsRepairedAsFarAsBufferAndHistoryReach(t *testing.T) {
 	reach := func(n int) time.Duration { return time.Duration(n)*interval + 3*ms + ms } // past n T_int + 3 T_r
 	receivers := []int{0, 1, 3, 5, 6}
 	for _, history := range []int{6, 3, 1} {
-		l := newLAN(SenderConfig{History: reach(history), Uncapped: true}, 0, reach(1), reach(3), reach(5), reach(6))
+		l := newLAN(SenderConfig{History: reach(history)}, 0, reach(1), reach(3), reach(5), reach(6))
+		l.uncapped = true
 		for length := range 8 {
 			l.stream(30, interval)
 			first := l.sent

@@ -41,6 +41,19 @@ func (r *Receiver) awaitRepair(now time.Time, s *slot) {
 	s.nakAt = r.wait(now.Add(3*r.delay()+time.Millisecond), r.lastNAK(s), r.backOff())
 }
 
+// overhear strikes off what another receiver has asked for. A NAK from one with
+// heavy loss may be refused, so it speaks only for others like it.
+func (r *Receiver) overhear(now time.Time, n nak, runs []byte) {
+	if n.ID == r.id || len(r.missing) == 0 || n.Heavy && !r.reception.heavy() {
+		return
+	}
+	eachNAKed(runs, func(seq uint32) {
+		if s := r.slot(seq); s != nil && s.payload == nil {
+			r.awaitRepair(now, s)
+		}
+	})
+}
+
 // nextNAK lists all that is due, or returns nil.
 func (r *Receiver) nextNAK(now time.Time) []byte {
 	repairing := r.Repairing(now)

@@ -69,23 +69,25 @@ func (r *Receiver) Receive(now time.Time, message []byte) {
 	case (message[0] == kindData || message[0] == kindRepair) && len(message) >= dataHeader:
 		r.receiveData(now, message)
 	case message[0] == kindHeartbeat:
-		if h, _, ok := decode[heartbeat](message[1:]); ok && (r.beatAt.IsZero() || int32(h.Stamp-r.beat.Stamp) > 0 || now.Sub(r.beatAt) > time.Minute) {
-			if r.beatAt.IsZero() {
-				r.reportAt = now.Add(r.random(heartbeatEvery))
-			}
-			r.beat, r.beatAt = h, now
-			r.extend(now, h.Next, r.arrival(now, h.Stamp))
+		if h, _, ok := decode[heartbeat](message[1:]); ok {
+			r.receiveHeartbeat(now, h)
 		}
 	case message[0] == kindNAK:
-		// A NAK from a receiver with heavy loss may be refused, so it speaks only for others like it.
-		if n, runs, ok := decode[nak](message[1:]); ok && n.ID != r.id && (!n.Heavy || r.reception.heavy()) && len(r.missing) > 0 {
-			eachNAKed(runs, func(seq uint32) {
-				if s := r.slot(seq); s != nil && s.payload == nil {
-					r.awaitRepair(now, s)
-				}
-			})
+		if n, runs, ok := decode[nak](message[1:]); ok {
+			r.overhear(now, n, runs)
 		}
 	}
+}
+
+func (r *Receiver) receiveHeartbeat(now time.Time, h heartbeat) {
+	switch {
+	case r.beatAt.IsZero():
+		r.reportAt = now.Add(r.random(heartbeatEvery))
+	case int32(h.Stamp-r.beat.Stamp) <= 0 && now.Sub(r.beatAt) <= time.Minute:
+		return // overtaken; after a longer silence the stamp may have wrapped
+	}
+	r.beat, r.beatAt = h, now
+	r.extend(now, h.Next, r.arrival(now, h.Stamp))
 }
 
 func (r *Receiver) receiveData(now time.Time, message []byte) {

@@ -16,8 +16,6 @@ const (
 type SenderConfig struct {
 	// History is how long a packet can be repaired. At most a minute counts.
 	History time.Duration
-	// Uncapped lifts the limits on the rate of repairs.
-	Uncapped bool
 }
 
 // A Sender numbers a stream, and repairs it on request.
@@ -58,12 +56,17 @@ func (s *Sender) Send(now time.Time, payload []byte) {
 	s.unsent++
 }
 
-// find returns a packet that has been sent and is still remembered, or nil.
-func (s *Sender) find(now time.Time, seq uint32) *kept {
+// forget drops the packets that are too old, or too many, to be repaired.
+func (s *Sender) forget(now time.Time) {
 	for s.history.Len() > s.unsent && (s.history.Len() > maxHistory || now.Sub(s.history.At(0).at) > s.config.History) {
 		s.history.Pop()
 		s.first++
 	}
+}
+
+// find returns a packet that has been sent and is still remembered, or nil.
+func (s *Sender) find(now time.Time, seq uint32) *kept {
+	s.forget(now)
 	if i := seq - s.first; i < uint32(s.history.Len()-s.unsent) {
 		return s.history.At(int(i))
 	}
@@ -92,7 +95,7 @@ func (s *Sender) request(now time.Time, seq uint32, heavy bool) {
 	if k == nil || k.queued || now.Sub(k.repairedAt) < 2*s.audience.delay() {
 		return
 	}
-	if s.config.Uncapped || s.allowance.spend(now, len(k.message), heavy) {
+	if s.allowance.spend(now, len(k.message), heavy) {
 		k.queued = true
 		s.repairs.Push(seq)
 	}
@@ -117,7 +120,7 @@ func (s *Sender) Next(now time.Time) (group Group, message []byte, ok bool) {
 		return 0, nil, false
 	}
 	s.beatAt = now.Add(heartbeatEvery)
-	s.find(now, 0) // forgets what is old
+	s.forget(now)
 	s.audience.expire(now)
 	return Stream, encode([]byte{kindHeartbeat}, heartbeat{
 		Next: s.next(), Stamp: s.stamp(now), Audience: uint16(len(s.audience.members)),

@@ -42,7 +42,7 @@ func (b *outgoing) addParity(n int) {
 	}
 	shards := shardsOf(b.Packets, first+n, lengthSize+longest)
 	if code, err := newCode(len(b.Packets), len(b.parity)+n); err == nil && code.Encode(shards) == nil {
-		b.parity, b.todo = shards[len(b.Packets):], append(b.todo, span{first, n})
+		b.parity, b.unsent = shards[len(b.Packets):], append(b.unsent, span{first, n})
 	}
 }
 

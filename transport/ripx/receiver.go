@@ -62,16 +62,16 @@ func (r *Receiver) Receive(f Frame) *Arrival {
 	}
 	id, total := be.Uint32(f.Body), int(be.Uint16(f.Body[idSize:]))
 	if f.Kind == EOF {
-		r.raiseFloor(be.Uint32(f.Body[8:]))
+		r.raiseFloor(be.Uint32(f.Body[oldestAt:]))
 	}
 	b := r.batch(id, total)
 	if b == nil {
 		return nil
 	}
-	spare := 0
+	spare := 0 // packets that the batch may go without
 	switch {
 	case f.Kind == EOF:
-		spare = min(int(be.Uint16(f.Body[6:])), total-1)
+		spare = min(int(be.Uint16(f.Body[spareAt:])), total-1)
 		b.round = max(b.round, f.Seq)
 		r.owe(id, b)
 	case f.Kind == Data && b.Arrival != nil && r.free() >= len(f.Body):

@@ -11,6 +11,8 @@ import (
 const (
 	// turn is the length of the sending turn that StpCount counts.
 	turn = time.Millisecond
+	// maxStpCount bounds the pause that one TSTOP can impose.
+	maxStpCount = 1000
 	// patience is how long EOF goes unanswered before a batch with no deadline fails.
 	patience = 90 * time.Second
 )
@@ -18,8 +20,8 @@ const (
 var (
 	// ErrFull means that the sender's window is taken up. Try again after a batch is done.
 	ErrFull = errors.New("ripx: too much in flight")
-	// ErrSize means that a batch is empty or could never fit.
-	ErrSize = errors.New("ripx: batch is empty or too large")
+
+	errSize = errors.New("ripx: batch is empty or too large")
 )
 
 // A Sender sends batches, oldest first, and repairs them.
@@ -42,7 +44,7 @@ type outgoing struct {
 	tag      uint8
 	cost     int
 	parity   [][]byte
-	todo     []span // what remains of this round
+	unsent   []span // what remains of this round
 	round    uint16
 	eofs     int       // sent in this round
 	eofAt    time.Time // zero until the round's packets are out
@@ -59,21 +61,22 @@ func NewSender(window int) *Sender {
 // SetPath gives the round trip and the share of frames lost, which time the repeats of EOF.
 func (s *Sender) SetPath(rtt time.Duration, loss float64) { s.rtt, s.lossy = rtt, loss > 0.01 }
 
-// Send queues a batch. After an error its Done is not called.
+// Send queues a batch, whose Data frames will bear tag. One that is empty or could
+// never fit is refused. After an error its Done is not called.
 func (s *Sender) Send(b Batch, tag uint8) error {
 	cost := 0
 	for _, p := range b.Packets {
 		cost += len(p) + packetCost
 	}
 	if len(b.Packets) == 0 || len(b.Packets) > MaxPackets || cost > s.window {
-		return ErrSize
+		return errSize
 	}
 	if s.used+cost > s.window || s.nextID-s.oldest() >= maxBatches {
 		return ErrFull
 	}
 	out := &outgoing{
 		Batch: b, id: s.nextID, tag: tag, cost: cost,
-		todo: []span{{0, len(b.Packets)}}, giveUpAt: b.Deadline,
+		unsent: []span{{0, len(b.Packets)}}, giveUpAt: b.Deadline,
 	}
 	out.addParity(b.Parity)
 	s.batches = append(s.batches, out)
@@ -91,21 +94,21 @@ func (s *Sender) oldest() uint32 {
 }
 
 // Pending reports whether there is Data that TSTOP does not hold back.
-func (s *Sender) Pending() bool { return s.stpCount == 0 && s.firstWithWork() != nil }
+func (s *Sender) Pending() bool { return s.stpCount == 0 && s.firstUnsent() != nil }
 
 // Waiting returns how many batches have packets yet to be sent.
 func (s *Sender) Waiting() (n int) {
 	for _, b := range s.batches {
-		if len(b.todo) > 0 {
+		if len(b.unsent) > 0 {
 			n++
 		}
 	}
 	return n
 }
 
-func (s *Sender) firstWithWork() *outgoing {
+func (s *Sender) firstUnsent() *outgoing {
 	for _, b := range s.batches {
-		if len(b.todo) > 0 {
+		if len(b.unsent) > 0 {
 			return b
 		}
 	}
@@ -114,19 +117,19 @@ func (s *Sender) firstWithWork() *outgoing {
 
 // NextData returns the next Data frame, if there is one and its body fits in buf.
 func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
-	b := s.firstWithWork()
+	b := s.firstUnsent()
 	if b == nil || s.stpCount > 0 {
 		return Frame{}, false
 	}
-	next := &b.todo[0]
+	next := &b.unsent[0]
 	seq, packet := next.first, b.packet(next.first)
 	if Overhead+len(packet) > len(buf) {
 		return Frame{}, false
 	}
 	if next.first, next.count = seq+1, next.count-1; next.count == 0 {
-		b.todo = b.todo[1:]
+		b.unsent = b.unsent[1:]
 	}
-	if len(b.todo) == 0 {
+	if len(b.unsent) == 0 {
 		b.eofAt, s.wake = now, now
 		b.giveUpAt = clock.Earliest(b.Deadline, now.Add(patience))
 	}
@@ -192,7 +195,7 @@ func (s *Sender) eof(now time.Time, b *outgoing, buf []byte) Frame {
 // Receive takes an ACK, a NAK or a TSTOP.
 func (s *Sender) Receive(now time.Time, f Frame) {
 	if f.Kind == TSTOP {
-		s.stpCount, s.lastTurn = min(int(f.Seq), 1000), now
+		s.stpCount, s.lastTurn = min(int(f.Seq), maxStpCount), now
 		return
 	}
 	if len(f.Body) < idSize {
@@ -222,7 +225,7 @@ func (b *outgoing) takeNAK(f Frame) {
 		if gap.count == 0 || gap.first < end || gap.first+gap.count > len(b.Packets) {
 			break
 		}
-		b.todo, end, missing = append(b.todo, gap), gap.first+gap.count, missing+gap.count
+		b.unsent, end, missing = append(b.unsent, gap), gap.first+gap.count, missing+gap.count
 	}
 	if missing > 0 {
 		b.addParity(min(b.Parity, missing)) // so that this round is likely the last

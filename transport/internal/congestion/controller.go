@@ -3,7 +3,8 @@
 //
 // The [Controller] steers by one-way delay. It has four helpers: queueGauge
 // tells queueing from the path's own delay, lossJudge tells random loss from a
-// policer, drain finds out whose queue it is, and contest takes over while a TCP flow keeps the queue full.
+// policer, drain finds out whose queue it is, and contest takes over while a TCP
+// flow keeps the queue full.
 package congestion
 
 import "time"
@@ -24,7 +25,8 @@ const (
 	headroom = 2.5
 	// drainEvery is how long a standing queue may hide the path's own delay.
 	drainEvery = 5 * time.Second
-	hiccup     = 120 * time.Millisecond
+	// hiccup is the longest queue that is forgiven as a stall, from empty to empty.
+	hiccup = 120 * time.Millisecond
 	// outage is a silence after which recent samples say nothing about the path.
 	outage = 700 * time.Millisecond
 )

@@ -42,7 +42,7 @@ const (
 	Never     Urgency = iota // it holds only a report
 	Leisurely                // it was not paced, so its sender is not waiting
 	Soon                     // it was paced
-	Uncounted                // it is a probe, which gets an answer of its own
+	Uncounted                // it is a probe or a challenge, which gets an answer of its own
 	Now                      // it is a ping
 )
 

@@ -17,7 +17,7 @@ const (
 	Urgent Load = iota // TP1, which is not paced
 	Paced              // data from a source that sets its own rate, or has no more
 	Bulk               // data with more waiting, so that only the controller holds it back
-	Probe              // of the path's MTU; its loss means nothing, and no report counts it
+	Probe              // of the path's MTU or of a new address; its loss means nothing, and no report counts it
 )
 
 // A sample is what one report says about the datagrams since the report before.

@@ -1,7 +1,5 @@
 package transport
 
-import "time"
-
 // Participant numbers a member of a call. Every frame names its origin and its
 // target, so that a host can forward it without looking inside.
 type Participant uint8
@@ -38,14 +36,3 @@ type Route struct {
 // MaxPacket is the size in bytes of the largest packet, sent alone or in a
 // batch, that crosses every path.
 const MaxPacket = 1150
-
-// Path is what a link knows about the way to its peer.
-type Path struct {
-	RTT  time.Duration // smoothed round trip
-	Loss float64       // share of the datagrams recently sent that were lost
-	Rate int           // bit/s of payload that the media asked about may use now
-
-	// MaxPacket is the largest packet that a batch of this media may hold now, in bytes. If
-	// it falls, the batches with larger ones fail.
-	MaxPacket int
-}

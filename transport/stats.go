@@ -1,0 +1,69 @@
+package transport
+
+import (
+	"time"
+
+	"isc/transport/internal/schedule"
+	"isc/transport/internal/secure"
+	"isc/transport/internal/wire"
+	"isc/transport/ripx"
+)
+
+// Path is what a link knows about the way to its peer.
+type Path struct {
+	RTT  time.Duration // smoothed round trip
+	Loss float64       // share of the datagrams recently sent that were lost
+	Rate int           // bit/s of payload that the media asked about may use now
+
+	// MaxPacket is the largest packet that a batch of this media may hold now, in bytes. If
+	// it falls, the batches with larger ones fail.
+	MaxPacket int
+}
+
+func (f *flow) path(now time.Time, media Media) Path {
+	// Video is offered less than there is, for its headers, and so that a large
+	// picture does not delay the ones after it.
+	const videoShare = 0.8
+	rate := 8 * f.controller.Estimate()
+	if media != Voice {
+		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
+	}
+	if media == Video {
+		if now.Before(f.crowdedUntil) {
+			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
+		}
+		rate *= videoShare * (1 - f.controller.Loss())
+	}
+	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: f.maxPacket(media)}
+}
+
+func (f *flow) maxPacket(media Media) int {
+	if lanes[media].priority != schedule.TP3 {
+		return MaxPacket
+	}
+	return f.mtu.Size() - secure.Overhead - wire.HeaderSize - ripx.Overhead
+}
+
+// Stats describes a link at one moment.
+type Stats struct {
+	RTT     time.Duration
+	Loss    float64       // share of the datagrams recently sent that were lost
+	Silence time.Duration // since the peer was last heard
+	Resent  int           // packets sent again since the link began
+
+	// Bit/s over the last second, frame headers included.
+	Sent, Received map[Media]int
+}
+
+func (f *flow) stats(now time.Time) Stats {
+	s := Stats{
+		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.life.heardAt),
+		Sent: map[Media]int{}, Received: map[Media]int{},
+	}
+	for m := range mediaCount {
+		l := &f.lanes[m]
+		s.Resent += l.messagesOut.Resent() + l.batchesOut.Resent()
+		s.Sent[m], s.Received[m] = l.sent.rate(now), l.received.rate(now)
+	}
+	return s
+}
