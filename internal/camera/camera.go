@@ -24,7 +24,8 @@ type Source interface {
 
 // Open opens the source that spec names: "" for the first camera, "test",
 // Screen, an RTSP address, a file, or a device by its name, its label or its
-// place in Devices, counted from 1.
+// place in Devices, counted from 1. It does not wait for an IP camera, the
+// screen or the writer of a pipe: Next does, and Close ends that wait.
 func Open(spec string) (Source, error) {
 	if spec == "test" {
 		return newCard(), nil

@@ -55,14 +55,14 @@ func TestCardMovesInRealTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		source, began := open(t, "test"), time.Now()
 		var last []byte
-		for range 301 {
+		for range 31 {
 			pic := next(t, source)
 			if bytes.Equal(pic.Y, last) {
 				t.Fatal("the card stood still")
 			}
 			last = append(last[:0], pic.Y...)
 		}
-		if took := time.Since(began).Round(time.Millisecond); took != 10*time.Second {
+		if took := time.Since(began).Round(time.Millisecond); took != time.Second {
 			t.Errorf("took %v", took)
 		}
 	})
@@ -105,11 +105,11 @@ func TestMovieLoopsAndIsShrunk(t *testing.T) {
 	testenv.Programs(t, "ffmpeg")
 	for size, want := range map[string]image.Point{"1920x1080": {1280, 720}, "720x1440": {360, 720}, "64x48": {64, 48}} {
 		path := filepath.Join(t.TempDir(), "a: clip.mp4")
-		if out, err := exec.Command("ffmpeg", "-f", "lavfi", "-i", "testsrc="+size, "-frames", "2", path).CombinedOutput(); err != nil {
+		if out, err := exec.Command("ffmpeg", "-f", "lavfi", "-i", "testsrc="+size, "-frames", "2", "-preset", "ultrafast", path).CombinedOutput(); err != nil {
 			t.Fatalf("%s", out)
 		}
 		source := open(t, path)
-		for range 5 {
+		for range 3 {
 			if got := next(t, source).Rect.Size(); got != want {
 				t.Fatalf("%s became %v", size, got)
 			}

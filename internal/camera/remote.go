@@ -41,44 +41,42 @@ var decodeArgs = []string{
 // A remote is an IP camera. isc pulls its stream, so that ffmpeg, which decodes
 // every profile, never sees the address. Only the newest picture is kept.
 type remote struct {
-	url   string
-	stop  context.CancelFunc
-	fresh chan struct{} // newest has not been taken
-	ended chan struct{}
-	err   error // why, once ended
+	url    string
+	stop   context.CancelCauseFunc
+	giveUp *time.Timer   // stopped by the first picture
+	fresh  chan struct{} // newest has not been taken
+	ended  chan struct{}
+	err    error // why, once ended
 
 	mu            sync.Mutex
 	newest, given *image.YCbCr
 }
 
-// openRemote waits for a first picture, so that a wrong address is an error
-// where a camera that drops later is waited for.
+// openRemote does not wait for the camera, so that Close can end the wait.
 func openRemote(url string) (Source, error) {
-	ctx, stop := context.WithCancel(context.Background())
+	if err := rtsp.Check(url); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancelCause(context.Background())
 	r := &remote{url: url, stop: stop, fresh: make(chan struct{}, 1), ended: make(chan struct{})}
+	r.giveUp = time.AfterFunc(remotePatience, func() {
+		stop(fmt.Errorf("%s gave no picture in %v; set the camera to send a key frame every few seconds", rtsp.Redact(url), remotePatience))
+	})
 	go func() {
 		defer close(r.ended)
+		defer r.giveUp.Stop()
 		r.err = r.run(ctx)
 	}()
-	select {
-	case <-r.fresh:
-		r.announce()
-		return r, nil
-	case <-r.ended:
-		stop()
-		return nil, r.err
-	case <-time.After(remotePatience):
-		r.Close()
-		return nil, fmt.Errorf("%s gave no picture in %v; set the camera to send a key frame every few seconds",
-			rtsp.Redact(url), remotePatience)
-	}
+	return r, nil
 }
 
+// run fails if there is no first picture, since the address may be wrong. A
+// camera that drops later is waited for.
 func (r *remote) run(ctx context.Context) error {
 	for {
 		err := r.connect(ctx)
 		if ctx.Err() != nil {
-			return os.ErrClosed
+			return context.Cause(ctx)
 		}
 		if r.newest == nil || errors.Is(err, rtsp.ErrRefused) { // only this goroutine writes newest
 			return err
@@ -86,7 +84,7 @@ func (r *remote) run(ctx context.Context) error {
 		slog.Warn("reconnecting to the camera", "error", err)
 		select {
 		case <-ctx.Done():
-			return os.ErrClosed
+			return context.Cause(ctx)
 		case <-time.After(reconnectPause):
 		}
 	}
@@ -157,14 +155,15 @@ func (r *remote) read(decoder io.Reader) error {
 		if err != nil {
 			return err
 		}
-		r.mu.Lock()
-		r.newest = picture.Copy(r.newest, pic)
-		r.announce()
-		r.mu.Unlock()
+		r.giveUp.Stop()
+		r.keep(pic)
 	}
 }
 
-func (r *remote) announce() {
+func (r *remote) keep(pic *image.YCbCr) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.newest = picture.Copy(r.newest, pic)
 	select {
 	case r.fresh <- struct{}{}:
 	default:
@@ -184,10 +183,10 @@ func (r *remote) Next() (*image.YCbCr, error) {
 }
 
 func (r *remote) Close() error {
-	r.stop()
+	r.stop(os.ErrClosed)
 	<-r.ended
 	select {
-	case <-r.fresh:
+	case <-r.fresh: // or Next might still give it
 	default:
 	}
 	return nil

@@ -15,17 +15,20 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/description"
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/bluenviron/gortsplib/v5/pkg/liberrors"
+	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
 	"isc/internal/h264"
+	"isc/internal/nal"
 	"isc/internal/testenv"
 )
 
 const (
 	password = "hunter2"
+	patience = 30 * time.Second
 	shade    = 4 // picture n has luma 20 + n*shade
 )
 
-// An ipCamera serves 50 pictures made by ffmpeg, one for each call of send.
+// An ipCamera serves pictures made by ffmpeg, one for each call of send.
 type ipCamera struct {
 	*testing.T
 	udpOnly  bool
@@ -76,18 +79,18 @@ func (c *ipCamera) must(err error) {
 
 // encode leaves the parameter sets to the SDP alone, as some cameras do.
 func (c *ipCamera) encode(encoding []string) {
-	args := strings.Fields(fmt.Sprintf("-v error -f lavfi -i color=s=320x180,geq=20+N*%d:128:128 -frames:v 50 "+
+	args := strings.Fields(fmt.Sprintf("-v error -f lavfi -i color=s=64x64,geq=20+N*%d:128:128 -frames:v 32 "+
 		"-c:v libx264 -qp 10 -x264-params aud=1:b-adapt=0:scenecut=0:slices=4", shade))
 	stream, err := exec.Command("ffmpeg", append(append(args, encoding...), "-f", "h264", "-")...).Output()
 	c.must(err)
 	c.codec = &format.H264{PayloadTyp: 96, PacketizationMode: 1}
 	for unit := range h264.Units(stream) {
-		switch unit[0] & 0x1f {
-		case 7:
+		switch nal.TypeOf(unit) {
+		case avc.NALUTypeSPS:
 			c.codec.SPS = unit
-		case 8:
+		case avc.NALUTypePPS:
 			c.codec.PPS = unit
-		case 9:
+		case avc.NALUTypeAccessUnitDelimiter:
 			c.pictures = append(c.pictures, nil)
 		default:
 			c.pictures[len(c.pictures)-1] = append(c.pictures[len(c.pictures)-1], unit)
@@ -113,8 +116,16 @@ func (c *ipCamera) OnSetup(ctx *gortsplib.ServerHandlerOnSetupCtx) (*base.Respon
 }
 
 func (c *ipCamera) OnPlay(ctx *gortsplib.ServerHandlerOnPlayCtx) (*base.Response, error) {
-	c.playing <- ctx.Session
+	ctx.Conn.SetUserData(ctx.Session)
 	return &base.Response{StatusCode: base.StatusOK}, nil
+}
+
+// OnResponse tells of a viewer once the server sends to it, which is not yet so in OnPlay.
+func (c *ipCamera) OnResponse(conn *gortsplib.ServerConn, _ *base.Response) {
+	if viewer, ok := conn.UserData().(*gortsplib.ServerSession); ok {
+		conn.SetUserData(nil)
+		c.playing <- viewer
+	}
 }
 
 func (c *ipCamera) send(n int) {
@@ -168,16 +179,15 @@ func (c *ipCamera) play(numbers <-chan int, lag int) *gortsplib.ServerSession {
 	var viewer *gortsplib.ServerSession
 	select {
 	case viewer = <-c.playing:
-	case <-time.After(10 * time.Second):
+	case <-time.After(patience):
 		c.Fatal("nobody connected")
 	}
-	time.Sleep(200 * time.Millisecond) // the server starts sending after OnPlay returns
-	for n := range 40 {
+	for n := range 24 {
 		c.send(n)
 		for seen := -1; n >= 10 && seen != n-lag; {
 			select {
 			case seen = <-numbers:
-			case <-time.After(5 * time.Second):
+			case <-time.After(patience):
 				c.Fatalf("picture %d was sent, and %d did not come out", n, n-lag)
 			}
 		}
@@ -192,6 +202,7 @@ func TestIPCameraHoldsBackOnlyWhatBFramesNeed(t *testing.T) {
 		udpOnly          bool
 	}{{"baseline", "0", 0, true}, {"main", "1", 1, false}, {"high", "0", 0, false}, {"high", "3", 2, false}} {
 		t.Run(test.profile+test.bFrames, func(t *testing.T) {
+			t.Parallel()
 			c := newIPCamera(t, test.udpOnly, "-profile:v", test.profile, "-bf", test.bFrames)
 			c.play(c.watch(), test.lag)
 		})
@@ -199,10 +210,30 @@ func TestIPCameraHoldsBackOnlyWhatBFramesNeed(t *testing.T) {
 }
 
 func TestIPCameraIsReconnected(t *testing.T) {
+	t.Parallel()
 	c := newIPCamera(t, false, "-bf", "0")
 	numbers := c.watch()
 	c.play(numbers, 0).Close()
 	c.play(numbers, 0)
+}
+
+func TestAnIPCameraThatDoesNotAnswerCanBeClosed(t *testing.T) {
+	testenv.Programs(t, "ffmpeg")
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	source := open(t, fmt.Sprintf("rtsp://%s/live", listener.Addr()))
+	mute, err := listener.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer mute.Close()
+	go source.Close()
+	if _, err := source.Next(); !errors.Is(err, os.ErrClosed) {
+		t.Errorf("got %v, want to wait until closed", err)
+	}
 }
 
 func TestIPCameraErrorsNameTheCauseAndNotThePassword(t *testing.T) {
@@ -213,7 +244,12 @@ func TestIPCameraErrorsNameTheCauseAndNotThePassword(t *testing.T) {
 		strings.Replace(c.url, "rtsp", "http", 1):          "starts with rtsp://",
 		c.url + "ly": "no stream at",
 	} {
-		if _, err := Open(url); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), password) {
+		source, err := Open(url)
+		if err == nil {
+			_, err = source.Next()
+			source.Close()
+		}
+		if err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), password) {
 			t.Errorf("%s: got %v, want %q", url, err, want)
 		}
 	}

@@ -25,7 +25,7 @@ const (
 	screenFilter = "setpts=N/(" + screenRate + "*TB),scale=w='min(1280,iw)':h='min(720,ih)':" +
 		"force_original_aspect_ratio=decrease:flags=lanczos:out_color_matrix=bt601:out_range=tv"
 	// screenPatience bounds the wait for a display that never answers.
-	screenPatience = 10 * time.Second
+	screenPatience = 8 * time.Second
 )
 
 // A grabber is one system's way to capture its display.
@@ -56,9 +56,9 @@ func chooseGrabber(system string, getenv func(string) string) (grabber, error) {
 
 // A screen gives the display's pictures as ffmpeg takes them.
 type screen struct {
-	io.Closer
-	frames *y4m.Reader
-	remedy string
+	io.ReadCloser             // ffmpeg
+	frames        *y4m.Reader // nil until the first Next
+	remedy        string
 }
 
 func openScreen() (Source, error) {
@@ -72,19 +72,24 @@ func openScreen() (Source, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot share the screen: %w", err)
 	}
-	giveUp := time.AfterFunc(screenPatience, func() { process.Close() })
-	s := &screen{Closer: process, remedy: grab.remedy}
-	if s.frames, err = y4m.NewReader(process); !giveUp.Stop() {
-		err = errors.New("the display does not answer")
+	return &screen{ReadCloser: process, remedy: grab.remedy}, nil
+}
+
+// start waits for the stream's header.
+func (s *screen) start() (err error) {
+	giveUp := time.AfterFunc(screenPatience, func() { s.Close() })
+	if s.frames, err = y4m.NewReader(s); !giveUp.Stop() {
+		return errors.New("the display does not answer")
 	}
-	if err != nil {
-		process.Close()
-		return nil, s.explain(err)
-	}
-	return s, nil
+	return err
 }
 
 func (s *screen) Next() (*image.YCbCr, error) {
+	if s.frames == nil {
+		if err := s.start(); err != nil {
+			return nil, s.explain(err)
+		}
+	}
 	pic, err := s.frames.Next()
 	if err != nil {
 		return nil, s.explain(err)

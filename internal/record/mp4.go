@@ -11,6 +11,7 @@ import (
 	"github.com/bluenviron/mediacommon/v2/pkg/formats/mp4/codecs"
 
 	"isc/internal/h264"
+	"isc/internal/nal"
 )
 
 // frameTicks is a frame's period on the tracks' time scale, which is the sample rate.
@@ -38,7 +39,7 @@ func newMP4(file storage, first frame) (*mp4, error) {
 	m := &mp4{file: file, video: fmp4.PartTrack{ID: 1}, sound: fmp4.PartTrack{ID: 2}, held: first}
 	var codec codecs.H264
 	for unit := range h264.Units(first.stream) {
-		if kind := avc.NALUType(unit[0] & 0x1f); kind == avc.NALUTypeSPS {
+		if kind := nal.TypeOf(unit); kind == avc.NALUTypeSPS {
 			codec.SPS = unit
 		} else if kind == avc.NALUTypePPS {
 			codec.PPS = unit

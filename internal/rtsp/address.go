@@ -55,6 +55,9 @@ func parse(url string) (*base.URL, error) {
 	u, err := base.ParseURL(url) // its error would quote the password
 	// An @ outside the user part means that a password was taken for the host.
 	if err != nil || u.Hostname() == "" || u.User == nil && userPassword.MatchString(url) {
+		if at := strings.LastIndexByte(url, '@'); at >= 0 && !strings.Contains(url[:at], "://") {
+			url = "***" + url[at:] // with the scheme mistyped, Redact cannot find the password
+		}
 		return nil, fmt.Errorf("%q is not an RTSP address; write rtsp://USER:PASSWORD@HOST:PORT/PATH, "+
 			"with any / ? # or %% in the password as %%2F %%3F %%23 or %%25", Redact(url))
 	}

@@ -8,6 +8,8 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
 	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 	"github.com/pion/rtp"
+
+	"isc/internal/nal"
 )
 
 // A Picture is one H.264 access unit, or parameter sets alone.
@@ -50,13 +52,13 @@ func (a *Assembler) Add(p *rtp.Packet, deliver func(Picture)) {
 		a.broken = true
 	}
 	units = slices.DeleteFunc(units, func(unit []byte) bool { return len(unit) == 0 })
-	if a.sent && slices.ContainsFunc(units, IsSlice) {
+	if a.sent && slices.ContainsFunc(units, nal.IsSlice) {
 		a.sloppy, a.broken = true, true
 	}
 	if !a.broken {
 		a.picture.Units = append(a.picture.Units, units...)
 	}
-	if p.Marker && !a.sloppy && slices.ContainsFunc(a.picture.Units, IsSlice) {
+	if p.Marker && !a.sloppy && slices.ContainsFunc(a.picture.Units, nal.IsSlice) {
 		a.flush(deliver)
 		a.sent = true
 	}

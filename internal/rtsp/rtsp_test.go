@@ -10,10 +10,12 @@ import (
 	"time"
 
 	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
+	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 	"github.com/pion/rtp"
 	"go.uber.org/goleak"
 
 	"isc/internal/h264"
+	"isc/internal/nal"
 	"isc/internal/testenv"
 )
 
@@ -41,7 +43,10 @@ func TestRedact(t *testing.T) {
 }
 
 func TestMalformedAddressesAreRefusedWithoutTheirPassword(t *testing.T) {
-	for _, url := range []string{"", "rtsp://", "http://me:secret@cam/", "rtsp://me:12/secret@cam/a", "rtsp://me:secret%@cam/a"} {
+	for _, url := range []string{
+		"", "rtsp://", "http://me:secret@cam/", "rtsp://me:12/secret@cam/a", "rtsp://me:secret%@cam/a",
+		"me:secret@cam/a", "rtsp:me:secret@cam/a", "rtsp:/me:secret@cam/a",
+	} {
 		if err := Check(url); err == nil || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%q: got %v", url, err)
 		}
@@ -69,7 +74,7 @@ func footage(t *testing.T) (pictures [][][]byte, sums string) {
 		"-c:v libx264 -bf 0 -g 10 -x264-params aud=1:slices=4 -f h264 -")...).Output()
 	must(t, err)
 	for unit := range h264.Units(stream) {
-		if unit[0]&0x1f == 9 {
+		if nal.TypeOf(unit) == avc.NALUTypeAccessUnitDelimiter {
 			pictures = append(pictures, nil)
 		}
 		pictures[len(pictures)-1] = append(pictures[len(pictures)-1], unit)
@@ -143,7 +148,7 @@ func FuzzAssembler(f *testing.F) {
 			p Primer
 		)
 		check := func(whole Picture) {
-			if pic, ok := p.Prime(whole); ok && pic.Key && pic.Units[0][0]&0x1f != 7 {
+			if pic, ok := p.Prime(whole); ok && pic.Key && nal.TypeOf(pic.Units[0]) != avc.NALUTypeSPS {
 				t.Errorf("a key picture without its SPS: %x", pic.Units)
 			}
 		}

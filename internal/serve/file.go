@@ -8,7 +8,14 @@ import (
 	"time"
 
 	"isc/internal/ffmpeg"
-	"isc/internal/rtsp"
+	"isc/internal/nal"
+)
+
+const (
+	// longestPause bounds the wait between two pictures, whatever the file's timestamps say.
+	longestPause = 10 * time.Second
+	// longestStall is the most that is made up for by hurrying.
+	longestStall = time.Second
 )
 
 // play loops a file: as it is if it holds H.264, and otherwise encoded.
@@ -41,9 +48,8 @@ func copyFile(ctx context.Context, path string, deliver func(frame)) (pictures i
 		if err != nil {
 			return pictures, err
 		}
-		if slices.ContainsFunc(f.nals, rtsp.IsSlice) {
-			// A stall of over a second is not made up for.
-			if due = due.Add(min(max(decodeAt-last, 0), openTime)); time.Since(due) > time.Second {
+		if slices.ContainsFunc(f.nals, nal.IsSlice) {
+			if due = due.Add(min(max(decodeAt-last, 0), longestPause)); time.Since(due) > longestStall {
 				due = time.Now()
 			}
 			last = decodeAt

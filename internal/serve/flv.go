@@ -25,7 +25,12 @@ func (r *flvReader) read(n int) ([]byte, error) {
 
 // next returns a frame, valid until the next call, and when it is to be decoded.
 func (r *flvReader) next() (frame, time.Duration, error) {
-	const fileHeader, tagHeader, video, codecAVC, config, pictureData = 9, 4 + 11, 9, 7, 0, 1
+	const (
+		fileHeader, tagHeader = 9, 4 + 11 // bytes; each tag follows the size of the one before
+		video                 = 9         // a type of tag
+		codecAVC              = 7
+		config, pictureData   = 0, 1 // types of AVC packet
+	)
 	if !r.begun {
 		r.begun = true
 		if _, err := r.read(fileHeader); err != nil {
@@ -33,7 +38,7 @@ func (r *flvReader) next() (frame, time.Duration, error) {
 		}
 	}
 	for {
-		head, err := r.read(tagHeader) // after the size of the tag before
+		head, err := r.read(tagHeader)
 		if err != nil {
 			return frame{}, 0, err
 		}
@@ -50,7 +55,7 @@ func (r *flvReader) next() (frame, time.Duration, error) {
 			return frame{nals: nals}, at, err
 		case body[1] == pictureData:
 			nals, _, err := split(body[5:], r.lengthSize, len(body))
-			delay := time.Duration(int32(number(body[2:5]))<<8>>8) * time.Millisecond
+			delay := time.Duration(int32(number(body[2:5]))<<8>>8) * time.Millisecond // 24 bits, signed
 			return frame{nals: nals, stamp: ticks(at + delay)}, at, err
 		}
 	}

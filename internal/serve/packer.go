@@ -9,7 +9,7 @@ import (
 	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
 	"isc/internal/gop"
-	"isc/internal/rtsp"
+	"isc/internal/nal"
 )
 
 const (
@@ -31,11 +31,11 @@ func (p parameterSets) complete() bool { return len(p.sps) > 0 && len(p.pps) > 0
 // learn adopts the sets among nals, and reports whether there were any.
 func (p *parameterSets) learn(nals [][]byte) bool {
 	var sps, pps [][]byte
-	for _, nal := range nals {
-		if t := rtsp.TypeOf(nal); t == avc.NALUTypeSPS {
-			sps = append(sps, bytes.Clone(nal))
+	for _, n := range nals {
+		if t := nal.TypeOf(n); t == avc.NALUTypeSPS {
+			sps = append(sps, bytes.Clone(n))
 		} else if t == avc.NALUTypePPS {
-			pps = append(pps, bytes.Clone(nal))
+			pps = append(pps, bytes.Clone(n))
 		}
 	}
 	if sps != nil {
@@ -73,18 +73,18 @@ func (p *packer) restart() {
 // pack returns f's packets, or nil if it is no picture or cannot be decoded.
 // described means that f brought parameter sets, and both kinds are now known.
 func (p *packer) pack(f frame, now time.Time) (unit *gop.Unit, described bool) {
-	nals := slices.DeleteFunc(f.nals, func(nal []byte) bool {
-		return len(nal) == 0 || rtsp.TypeOf(nal) == avc.NALUTypeAccessUnitDelimiter || rtsp.TypeOf(nal) >= avc.NALUTypeSTAPA
+	nals := slices.DeleteFunc(f.nals, func(n []byte) bool {
+		return len(n) == 0 || nal.TypeOf(n) == avc.NALUTypeAccessUnitDelimiter || nal.TypeOf(n) >= avc.NALUTypeSTAPA
 	})
 	described = p.sets.learn(nals) && p.sets.complete()
 	key := p.isKey(nals, now)
 	p.clean = p.sets.complete() && (key || p.clean && !f.afterLoss)
-	if !p.clean || !slices.ContainsFunc(nals, rtsp.IsSlice) {
+	if !p.clean || !slices.ContainsFunc(nals, nal.IsSlice) {
 		return nil, described
 	}
 	if key {
-		nals = slices.Concat(p.sets.sps, p.sets.pps, slices.DeleteFunc(nals, func(nal []byte) bool {
-			return rtsp.TypeOf(nal) == avc.NALUTypeSPS || rtsp.TypeOf(nal) == avc.NALUTypePPS
+		nals = slices.Concat(p.sets.sps, p.sets.pps, slices.DeleteFunc(nals, func(n []byte) bool {
+			return nal.TypeOf(n) == avc.NALUTypeSPS || nal.TypeOf(n) == avc.NALUTypePPS
 		}))
 	}
 	unit = p.packets(nals, p.place(f.stamp, now))
@@ -98,12 +98,12 @@ func (p *packer) pack(f frame, now time.Time) (unit *gop.Unit, described bool) {
 // (H.264 section D.2.8) may start less cleanly, so serves only where IDRs are scarce.
 func (p *packer) isKey(nals [][]byte, now time.Time) (key bool) {
 	const scarce = 10 * time.Second
-	for _, nal := range nals {
-		if rtsp.TypeOf(nal) == avc.NALUTypeIDR {
+	for _, n := range nals {
+		if nal.TypeOf(n) == avc.NALUTypeIDR {
 			p.lastIDR = now
 			return true
 		}
-		key = key || rtsp.IsKey(nal)
+		key = key || nal.IsKey(n)
 	}
 	return key && now.Sub(p.lastIDR) > scarce
 }

@@ -33,7 +33,7 @@ type source struct {
 	stream    *gortsplib.ServerStream // describes only: each viewer has its own timeline
 	publisher *rtsp.Publisher
 	packer    *packer
-	wanted    chan struct{} // signalled when holds leaves zero
+	wanted    chan struct{} // signalled by each hold
 
 	mu      sync.Mutex
 	holds   int

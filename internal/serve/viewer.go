@@ -17,9 +17,6 @@ import (
 const (
 	// A viewer this many pictures behind is dropped. Pictures are shared, not copied.
 	queueLength = 256
-	// The cached group is stamped as if it had been filmed this many times
-	// faster, so that a player which obeys timestamps hurries through it to live.
-	catchUp = 20
 	// A breath follows each cached picture and each burst of packets, since all
 	// at once would overflow a UDP viewer's socket.
 	breath = 2 * time.Millisecond
@@ -110,27 +107,3 @@ func (v *viewer) send(ctx context.Context, u *gop.Unit, stamp uint32) bool {
 }
 
 func stampOf(u *gop.Unit) uint32 { return binary.BigEndian.Uint32(u.Packets[0][4:]) }
-
-// A timeline squeezes the time before a viewer joined. It keeps the order of
-// timestamps, which with B-frames is not the order of sending.
-type timeline struct {
-	joined    uint32
-	squeezing bool
-}
-
-func newTimeline(group []*gop.Unit) (t timeline) {
-	for _, u := range group {
-		if stamp := stampOf(u); !t.squeezing || int32(stamp-t.joined) > 0 {
-			t = timeline{stamp, true}
-		}
-	}
-	return t
-}
-
-func (t *timeline) place(stamp uint32) uint32 {
-	age := int32(t.joined - stamp)
-	if t.squeezing = t.squeezing && age > -clockRate; t.squeezing && age > 0 {
-		return t.joined - uint32(age/catchUp)
-	}
-	return stamp
-}

@@ -48,7 +48,7 @@ func Listen(addr netip.AddrPort) (*net.UDPConn, []netip.AddrPort, error) {
 	return conn, Addresses(conn), nil
 }
 
-// Addresses returns where conn can be reached, or nothing if it is not a real socket.
+// Addresses returns where conn can be reached, or nothing if it is a simulated socket.
 func Addresses(conn io.Closer) (addrs []netip.AddrPort) {
 	socket, ok := conn.(*net.UDPConn)
 	if !ok {

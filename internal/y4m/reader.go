@@ -104,6 +104,9 @@ func (r *Reader) line(word string) (string, error) {
 		return "", err
 	}
 	rest, found := strings.CutPrefix(string(line), word)
+	if errors.Is(err, io.EOF) && (found || strings.HasPrefix(word, rest)) {
+		return "", io.ErrUnexpectedEOF
+	}
 	if !found || err != nil {
 		return "", fmt.Errorf("not a y4m stream: a %s line is missing", word)
 	}

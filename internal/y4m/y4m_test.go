@@ -67,6 +67,19 @@ func TestBadHeaders(t *testing.T) {
 	}
 }
 
+func TestAStreamCutAnywhereHasEndedAndIsNotMalformed(t *testing.T) {
+	const stream = "YUV4MPEG2 W2 H2\nFRAME\n123456FRAME Ip\n123456"
+	for n := range len(stream) {
+		r, err := NewReader(strings.NewReader(stream[:n]))
+		for err == nil {
+			_, err = r.Next()
+		}
+		if !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+			t.Errorf("%q: %v", stream[:n], err)
+		}
+	}
+}
+
 func FuzzReader(f *testing.F) {
 	f.Add([]byte("YUV4MPEG2 W2 H2 F30:1\nFRAME\n123456FRAME\n12"))
 	f.Add([]byte("YUV4MPEG2 W1 H1 C444 XCOLORRANGE=FULL\nFRAME Ip\n123"))

@@ -1,4 +1,5 @@
-package rtsp
+// Package nal tells the kinds of H.264 NAL unit apart, without needing a codec.
+package nal
 
 import avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
 
