@@ -5,44 +5,33 @@ package e2e
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"isc/internal/client"
 	"isc/internal/netns"
 	"isc/internal/testenv"
 )
 
-// dropMulticast loses a percentage of the multicast datagrams that reach a machine.
+// dropMulticast loses each multicast datagram that reaches a machine and draws at most a number, out of 0 to 99.
 const dropMulticast = `table ip loss {
-	chain in { type filter hook input priority filter; ip daddr 239.0.0.0/8 meta l4proto udp numgen random mod 1000 < %d0 drop; }
+	chain in { type filter hook input priority filter; ip daddr 239.0.0.0/8 meta l4proto udp numgen random mod 100 <= %d drop; }
 }`
 
 // A hall is desks on one bridge, with no way out.
 type hall struct {
-	office
+	rig
 	bridge *netns.Namespace
 	desks  int
 }
 
 func newHall(t *testing.T) *hall {
 	testenv.Programs(t, "ip", "nft", "ffmpeg")
-	if os.Geteuid() != 0 {
-		testenv.Unmet(t, "network namespaces need root")
-	}
-	h := &hall{office: office{T: t}}
+	h := &hall{rig: rig{t}}
 	h.bridge = h.machine("bridge")
 	h.ip(h.bridge, "link add net type bridge", "link set net up")
 	return h
-}
-
-func (h *hall) ip(n *netns.Namespace, commands ...string) {
-	for _, command := range commands {
-		h.check(n.IP(strings.Fields(command)...))
-	}
 }
 
 func (h *hall) desk(lossPercent int) *netns.Namespace {
@@ -50,40 +39,15 @@ func (h *hall) desk(lossPercent int) *netns.Namespace {
 	n, port := h.machine("desk"), fmt.Sprint("desk", h.desks)
 	h.ip(h.bridge, "link add "+port+" type veth peer name lan netns "+n.Name, "link set "+port+" master net up")
 	h.ip(n, fmt.Sprintf("addr add 10.8.0.%d/24 dev lan", h.desks), "link set lan up", "route add default dev lan")
-	rules := fmt.Sprintf(dropMulticast, lossPercent)
-	if lossPercent == 100 {
-		rules = strings.Replace(rules, "numgen random mod 1000 < 1000", "", 1)
-	}
 	if lossPercent > 0 {
-		h.finish(n.Command("nft", rules))
+		h.finish(n.Command("nft", fmt.Sprintf(dropMulticast, lossPercent-1)))
 	}
 	return n
 }
 
-// finish runs a command to its end, which must come soon and be a success.
-func (h *hall) finish(cmd *exec.Cmd) {
-	h.Helper()
-	var out strings.Builder
-	cmd.Stdout, cmd.Stderr = &out, &out
-	h.check(cmd.Start())
-	defer time.AfterFunc(20*time.Second, func() { _ = cmd.Process.Kill() }).Stop()
-	if err := cmd.Wait(); err != nil {
-		h.Fatalf("%v: %v\n%s", cmd.Args, err, &out)
-	}
-}
-
-// cast sends the test card and a warbling tone.
+// cast sends the test card and a siren.
 func (h *hall) cast(n *netns.Namespace, args ...string) *client.Client {
-	tone := filepath.Join(h.TempDir(), "tone.wav")
-	h.finish(exec.Command("ffmpeg", "-f", "lavfi", "-i", "sine=440:r=48000:d=60,tremolo=4:0.9", tone))
-	return h.run(n, append([]string{"cast", "--name", "Ada", "--camera", "test", "--video-size", "320x180", "--mic", tone}, args...)...)
-}
-
-func (h *hall) await(c *client.Client, kind string) client.Event {
-	h.Helper()
-	e, err := c.Wait(h.Context(), client.Event{Kind: kind})
-	h.check(err)
-	return e
+	return h.run(n, append([]string{"cast", "--name", "Ada", "--camera", "test", "--video-size", "320x180", "--mic", h.siren()}, args...)...)
 }
 
 // plays requires ffmpeg to decode a moving picture and changing sound.
@@ -103,13 +67,13 @@ func (h *hall) plays(n *netns.Namespace, input ...string) {
 	}
 }
 
+// This runs alone, since five programs must keep up with real time.
 func TestCastIsRepairedForFourWatchers(t *testing.T) {
-	t.Parallel()
 	h := newHall(t)
 	sender := h.cast(h.desk(0))
 	invite := h.await(sender, "invite").Invite
 	watch := func() *client.Client {
-		return h.run(h.desk(2), "watch", invite, "--buffer", "500", "--speaker", "heard.wav", "--video-out", os.DevNull)
+		return h.run(h.desk(2), "watch", invite, "--buffer", "500", "--speaker", heard, "--video-out", os.DevNull)
 	}
 	plays := func(w *client.Client) {
 		t.Helper()
@@ -136,7 +100,7 @@ func TestCastIsRepairedForFourWatchers(t *testing.T) {
 	for _, w := range append(watchers, late) {
 		_, err := w.Exit(t.Context())
 		h.check(err)
-		sound, err := os.ReadFile(filepath.Join(w.Home, "heard.wav"))
+		sound, err := os.ReadFile(filepath.Join(w.Home, heard))
 		h.check(err)
 		if loud := len(sound) - strings.Count(string(sound), "\x00"); loud < 48_000 {
 			t.Errorf("only %d bytes of %d are sound", loud, len(sound))

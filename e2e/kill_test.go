@@ -21,17 +21,14 @@ import (
 // A side is one end of a call on loopback, with a folder that outlives it.
 type side struct {
 	*client.Client
-	t   *testing.T
+	rig
 	cmd *exec.Cmd
 	dir string
 }
 
 func startSide(t *testing.T, dir string, args ...string) side {
-	s := side{t: t, dir: dir, cmd: exec.Command("env", append([]string{"XDG_DATA_HOME=" + dir, binary(t)}, args...)...)}
-	var err error
-	s.Client, err = client.Start(s.cmd)
-	s.check(err)
-	t.Cleanup(func() { s.Close() })
+	s := side{rig: rig{t}, dir: dir, cmd: exec.Command("env", append([]string{"XDG_DATA_HOME=" + dir, binary(t)}, args...)...)}
+	s.Client = s.start(s.cmd)
 	return s
 }
 
@@ -41,33 +38,28 @@ func startCaller(t *testing.T, args ...string) side {
 		"--downloads", filepath.Join(dir, "got"), "--record", filepath.Join(dir, "talk.mp4"))...)
 }
 
-func (s side) check(err error) {
-	s.t.Helper()
-	if err != nil {
-		s.t.Fatal(err)
-	}
+func (s side) await(what string) client.Event {
+	s.Helper()
+	return s.rig.await(s.Client, what)
 }
 
-func (s side) await(kind, state string) client.Event {
-	s.t.Helper()
-	e, err := s.Wait(s.t.Context(), client.Event{Kind: kind, State: state})
-	s.check(err)
-	return e
-}
-
-// awaitFile returns the path of a file once it holds some text.
-func (s side) awaitFile(pattern, text string) string {
-	s.t.Helper()
-	for range 4000 {
-		if paths, _ := filepath.Glob(filepath.Join(s.dir, pattern)); len(paths) > 0 {
-			if data, _ := os.ReadFile(paths[0]); bytes.Contains(data, []byte(text)) {
-				return paths[0]
-			}
+// find returns the path of a file that holds some text, or "".
+func (s side) find(pattern, text string) string {
+	if paths, _ := filepath.Glob(filepath.Join(s.dir, pattern)); len(paths) > 0 {
+		if data, _ := os.ReadFile(paths[0]); bytes.Contains(data, []byte(text)) {
+			return paths[0]
 		}
-		time.Sleep(5 * time.Millisecond)
 	}
-	s.t.Fatalf("no %s with %q", pattern, text)
 	return ""
+}
+
+func (s side) awaitFile(pattern, text string) (path string) {
+	s.Helper()
+	s.eventually(pattern, func() bool {
+		path = s.find(pattern, text)
+		return path != ""
+	})
+	return path
 }
 
 // scribble chats and draws until the process ends. An undo has the board's file rewritten.
@@ -81,16 +73,16 @@ func (s side) expectStoredFilesToOpen(peer string) {
 	store, err := identity.Open(filepath.Dir(s.awaitFile("isc/identity/key.json", "")))
 	s.check(err)
 	if contacts, err := store.Contacts(); err != nil || len(contacts) != 1 || contacts[0].Name != peer {
-		s.t.Errorf("the contacts are %+v, %v", contacts, err)
+		s.Errorf("the contacts are %+v, %v", contacts, err)
 	}
 	board, err := os.ReadFile(s.awaitFile("isc/boards/[0-9]*.iscboard", ""))
 	s.check(err)
 	if shapes, err := whiteboard.Read(bytes.NewReader(board)); err != nil || len(shapes) == 0 {
-		s.t.Errorf("the board has %d shapes, %v", len(shapes), err)
+		s.Errorf("the board has %d shapes, %v", len(shapes), err)
 	}
 	frames, err := exec.Command("ffmpeg", "-v", "error", "-xerror", "-i", filepath.Join(s.dir, "talk.mp4"), "-f", "framecrc", "-").CombinedOutput()
 	if err != nil || !bytes.Contains(frames, []byte("\n0, ")) {
-		s.t.Errorf("the recording does not play: %v\n%.500s", err, frames)
+		s.Errorf("the recording does not play: %v\n%.500s", err, frames)
 	}
 }
 
@@ -106,23 +98,25 @@ func TestAKilledPeerIsReportedAndLosesNoFile(t *testing.T) {
 		delay := time.Duration(random.IntN(100)) * time.Millisecond
 		t.Run(role, func(t *testing.T) {
 			ada := startCaller(t, "host", "--listen", "127.0.0.1:0", "--name", "Ada")
-			bob := startCaller(t, "join", ada.await("invite", "").Invite, "--name", "Bob")
+			bob := startCaller(t, "join", ada.await("invite").Invite, "--name", "Bob")
 			sides := []side{ada, bob}
 			for _, s := range sides {
-				s.await("connected", "")
+				s.await("connected")
 				s.awaitFile("talk.mp4", "moof")
 			}
 			for _, s := range sides {
 				go s.scribble()
-				s.awaitFile("isc/boards/[0-9]*.iscboard", "")
+				s.awaitFile("isc/boards/[0-9]*.iscboard", `"line"`)
 			}
 			ada.check(ada.Type("/send " + big))
-			bob.awaitFile("got/.isc-partial-*/format", "")
+			bob.eventually("the download", func() bool { // a busy machine may not look before it is over
+				return bob.find("got/.isc-partial-*/format", "") != "" || bob.find("got/big", "") != ""
+			})
 			time.Sleep(delay)
 			ada.check(sides[victim].cmd.Process.Kill())
 
 			survivor := sides[1-victim]
-			survivor.await("link", "lost")
+			survivor.await("link lost")
 			survivor.check(survivor.Type("/quit"))
 			// Lines typed after the hang-up may be answered with errors.
 			_, err := survivor.Until(t.Context(), func(e client.Event) bool { return e.Kind == "ended" || e.Kind == "error" })
@@ -136,7 +130,7 @@ func TestAKilledPeerIsReportedAndLosesNoFile(t *testing.T) {
 				t.Log("the file had arrived before the kill")
 			} else {
 				sender := startSide(t, ada.dir, "send", big, "--listen", "127.0.0.1:0")
-				startSide(t, bob.dir, "receive", sender.await("invite", "").Invite, "--downloads", got).await("file", "done")
+				startSide(t, bob.dir, "receive", sender.await("invite").Invite, "--downloads", got).await("file done")
 			}
 			if data, err := os.ReadFile(filepath.Join(got, "big")); err != nil || !bytes.Equal(data, content) {
 				t.Errorf("the file differs: %v", err)

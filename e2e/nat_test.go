@@ -11,48 +11,29 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"isc/internal/client"
-	"isc/internal/netns"
 )
 
-func (w *internet) run(n *netns.Namespace, args ...string) *client.Client {
-	w.t.Helper()
-	c, err := client.Start(n.Command(binary(w.t), args...))
-	w.must(err)
-	w.t.Cleanup(func() { c.Close() })
-	return c
-}
-
-func (w *internet) await(c *client.Client, kind string) client.Event {
-	w.t.Helper()
-	e, err := c.Wait(w.t.Context(), client.Event{Kind: kind})
-	w.must(err)
-	return e
-}
-
-func (w *internet) mentions(text string, parts ...string) {
-	w.t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(text, part) {
-			w.t.Errorf("%q does not mention %q", text, part)
+// converse waits for the guest to be in, and sends a message each way.
+func (w *internet) converse(host, guest *client.Client) {
+	w.Helper()
+	w.await(guest, "connected")
+	w.await(host, "connected")
+	for _, pair := range [][2]*client.Client{{host, guest}, {guest, host}} {
+		w.check(pair[0].Type("hello"))
+		if got := w.await(pair[1], "text").Text; got != "hello" {
+			w.Errorf("heard %q", got)
 		}
 	}
 }
 
-// converse waits for the guest to be in, and sends a message each way.
-func (w *internet) converse(host, guest *client.Client) {
-	w.t.Helper()
-	start := time.Now()
-	w.await(guest, "connected")
-	w.t.Log("connected after", time.Since(start))
-	w.await(host, "connected")
-	for _, pair := range [][2]*client.Client{{host, guest}, {guest, host}} {
-		w.must(pair[0].Type("hello"))
-		if got := w.await(pair[1], "text").Text; got != "hello" {
-			w.t.Errorf("heard %q", got)
-		}
+// watch waits until each client shows moving video.
+func (w *internet) watch(clients ...*client.Client) {
+	w.Helper()
+	for _, c := range clients {
+		_, err := c.Until(w.Context(), func(e client.Event) bool { return e.Kind == "stats" && e.FPS >= 5 })
+		w.check(err)
 	}
 }
 
@@ -76,7 +57,12 @@ func TestNATReplyOpensAPath(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			w := newInternet(t)
-			host := w.run(w.behind(c.hostNAT), "host", c.hostFlag)
+			relayed := c.hostFlag == turn || c.guestFlag == turn // two such NATs leave no other way
+			var devices []string
+			if relayed {
+				devices = []string{"--mic", w.siren(), "--speaker", heard, "--camera", "test", "--video-size", "160x90", "--video-out", os.DevNull}
+			}
+			host := w.run(w.behind(c.hostNAT), append([]string{"host", c.hostFlag}, devices...)...)
 			invite := w.await(host, "invite").Invite
 			if strings.Contains(invite, "horse") {
 				t.Errorf("the password is in %s", invite)
@@ -85,11 +71,15 @@ func TestNATReplyOpensAPath(t *testing.T) {
 			if c.guestNAT != "" {
 				site = w.behind(c.guestNAT)
 			}
-			guest := w.run(site, "join", invite, c.guestFlag)
+			guest := w.run(site, append([]string{"join", invite, c.guestFlag}, devices...)...)
 			reply := w.await(guest, "reply").Reply
 			t.Log(invite, reply)
-			w.must(host.Type(reply))
+			w.check(host.Type(reply))
 			w.converse(host, guest)
+			if relayed {
+				w.hear(host, guest)
+				w.watch(host, guest)
+			}
 		})
 	}
 }
@@ -106,15 +96,15 @@ func TestNATEachGuestHasAReply(t *testing.T) {
 	var reply string
 	for _, guest := range guests {
 		reply = w.await(guest, "reply").Reply
-		w.must(host.Type("here it is: " + reply + " thanks"))
+		w.check(host.Type("here it is: " + reply + " thanks"))
 	}
 	for _, guest := range guests {
 		w.await(guest, "connected")
 		w.await(host, "connected")
 	}
-	w.must(host.Type(reply[:len(reply)-3]))
+	w.check(host.Type(reply[:len(reply)-3]))
 	w.mentions(w.await(host, "error").Message, "cut short")
-	w.must(host.Type("welcome"))
+	w.check(host.Type("welcome"))
 	for _, guest := range guests {
 		if got := w.await(guest, "text").Text; got != "welcome" {
 			t.Errorf("the first message is %q", got)
@@ -128,7 +118,7 @@ func TestNATIsNamedWhenThereIsNoPath(t *testing.T) {
 	host := w.run(w.behind(randomisingNAT), "host", "--stun", stunAddr, "--stun", otherSTUN)
 	invite := w.await(host, "invite").Invite
 	reply := w.await(w.run(w.behind(randomisingNAT), "join", invite, "--stun", stunAddr), "reply")
-	w.must(host.Type(reply.Reply))
+	w.check(host.Type(reply.Reply))
 	for _, text := range []string{reply.Warning, w.await(host, "error").Message} {
 		w.mentions(text, "the host is behind a port-randomising", "the guest is behind a NAT that changes ports", "--turn")
 	}
@@ -156,17 +146,16 @@ func TestNATFilesCrossARelay(t *testing.T) {
 	w := newInternet(t)
 	dir, data := t.TempDir(), make([]byte, 4<<20)
 	rand.Read(data)
-	w.must(os.WriteFile(filepath.Join(dir, "data"), data, 0o600))
+	w.check(os.WriteFile(filepath.Join(dir, "data"), data, 0o600))
 
 	// Not headless: the reply is pasted under the progress bars.
 	send := w.behind(randomisingNAT).Command(binary(t), "send", filepath.Join(dir, "data"))
 	send.Env = []string{"PATH=" + os.Getenv("PATH"), "HOME=" + dir, "ISC_TURN=" + turnAccount}
 	input, err := send.StdinPipe()
-	w.must(err)
+	w.check(err)
 	output, err := send.StdoutPipe()
-	w.must(err)
-	w.must(send.Start())
-	t.Cleanup(func() { _ = send.Process.Kill() })
+	w.check(err)
+	w.launch(send)
 	words := bufio.NewScanner(output)
 	words.Split(bufio.ScanWords)
 	for words.Scan() {
@@ -178,8 +167,8 @@ func TestNATFilesCrossARelay(t *testing.T) {
 	receiver := w.run(w.behind(randomisingNAT), "receive", words.Text(), "--stun", stunAddr, "--downloads", ".")
 	fmt.Fprintln(input, w.await(receiver, "reply").Reply)
 	_, err = receiver.Exit(t.Context())
-	w.must(err)
-	w.must(send.Wait())
+	w.check(err)
+	w.check(send.Wait())
 	if got, err := os.ReadFile(filepath.Join(receiver.Home, "data")); !bytes.Equal(got, data) {
 		t.Errorf("got %d other bytes, %v", len(got), err)
 	}
