@@ -1,15 +1,20 @@
 package sketch
 
 import (
+	"encoding/binary"
 	"image"
 	"image/color"
 	"math"
 )
 
-// A View maps a shape's coordinates to pixels. The zero value maps each to itself.
+// A View says how shapes become pixels. With the zero value a unit is a pixel,
+// and every computer draws the same ones.
 type View struct {
 	Origin image.Point // the point that falls on pixel (0, 0)
 	Scale  float64     // pixels to a unit; zero means one
+	// SystemFont takes Chinese, Japanese and Korean characters from a font that is
+	// installed, if there is one. Otherwise they are boxes.
+	SystemFont bool
 }
 
 func (v View) pixel(p image.Point) vec { return vecOf(p.Sub(v.Origin)).scale(v.Scale) }
@@ -21,9 +26,11 @@ func Draw(dst *image.RGBA, s Shape, v View) {
 	}
 	s.Color.A = 255
 	if s.Kind == Label && len(s.Points) > 0 {
-		drawText(dst, s.Text, s.Color, v.pixel(s.Points[0]).round(), int(float64(s.TextHeight())*v.Scale))
+		t := newTypesetter(int(float64(s.textHeight())*v.Scale), v.SystemFont)
+		t.draw(dst, s.Text, s.Color, v.pixel(s.Points[0]).round())
 	}
-	radius := max(float64(float64(s.Width)*v.Scale), 1.2) / 2
+	const thinnest = 1.2 // pixels
+	radius := max(float64(float64(s.Width)*v.Scale), thinnest) / 2
 	for a, b := range s.Segments() {
 		drawSegment(dst, v.pixel(a), v.pixel(b), radius, s.Color)
 	}
@@ -35,29 +42,39 @@ func drawSegment(dst *image.RGBA, a, b vec, radius float64, ink color.RGBA) {
 	if a.y > b.y {
 		a, b = b, a
 	}
-	reach := radius + 0.5
-	xAt := func(y, otherwise float64) float64 {
-		if y <= a.y || y >= b.y {
-			return otherwise
-		}
-		return a.x + float64((b.x-a.x)*(y-a.y))/(b.y-a.y)
-	}
+	line, reach := newSegment(a, b), radius+0.5
+	slope := line.along.x / line.along.y // not used if the segment is level
 	top, bottom := max(int(math.Ceil(a.y-reach)), dst.Rect.Min.Y), min(int(math.Floor(b.y+reach)), dst.Rect.Max.Y-1)
 	for y := top; y <= bottom; y++ {
-		from, to := xAt(float64(y)-reach, a.x), xAt(float64(y)+reach, b.x)
-		left := max(int(math.Ceil(min(from, to)-reach)), dst.Rect.Min.X)
-		right := min(int(math.Floor(max(from, to)+reach)), dst.Rect.Max.X-1)
-		for x := left; x <= right; x++ {
-			if cover := reach - distance(vec{float64(x), float64(y)}, a, b); cover > 0 {
-				blend(dst.Pix[dst.PixOffset(x, y):][:4], ink, int(min(cover, 1)*256))
-			}
+		// The part of the segment that is within reach of this row runs from x0 to x1.
+		x0, x1 := a.x, b.x
+		if above := float64(y) - reach; above > a.y && above < b.y {
+			x0 = a.x + float64(slope*(above-a.y))
+		}
+		if below := float64(y) + reach; below > a.y && below < b.y {
+			x1 = a.x + float64(slope*(below-a.y))
+		}
+		if x0 > x1 {
+			x0, x1 = x1, x0
+		}
+		left, right := max(int(math.Ceil(x0-reach)), dst.Rect.Min.X), min(int(math.Floor(x1+reach)), dst.Rect.Max.X-1)
+		if left <= right {
+			drawRow(dst.Pix[dst.PixOffset(left, y):][:4*(right+1-left)], vec{float64(left), float64(y)}, &line, reach, ink)
 		}
 	}
 }
 
-// blend moves a pixel towards ink by cover/256.
-func blend(pixel []uint8, ink color.RGBA, cover int) {
-	for i, c := range [4]uint8{ink.R, ink.G, ink.B, ink.A} {
-		pixel[i] = uint8((int(c)*cover + int(pixel[i])*(256-cover)) >> 8)
+// drawRow moves each pixel of a row, the first of which is at p, towards ink by
+// how far it is within reach of line. The four channels are blended at once,
+// each in 16 bits of one word.
+func drawRow(row []byte, p vec, line *segment, reach float64, ink color.RGBA) {
+	const lanes = 0x00ff_00ff_00ff_00ff
+	over := uint64(ink.R) | uint64(ink.B)<<16 | uint64(ink.G)<<32 | uint64(ink.A)<<48
+	for ; len(row) >= 4; row, p.x = row[4:], p.x+1 {
+		cover := uint64(min(max(int((reach-line.offset(p).length())*256), 0), 256))
+		under := uint64(binary.LittleEndian.Uint32(row))
+		under = (under | under<<24) & lanes
+		mixed := (over*cover + under*(256-cover)) >> 8 & lanes
+		binary.LittleEndian.PutUint32(row, uint32(mixed|mixed>>24))
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"image"
 	"image/color"
 	"iter"
-	"math"
 	"slices"
 	"unicode/utf8"
 
@@ -28,10 +27,11 @@ const (
 
 // Limits on a shape.
 const (
-	MaxPoints     = 4096
-	MaxWidth      = 64
-	MaxText       = 500     // characters
-	MaxCoordinate = 1 << 15 // either side of zero
+	MaxPoints = 4096
+	MaxWidth  = 64
+	MaxText   = 500 // characters
+
+	maxCoordinate = 1 << 15 // either side of zero
 )
 
 // A Shape is one mark. Its points must not be changed once it has been passed on.
@@ -44,7 +44,7 @@ type Shape struct {
 }
 
 // Valid reports whether s has the points that its kind needs, is within the
-// limits, and has text that is safe to print.
+// limits, lies within 32,768 units of the origin, and has text that is safe to print.
 func (s Shape) Valid() bool {
 	points := len(s.Points) == 2
 	switch s.Kind {
@@ -54,15 +54,15 @@ func (s Shape) Valid() bool {
 		points = len(s.Points) == 1
 	}
 	outside := func(p image.Point) bool {
-		return max(p.X, p.Y) > MaxCoordinate || min(p.X, p.Y) < -MaxCoordinate
+		return max(p.X, p.Y) > maxCoordinate || min(p.X, p.Y) < -maxCoordinate
 	}
 	return points && s.Kind >= Pen && s.Kind <= Label && s.Width >= 1 && s.Width <= MaxWidth &&
 		!slices.ContainsFunc(s.Points, outside) &&
 		(s.Text != "") == (s.Kind == Label) && utf8.ValidString(s.Text) && s.Text == safetext.Line(s.Text, MaxText)
 }
 
-// TextHeight returns the size of a label's font.
-func (s Shape) TextHeight() int { return 20 + 4*s.Width }
+// textHeight returns the size of a label's font.
+func (s Shape) textHeight() int { return 20 + 4*s.Width }
 
 // Moved returns s shifted, or s itself if that would take it out of bounds.
 func (s Shape) Moved(by image.Point) Shape {
@@ -80,7 +80,7 @@ func (s Shape) Moved(by image.Point) Shape {
 // Bounds returns a rectangle that holds all of s.
 func (s Shape) Bounds() (r image.Rectangle) {
 	if s.Kind == Label && len(s.Points) > 0 {
-		return image.Rectangle{Max: textSize(s.Text, s.TextHeight())}.Add(s.Points[0])
+		return image.Rectangle{Max: newTypesetter(s.textHeight(), false).measure(s.Text)}.Add(s.Points[0])
 	}
 	for a, b := range s.Segments() {
 		r = r.Union(image.Rectangle{Min: a, Max: b}.Canon().Inset(-s.Width/2 - 1))
@@ -94,7 +94,7 @@ func (s Shape) Hit(p image.Point, radius int) bool {
 		return p.In(s.Bounds().Inset(-radius))
 	}
 	for a, b := range s.Segments() {
-		if distance(vecOf(p), vecOf(a), vecOf(b)) <= float64(radius)+float64(s.Width)/2 {
+		if line := newSegment(vecOf(a), vecOf(b)); line.offset(vecOf(p)).length() <= float64(radius)+float64(s.Width)/2 {
 			return true
 		}
 	}
@@ -105,8 +105,11 @@ func (s Shape) Hit(p image.Point, radius int) bool {
 func (s Shape) Segments() iter.Seq2[image.Point, image.Point] {
 	return func(yield func(a, b image.Point) bool) {
 		path := s.path()
-		for i := min(1, len(path)-1); i >= 0 && i < len(path); i++ {
-			if !yield(path[max(i-1, 0)], path[i]) {
+		if len(path) == 1 { // a dot
+			yield(path[0], path[0])
+		}
+		for i := 1; i < len(path); i++ {
+			if !yield(path[i-1], path[i]) {
 				return
 			}
 		}
@@ -144,25 +147,4 @@ func ellipse(a, b vec) []image.Point {
 		unit = vec{unit.dot(vec{cos, -sin}), unit.dot(vec{sin, cos})}
 	}
 	return append(points, points[0])
-}
-
-// A vec converts each product to float64, which forbids fused multiply-add. So
-// every processor draws the same pixels.
-type vec struct{ x, y float64 }
-
-func vecOf(p image.Point) vec     { return vec{float64(p.X), float64(p.Y)} }
-func (v vec) add(w vec) vec       { return vec{v.x + w.x, v.y + w.y} }
-func (v vec) sub(w vec) vec       { return vec{v.x - w.x, v.y - w.y} }
-func (v vec) scale(k float64) vec { return vec{float64(v.x * k), float64(v.y * k)} }
-func (v vec) dot(w vec) float64   { return float64(v.x*w.x) + float64(v.y*w.y) }
-func (v vec) length() float64     { return math.Sqrt(v.dot(v)) }
-func (v vec) round() image.Point  { return image.Pt(int(math.Round(v.x)), int(math.Round(v.y))) }
-
-// distance is from p to the segment between a and b.
-func distance(p, a, b vec) float64 {
-	along, from := b.sub(a), p.sub(a)
-	if dot := from.dot(along); dot > 0 {
-		from = from.sub(along.scale(min(dot/along.dot(along), 1)))
-	}
-	return from.length()
 }

@@ -49,6 +49,26 @@ func TestALabelIsDrawnInItsBoundsAndStaysText(t *testing.T) {
 	}
 }
 
+func TestATinyLabelStaysInItsBounds(t *testing.T) {
+	s := Shape{Kind: Label, Color: red, Width: 1, Points: []image.Point{{}}, Text: "WWWWWWWWWWWWWWWWWWWW"}
+	img := image.NewRGBA(image.Rect(0, 0, 100, 10))
+	Draw(img, s, View{Scale: 0.1})
+	if beyond := img.SubImage(image.Rect(s.Bounds().Max.X/10+2, 0, 100, 10)).(*image.RGBA); inked(beyond) || !inked(img) {
+		t.Errorf("ink at all: %v; beyond its bounds: %v", inked(img), inked(beyond))
+	}
+}
+
+func inked(img *image.RGBA) bool {
+	for y := img.Rect.Min.Y; y < img.Rect.Max.Y; y++ {
+		for x := img.Rect.Min.X; x < img.Rect.Max.X; x++ {
+			if img.RGBAAt(x, y).A > 0 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func FuzzShape(f *testing.F) {
 	f.Add([]byte{1, 3, 0, 0, 0, 0, 2, 4, 4, 9, 9})
 	f.Add([]byte{6, 3, 0, 0, 0, 0, 1, 4, 4, 'h', 'i'})

@@ -16,7 +16,7 @@ func WritePNG(w io.Writer, shapes []sketch.Shape) error {
 	img := image.NewRGBA(image.Rect(0, 0, Width, Height))
 	draw.Draw(img, img.Rect, image.White, image.Point{}, draw.Src)
 	for _, s := range shapes {
-		sketch.Draw(img, s, sketch.View{})
+		sketch.Draw(img, s, sketch.View{SystemFont: true})
 	}
 	return png.Encode(w, img)
 }
