@@ -113,7 +113,7 @@ func (e *Easel) last() image.Point { return e.path[len(e.path)-1] }
 // sweep erases along a line, since a quick mouse skips cells.
 func (e *Easel) sweep(from, to image.Point) error {
 	way := to.Sub(from)
-	steps := min(max(way.X, -way.X, way.Y, -way.Y)/max(e.Reach, 1)+1, maxEraserSteps)
+	steps := min(span(from, to)/max(e.Reach, 1)+1, maxEraserSteps)
 	for i := 1; i <= steps; i++ {
 		if err := e.Paper.Erase(from.Add(way.Mul(i).Div(steps)), e.Reach); err != nil {
 			return err

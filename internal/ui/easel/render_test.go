@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"image"
 	"image/color"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -97,6 +96,57 @@ func TestPixelsRepairedInPartEqualPixelsDrawnAfresh(t *testing.T) {
 	})
 }
 
+// Frames are interrupted by changes, and what is left in the end must still be right.
+func TestPixelsDrawnOverManyFramesEqualPixelsDrawnAtOnce(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		again := false
+		p := Pixels{Again: func() { again = true }}
+		look, shapes := Look{Port: boardPort(16, 5)}, []sketch.Shape{}
+		costly := func() sketch.Shape { // nearly all of it is off the pane, so it is quick all the same
+			s := sketch.Shape{Kind: sketch.Pen, Color: color.RGBA{B: rapid.Byte().Draw(t, "blue")}, Width: 60}
+			at := image.Pt(rapid.IntRange(0, 1600).Draw(t, "x"), rapid.IntRange(0, 900).Draw(t, "y"))
+			s.Points = append([]image.Point{at}, slices.Repeat([]image.Point{{-30000, -30000}, {30000, -30000}}, 12)...)
+			return s
+		}
+		const steps = 8
+		for epoch := range steps {
+			switch i := rapid.IntRange(0, len(shapes)).Draw(t, "where"); rapid.IntRange(0, 4).Draw(t, "action") {
+			case 0:
+				shapes = slices.Delete(shapes, i, min(i+2, len(shapes)))
+			case 1:
+				look.Port.Zoom(rapid.IntRange(-1, 2).Draw(t, "zoom"), image.Pt(i, 2))
+			case 2:
+				look.Port.Pan(image.Pt(i-4, 1))
+			default:
+				shapes = slices.Insert(shapes, i, costly(), costly(), anyShape(t), costly())
+			}
+			frameOf(&p, look, shapes, epoch)
+		}
+		got, _ := frameOf(&p, look, shapes, steps)
+		for again {
+			again = false
+			got, _ = frameOf(&p, look, shapes, steps)
+		}
+		if want, _ := frameOf(&Pixels{}, look, shapes, steps); !bytes.Equal(got.Pix, want.Pix) {
+			t.Fatal("the pictures differ")
+		}
+	})
+}
+
+func TestAZoomOfACrowdedBoardShowsTheTopShapeAtOnce(t *testing.T) {
+	dot := sketch.Shape{Kind: sketch.Pen, Color: red, Width: 60, Points: []image.Point{{600, 400}}}
+	shapes, look, again := append(crowdedBoard(), dot), Look{Port: boardPort(40, 12)}, false
+	var p Pixels
+	frameOf(&p, look, shapes, 0)
+	p.Again = func() { again = true }
+	look.Port.Zoom(1, image.Pt(20, 6))
+	frame, _ := frameOf(&p, look, shapes, 0)
+	at := look.Port.pixelOf(dot.Points[0]).Sub(look.Port.window().Min)
+	if got := frame.RGBAAt(at.X, at.Y); !again || got != red {
+		t.Errorf("another frame asked for: %v; the dot is %v", again, got)
+	}
+}
+
 func TestPhotoFollowsTheViewport(t *testing.T) {
 	img := image.NewRGBA(image.Rect(0, 0, 2, 1)) // a preview: red, then transparent
 	img.SetRGBA(0, 0, red)
@@ -110,62 +160,5 @@ func TestPhotoFollowsTheViewport(t *testing.T) {
 			t.Errorf("at %d%% the right edge is %v", look.Port.Percent(), got)
 		}
 		look.Port.Zoom(4, image.Point{})
-	}
-}
-
-// crowdedBoard is 10,000 strokes of 20 points.
-func crowdedBoard() []sketch.Shape {
-	random := rand.New(rand.NewPCG(1, 2))
-	shapes := make([]sketch.Shape, 10_000)
-	for i := range shapes {
-		at := image.Pt(random.IntN(1600), random.IntN(900))
-		shapes[i] = sketch.Shape{Kind: sketch.Pen, Color: color.RGBA{uint8(i % 3 * 100), 0x60, 0x90, 0xff}, Width: 4}
-		for range 20 {
-			at = at.Add(image.Pt(random.IntN(21)-10, random.IntN(21)-10))
-			shapes[i].Points = append(shapes[i].Points, at)
-		}
-	}
-	return shapes
-}
-
-// BenchmarkFrame times one frame of a crowded board in 200x55 cells. At 30 fps there are 33 ms.
-func BenchmarkFrame(b *testing.B) {
-	all := crowdedBoard()
-	actions := map[string]func(i int, look *Look) (shapes []sketch.Shape, epoch int){
-		"draw": func(i int, look *Look) ([]sketch.Shape, int) {
-			look.Drafts = all[i%2:][:1]
-			return all, 0
-		},
-		"undo": func(i int, _ *Look) ([]sketch.Shape, int) { return all[:len(all)-i%2], i },
-		"zoom": func(i int, look *Look) ([]sketch.Shape, int) {
-			look.Port.Zoom(i%2, image.Pt(100, 27))
-			return all, 0
-		},
-		"pan": func(i int, look *Look) ([]sketch.Shape, int) {
-			look.Port.Zoom(2, image.Pt(100+i%2*6, 27))
-			return all, 0
-		},
-	}
-	for name, act := range actions {
-		var pixels Pixels
-		var braille Braille
-		for renderer, frame := range map[string]func(Look, []sketch.Shape, int){
-			"pixels": func(look Look, shapes []sketch.Shape, epoch int) { frameOf(&pixels, look, shapes, epoch) },
-			"braille": func(look Look, shapes []sketch.Shape, epoch int) {
-				braille.Update(look.Port, plainFont, shapes, epoch)
-				braille.Lines(look.Overlay, false)
-			},
-		} {
-			b.Run(name+"/"+renderer, func(b *testing.B) {
-				first := Look{Port: boardPort(200, 55)}
-				act(0, &first)
-				frame(first, all, 0)
-				for i := 1; b.Loop(); i++ {
-					look := Look{Port: boardPort(200, 55)}
-					shapes, epoch := act(i, &look)
-					frame(look, shapes, epoch)
-				}
-			})
-		}
 	}
 }

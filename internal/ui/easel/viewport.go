@@ -34,6 +34,12 @@ func (v Viewport) Percent() int { return int(100 * v.magnification()) }
 
 func (v Viewport) magnification() float64 { return math.Exp2(float64(v.zoom) / 2) }
 
+// pannedFrom reports whether v differs from w in its centre at most.
+func (v Viewport) pannedFrom(w Viewport) bool {
+	w.centre = v.centre
+	return v == w
+}
+
 func (v Viewport) pixels() image.Point { return image.Pt(v.cells.X*v.cell.X, v.cells.Y*v.cell.Y) }
 
 // scale is in pixels to a unit.
@@ -112,6 +118,9 @@ func (v *Viewport) confine() {
 func times(p image.Point, k float64) image.Point {
 	return image.Pt(int(math.Round(float64(p.X)*k)), int(math.Round(float64(p.Y)*k)))
 }
+
+// span is the distance from a to b along the axis on which it is greater.
+func span(a, b image.Point) int { return max(a.X-b.X, b.X-a.X, a.Y-b.Y, b.Y-a.Y) }
 
 func clamp(p, least, most image.Point) image.Point {
 	return image.Pt(max(min(p.X, most.X), least.X), max(min(p.Y, most.Y), least.Y))
