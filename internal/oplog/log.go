@@ -6,7 +6,6 @@ package oplog
 
 import (
 	"cmp"
-	"encoding/binary"
 	"errors"
 	"slices"
 )
@@ -15,17 +14,18 @@ import (
 const (
 	MaxOps     = 200_000
 	MaxBytes   = 24 << 20
-	MaxOpSize  = 60 << 10
+	maxOpSize  = 60 << 10
 	maxAuthors = 1024
 	// maxTime leaves room to count on from whatever a peer claims.
 	maxTime = 1 << 48
 )
 
-// The ways in which an action can be refused.
+// ErrFull means that an action would take the log past its limits.
+var ErrFull = errors.New("the history of this call is full; save your work and open it in a new call")
+
 var (
-	ErrFull   = errors.New("the history of this call is full; save your work and open it in a new call")
-	ErrNoUndo = errors.New("there is nothing of yours to undo")
-	ErrNoRedo = errors.New("there is nothing to redo")
+	errNoUndo = errors.New("there is nothing of yours to undo")
+	errNoRedo = errors.New("there is nothing to redo")
 )
 
 // An ID names an operation everywhere. Authors are random, and Seq counts from 1.
@@ -33,17 +33,6 @@ type ID struct {
 	Author uint64
 	Seq    uint32
 }
-
-// IDSize is the size of an encoded ID, in bytes.
-const IDSize = 12
-
-// Append adds the encoded ID to b.
-func (id ID) Append(b []byte) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(b, id.Author), id.Seq)
-}
-
-// ReadID reads the first IDSize bytes of b.
-func ReadID(b []byte) ID { return ID{binary.BigEndian.Uint64(b), binary.BigEndian.Uint32(b[8:])} }
 
 type verb uint8
 
@@ -93,11 +82,14 @@ func newLog(author uint64) *log {
 
 // merge reports whether op was new.
 func (l *log) merge(op Op) bool {
-	whole, met := l.whole[op.Author]
-	if l.known[op.ID] || !l.fits(1, len(op.Data)) || op.time > maxTime && op.time > l.time+MaxOps || !met && len(l.whole) >= maxAuthors {
+	// Past maxTime the clock may still count on, but not leap.
+	leaps := op.time > maxTime && op.time > l.time+MaxOps
+	if l.known[op.ID] || leaps || !l.fits(op.Author, 1, len(op.Data)) {
 		return false
 	}
-	l.ops, l.bytes, l.known[op.ID], l.time = append(l.ops, op), l.bytes+len(op.Data), true, max(l.time, op.time)
+	l.ops, l.bytes = append(l.ops, op), l.bytes+len(op.Data)
+	l.known[op.ID], l.time = true, max(l.time, op.time)
+	whole := l.whole[op.Author]
 	for l.known[ID{op.Author, whole + 1}] {
 		whole++
 	}
@@ -108,7 +100,7 @@ func (l *log) merge(op Op) bool {
 		if op.Seq > l.switches[action].Seq {
 			l.switches[action], l.stale = op, true
 		}
-	case !l.on(op):
+	case !l.on(op): // its undo came first
 	case len(l.live) > 0 && compare(op, l.live[len(l.live)-1]) < 0:
 		l.stale = true
 	default:
@@ -117,7 +109,10 @@ func (l *log) merge(op Op) bool {
 	return true
 }
 
-func (l *log) fits(ops, bytes int) bool { return len(l.ops)+ops <= MaxOps && l.bytes+bytes <= MaxBytes }
+func (l *log) fits(author uint64, ops, bytes int) bool {
+	_, met := l.whole[author]
+	return len(l.ops)+ops <= MaxOps && l.bytes+bytes <= MaxBytes && (met || len(l.whole) < maxAuthors)
+}
 
 func (l *log) on(op Op) bool {
 	return op.verb == do && l.switches[ID{op.Author, op.action}].verb != undo
@@ -145,11 +140,11 @@ func (l *log) write(v verb, action uint32, data []byte) {
 func (l *log) do(parts [][]byte) error {
 	bytes := 0
 	for _, part := range parts {
-		if bytes += len(part); len(part) > MaxOpSize {
+		if bytes += len(part); len(part) > maxOpSize {
 			return ErrFull
 		}
 	}
-	if !l.fits(len(parts), bytes) {
+	if !l.fits(l.author, len(parts), bytes) {
 		return ErrFull
 	}
 	action := l.whole[l.author] + 1
@@ -165,7 +160,7 @@ func (l *log) shift(v verb, from, to *[]uint32, empty error) error {
 	if len(*from) == 0 {
 		return empty
 	}
-	if !l.fits(1, 0) {
+	if !l.fits(l.author, 1, 0) {
 		return ErrFull
 	}
 	action := (*from)[len(*from)-1]

@@ -33,13 +33,14 @@ type Replica struct {
 	changed    func()
 	wake       chan struct{}
 	stop, done chan struct{}
+	closing    sync.Once
 
 	mu      sync.Mutex
 	log     *log
 	told    int // position in the log up to which our own operations have gone to everyone
 	met     [transport.Everyone]bool
 	newly   [transport.Everyone]bool // met, and not yet heard from in answer
-	askBack [transport.Everyone]bool
+	askBack [transport.Everyone]bool // sent kindMeet, so may have operations that we lack
 	answers [transport.Everyone]*answer
 	// Participants are asked one after another, so that only the first has much to send.
 	toAsk   []transport.Participant
@@ -47,9 +48,10 @@ type Replica struct {
 	notes   []outgoing
 }
 
+// An answer is the operations that one participant lacks, on their way.
 type answer struct {
-	whole map[uint64]uint32
-	at    int // position in the log
+	whole map[uint64]uint32 // what they have
+	at    int               // position in the log
 }
 
 type outgoing struct {
@@ -70,7 +72,7 @@ func New(link Link, changed func()) *Replica {
 
 // Close sends what it can of our own operations, and stops.
 func (r *Replica) Close() {
-	close(r.stop)
+	r.closing.Do(func() { close(r.stop) })
 	<-r.done
 }
 
@@ -97,12 +99,12 @@ func (r *Replica) Do(parts ...[]byte) error { return r.act(func(l *log) error { 
 
 // Undo switches off our latest action that is on.
 func (r *Replica) Undo() error {
-	return r.act(func(l *log) error { return l.shift(undo, &l.done, &l.undone, ErrNoUndo) })
+	return r.act(func(l *log) error { return l.shift(undo, &l.done, &l.undone, errNoUndo) })
 }
 
 // Redo reverses the latest Undo, if nothing has been done since.
 func (r *Replica) Redo() error {
-	return r.act(func(l *log) error { return l.shift(redo, &l.undone, &l.done, ErrNoRedo) })
+	return r.act(func(l *log) error { return l.shift(redo, &l.undone, &l.done, errNoRedo) })
 }
 
 // View lends see the operations that are on, in the agreed order. While the epoch
@@ -159,7 +161,9 @@ func (r *Replica) Receive(from transport.Participant, message []byte) (note []by
 		switch body := message[1:]; message[0] {
 		case kindOps:
 			for op := range readOps(body) {
-				changed = op.Author != r.log.author && r.log.merge(op) || changed
+				if op.Author != r.log.author && r.log.merge(op) {
+					changed = true
+				}
 			}
 			if r.asking(from) && changed {
 				r.askedAt = time.Now()

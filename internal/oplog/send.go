@@ -55,23 +55,8 @@ func (r *Replica) due(now time.Time) (due []outgoing) {
 	}
 	due, r.notes = append(due, r.notes...), nil
 
-	for who := range transport.Everyone {
-		if r.askBack[who] && !slices.Contains(r.toAsk, who) {
-			if r.askBack[who] = false; r.met[who] {
-				r.toAsk = append(r.toAsk, who)
-			}
-		}
-	}
-	if len(r.toAsk) > 0 && now.Sub(r.askedAt) > askAgainAfter {
-		if !r.askedAt.IsZero() { // a silent one must not keep us from the others
-			r.toAsk = append(r.toAsk[1:], r.toAsk[0])
-		}
-		r.askedAt = now
-		kind := byte(kindAsk)
-		if r.newly[r.toAsk[0]] {
-			kind = kindMeet
-		}
-		due = append(due, outgoing{to: r.toAsk[0], message: r.log.ask(kind)})
+	if ask, ok := r.nextAsk(now); ok {
+		due = append(due, ask)
 	}
 	for who, a := range r.answers {
 		// Until we have met them, our later operations might not reach them.
@@ -80,6 +65,29 @@ func (r *Replica) due(now time.Time) (due []outgoing) {
 		}
 	}
 	return due
+}
+
+// nextAsk returns a question for the first in line, unless one is being answered.
+func (r *Replica) nextAsk(now time.Time) (outgoing, bool) {
+	for who := range transport.Everyone {
+		if r.askBack[who] && !slices.Contains(r.toAsk, who) {
+			if r.askBack[who] = false; r.met[who] {
+				r.toAsk = append(r.toAsk, who)
+			}
+		}
+	}
+	if len(r.toAsk) == 0 || now.Sub(r.askedAt) <= askAgainAfter {
+		return outgoing{}, false
+	}
+	if !r.askedAt.IsZero() { // a silent one must not keep us from the others
+		r.toAsk = append(r.toAsk[1:], r.toAsk[0])
+	}
+	r.askedAt = now
+	kind := byte(kindAsk)
+	if r.newly[r.toAsk[0]] {
+		kind = kindMeet
+	}
+	return outgoing{to: r.toAsk[0], message: r.log.ask(kind)}, true
 }
 
 func (r *Replica) continueAnswer(to transport.Participant, a *answer) outgoing {

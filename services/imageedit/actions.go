@@ -5,6 +5,7 @@ import (
 	"image"
 	"slices"
 
+	"isc/internal/oplog"
 	"isc/sketch"
 )
 
@@ -58,7 +59,7 @@ func (s *Service) Erase(at image.Point, radius int) error { return s.alter(opEra
 
 // Move shifts the topmost annotation within radius of a point, if there is one.
 func (s *Service) Move(at image.Point, radius int, by image.Point) error {
-	return s.alter(opMove, at, radius, appendPoint(nil, by))
+	return s.alter(opMove, at, radius, oplog.AppendPoint(nil, by))
 }
 
 func (s *Service) alter(kind byte, at image.Point, radius int, rest []byte) error {

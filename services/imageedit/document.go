@@ -75,9 +75,9 @@ func (r *recipe) apply(id oplog.ID, kind byte, body []byte) {
 		if i := r.find(oplog.ReadID(body)); i >= 0 {
 			r.marks = slices.Delete(r.marks, i, i+1)
 		}
-	case kind == opMove && len(body) == oplog.IDSize+pointSize:
+	case kind == opMove && len(body) == oplog.IDSize+oplog.PointSize:
 		if i := r.find(oplog.ReadID(body)); i >= 0 {
-			r.marks[i].Shape = r.marks[i].Moved(readPoint(body[oplog.IDSize:]))
+			r.marks[i].Shape = r.marks[i].Moved(oplog.ReadPoint(body[oplog.IDSize:]))
 		}
 	}
 }

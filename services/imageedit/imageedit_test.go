@@ -139,6 +139,15 @@ func TestWhatAFaultyPeerAnnouncesIsChecked(t *testing.T) {
 	})
 }
 
+func TestAClosedServiceTakesNoJobs(t *testing.T) {
+	inRoom(t, 1, func(t *testing.T, seats []*seat) {
+		seats[0].Close() // and again as the room closes
+		if seats[0].Queue(func() {}) == nil {
+			t.Error("it took one")
+		}
+	})
+}
+
 func TestTheShelfIsBounded(t *testing.T) {
 	c, data := newCourier(nil, nil, nil, nil), make([]byte, 1<<20)
 	for i := range byte(200) {

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"image"
 
+	"isc/internal/oplog"
 	"isc/services/imageedit/internal/pixels"
 )
 
@@ -20,9 +21,8 @@ const (
 
 // Encoded sizes, in bytes.
 const (
-	pointSize      = 8
-	editSize       = 1 + 2*pointSize + 2
-	originalHeader = sha256.Size + 4 + pointSize + 1
+	editSize       = 1 + 2*oplog.PointSize + 2
+	originalHeader = sha256.Size + 4 + oplog.PointSize + 1
 )
 
 var be = binary.BigEndian
@@ -40,7 +40,7 @@ type original struct {
 }
 
 func (o original) append(b []byte) []byte {
-	b = appendPoint(be.AppendUint32(append(b, o.digest[:]...), uint32(o.length)), o.size)
+	b = oplog.AppendPoint(be.AppendUint32(append(b, o.digest[:]...), uint32(o.length)), o.size)
 	return append(append(b, byte(o.orientation)), o.preview...)
 }
 
@@ -49,23 +49,16 @@ func readOriginal(b []byte) (o original, ok bool) {
 		return o, false
 	}
 	o.digest, b = digest(b), b[sha256.Size:]
-	o.length, o.size, o.orientation, o.preview = int(be.Uint32(b)), readPoint(b[4:]), pixels.Orientation(b[12]), b[13:]
+	o.length, o.size, o.orientation, o.preview = int(be.Uint32(b)), oplog.ReadPoint(b[4:]), pixels.Orientation(b[12]), b[13:]
 	return o, o.length > 0 && o.length <= pixels.MaxBytes && pixels.Fits(o.size) && o.orientation.Valid()
 }
 
 func (e Edit) append(b []byte) []byte {
-	return be.AppendUint16(appendPoint(appendPoint(append(b, byte(e.kind)), e.area.Min), e.area.Max), uint16(e.amount))
+	b = oplog.AppendPoint(oplog.AppendPoint(append(b, byte(e.kind)), e.area.Min), e.area.Max)
+	return be.AppendUint16(b, uint16(e.amount))
 }
 
 // readEdit reads the first editSize bytes of b.
 func readEdit(b []byte) Edit {
-	return Edit{editKind(b[0]), image.Rectangle{Min: readPoint(b[1:]), Max: readPoint(b[9:])}, int(int16(be.Uint16(b[17:])))}
-}
-
-func appendPoint(b []byte, p image.Point) []byte {
-	return be.AppendUint32(be.AppendUint32(b, uint32(p.X)), uint32(p.Y))
-}
-
-func readPoint(b []byte) image.Point {
-	return image.Pt(int(int32(be.Uint32(b))), int(int32(be.Uint32(b[4:]))))
+	return Edit{editKind(b[0]), image.Rectangle{Min: oplog.ReadPoint(b[1:]), Max: oplog.ReadPoint(b[9:])}, int(int16(be.Uint16(b[17:])))}
 }

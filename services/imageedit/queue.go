@@ -27,8 +27,10 @@ func (q *queue) start() {
 
 func (q *queue) drain() {
 	q.mu.Lock()
-	q.closed = true
-	close(q.jobs)
+	if !q.closed {
+		q.closed = true
+		close(q.jobs)
+	}
 	q.mu.Unlock()
 	q.running.Wait()
 }

@@ -1,7 +1,6 @@
 package whiteboard
 
 import (
-	"encoding/binary"
 	"image"
 	"slices"
 
@@ -16,16 +15,6 @@ const (
 	opMove  = 3 // likewise, then an offset
 	opClear = 4
 )
-
-const pointSize = 8
-
-func appendPoint(b []byte, p image.Point) []byte {
-	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(b, uint32(p.X)), uint32(p.Y))
-}
-
-func readPoint(b []byte) image.Point {
-	return image.Pt(int(int32(binary.BigEndian.Uint32(b))), int(int32(binary.BigEndian.Uint32(b[4:]))))
-}
 
 // A board is what comes of carrying out the log's operations in order.
 type board struct {
@@ -71,9 +60,9 @@ func (b *board) apply(id oplog.ID, kind byte, body []byte) {
 	case kind == opErase && len(body) == oplog.IDSize:
 		delete(b.index, oplog.ReadID(body))
 		b.epoch++
-	case kind == opMove && len(body) == oplog.IDSize+pointSize:
+	case kind == opMove && len(body) == oplog.IDSize+oplog.PointSize:
 		if i, ok := b.index[oplog.ReadID(body)]; ok {
-			b.shapes[i] = b.shapes[i].Moved(readPoint(body[oplog.IDSize:]))
+			b.shapes[i] = b.shapes[i].Moved(oplog.ReadPoint(body[oplog.IDSize:]))
 			b.epoch++
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"image"
 	"slices"
 
+	"isc/internal/oplog"
 	"isc/sketch"
 	"isc/transport"
 )
@@ -17,7 +18,7 @@ type Hand struct {
 }
 
 // Hands travel as notes, outside the log, so that a stroke is one operation
-// however slowly it was drawn.
+// however slowly it was drawn. Other kinds of note are ignored.
 const (
 	notePoint = 1 // a point
 	noteDraft = 2 // how many of the draft's points stay, then a shape with the rest; or nothing
@@ -29,7 +30,7 @@ func (s *Service) Point(at image.Point) {
 	defer s.mu.Unlock()
 	if at != s.hand.At {
 		s.hand.At = at
-		s.replica.Note(transport.Everyone, appendPoint([]byte{notePoint}, at))
+		s.replica.Note(transport.Everyone, oplog.AppendPoint([]byte{notePoint}, at))
 	}
 }
 
@@ -57,18 +58,31 @@ func (s *Service) receiveHand(from transport.Participant, note []byte) {
 	defer s.changed()
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	i := slices.IndexFunc(s.hands, func(h Hand) bool { return h.Who == from })
-	if i < 0 {
-		i, s.hands = len(s.hands), append(s.hands, Hand{Who: from})
+	h, i := Hand{Who: from}, slices.IndexFunc(s.hands, func(h Hand) bool { return h.Who == from })
+	if i >= 0 {
+		h = s.hands[i]
 	}
-	switch h, body := &s.hands[i], note[1:]; {
-	case note[0] == notePoint && len(body) == pointSize:
-		h.At = readPoint(body)
-	case note[0] == noteDraft:
+	switch placed := h.apply(note[0], note[1:]); {
+	case i >= 0:
+		s.hands[i] = h
+	case placed:
+		s.hands = append(s.hands, h)
+	}
+}
+
+// apply reports whether the note said where the hand is.
+func (h *Hand) apply(kind byte, body []byte) (placed bool) {
+	switch {
+	case kind == notePoint && len(body) == oplog.PointSize:
+		h.At = oplog.ReadPoint(body)
+		return true
+	case kind == noteDraft:
 		if h.Draft = extend(h.Draft, body); len(h.Draft.Points) > 0 {
 			h.At = h.Draft.Points[len(h.Draft.Points)-1]
+			return true
 		}
 	}
+	return false
 }
 
 // extend applies the body of a noteDraft. Someone who missed the start of a stroke sees none of it until it is done.

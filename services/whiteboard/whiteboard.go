@@ -35,9 +35,7 @@ type Scene struct {
 	Shapes []sketch.Shape // from back to front
 	// Epoch stays the same while Shapes only grows, so what has been drawn can be kept.
 	Epoch int
-	// Version changes whenever anything does.
-	Version int
-	Hands   []Hand // of the other participants
+	Hands []Hand // of the other participants
 }
 
 // A Service is one participant's board. It is safe for concurrent use.
@@ -45,11 +43,10 @@ type Service struct {
 	replica *oplog.Replica
 	config  Config
 
-	mu      sync.Mutex
-	board   board
-	version int
-	hand    Hand // ours, as the others have been told of it
-	hands   []Hand
+	mu    sync.Mutex
+	board board
+	hand  Hand // ours, as the others have been told of it
+	hands []Hand
 }
 
 // New returns an empty board. The caller must close it.
@@ -63,9 +60,6 @@ func New(link Link, config Config) *Service {
 func (s *Service) Close() { s.replica.Close() }
 
 func (s *Service) changed() {
-	s.mu.Lock()
-	s.version++
-	s.mu.Unlock()
 	if s.config.Changed != nil {
 		s.config.Changed()
 	}
@@ -76,7 +70,7 @@ func (s *Service) View(see func(Scene)) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.replica.View(s.board.follow)
-	see(Scene{Shapes: s.board.shapes, Epoch: s.board.epoch, Version: s.version, Hands: s.hands})
+	see(Scene{Shapes: s.board.shapes, Epoch: s.board.epoch, Hands: s.hands})
 }
 
 // Add draws a shape, in place of any that is being previewed.
@@ -94,7 +88,7 @@ func (s *Service) Erase(at image.Point, radius int) error { return s.alter(opEra
 
 // Move shifts the topmost shape within radius of a point, if there is one.
 func (s *Service) Move(at image.Point, radius int, by image.Point) error {
-	return s.alter(opMove, at, radius, appendPoint(nil, by))
+	return s.alter(opMove, at, radius, oplog.AppendPoint(nil, by))
 }
 
 func (s *Service) alter(kind byte, at image.Point, radius int, rest []byte) error {

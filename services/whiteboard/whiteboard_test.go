@@ -183,6 +183,26 @@ func TestAStrokeGrowsAndUndoIsOnesOwn(t *testing.T) {
 	})
 }
 
+func TestOnlyAKnownNoteShowsAHand(t *testing.T) {
+	s := New(seat{&room{}, 0}, Config{})
+	defer s.Close()
+	for _, note := range [][]byte{{99, 1, 2}, {notePoint, 1}, {noteDraft}} {
+		s.receiveHand(1, note)
+		if hands := sceneOf(s).Hands; len(hands) != 0 {
+			t.Fatalf("note %v made %+v", note, hands)
+		}
+	}
+}
+
+func TestClosingTwiceIsHarmless(t *testing.T) {
+	s := New(seat{&room{}, 0}, Config{})
+	s.Close()
+	s.Close()
+	if shapes := sceneOf(s).Shapes; len(shapes) != 0 {
+		t.Errorf("the board has %v", shapes)
+	}
+}
+
 func TestAMillionStrokesMeetALimit(t *testing.T) {
 	s, drawn := New(seat{&room{}, 0}, Config{}), 0
 	defer s.Close()

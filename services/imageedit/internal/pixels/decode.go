@@ -33,7 +33,8 @@ type Source struct {
 // Read takes a picture in any known format. One that is too large is refused from its header.
 func Read(file *io.SectionReader) (Source, error) {
 	size, format, err := measure(io.NewSectionReader(file, 0, MaxBytes))
-	if err != nil && !errors.Is(err, errUnknownColours) {
+	cmyk := errors.Is(err, errUnknownColours) // perhaps; decodeCMYK finds out, and measures it
+	if err != nil && !cmyk {
 		return Source{}, err
 	}
 	if file.Size() > MaxBytes {
@@ -45,7 +46,7 @@ func Read(file *io.SectionReader) (Source, error) {
 	}
 	data, exif := strip(format, data)
 	s := Source{Data: data, Orientation: orientation(exif)}
-	if err != nil {
+	if cmyk {
 		s.Pixels, err = decodeCMYK(data, s.Orientation)
 	} else {
 		s.Pixels, err = decode(data, s.Orientation, size)
@@ -87,17 +88,6 @@ func From(img image.Image) (Source, error) {
 // EncodePNG favours speed, since somebody is waiting.
 func EncodePNG(w io.Writer, img image.Image) error {
 	return (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(w, img)
-}
-
-// CheckSize says why a picture may not have this size, if it may not.
-func CheckSize(size image.Point) error {
-	if Fits(size) {
-		return nil
-	}
-	if min(size.X, size.Y) <= 0 {
-		return fmt.Errorf("%dx%d is empty; an image needs at least one pixel", size.X, size.Y)
-	}
-	return fmt.Errorf("%dx%d is too large; keep to %d megapixels, and %d pixels a side", size.X, size.Y, MaxPixels/1_000_000, MaxSide)
 }
 
 // Decode reads a peer's PNG or JPEG, if its header passes the limits and accept

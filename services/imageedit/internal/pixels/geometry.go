@@ -6,6 +6,7 @@
 package pixels
 
 import (
+	"fmt"
 	"image"
 	"image/draw"
 	"slices"
@@ -20,6 +21,17 @@ const (
 // Fits reports whether a picture may have this size.
 func Fits(size image.Point) bool {
 	return min(size.X, size.Y) > 0 && max(size.X, size.Y) <= MaxSide && int64(size.X)*int64(size.Y) <= MaxPixels
+}
+
+// CheckSize says why a picture may not have this size, if it may not.
+func CheckSize(size image.Point) error {
+	if Fits(size) {
+		return nil
+	}
+	if min(size.X, size.Y) <= 0 {
+		return fmt.Errorf("%dx%d is empty; an image needs at least one pixel", size.X, size.Y)
+	}
+	return fmt.Errorf("%dx%d is too large; keep to %d megapixels, and %d pixels a side", size.X, size.Y, MaxPixels/1_000_000, MaxSide)
 }
 
 func blank(size image.Point) *image.RGBA { return image.NewRGBA(image.Rectangle{Max: size}) }

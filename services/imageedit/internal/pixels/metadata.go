@@ -96,17 +96,6 @@ func nextMarker(data []byte) int {
 	return len(data)
 }
 
-func webpEXIF(data []byte) []byte {
-	for at := int64(12); at+8 <= int64(len(data)); {
-		length := int64(binary.LittleEndian.Uint32(data[at+4:]))
-		if string(data[at:at+4]) == "EXIF" {
-			return data[at+8:]
-		}
-		at += 8 + length + length%2
-	}
-	return nil
-}
-
 // orientation reads that tag from the first directory of an EXIF block. A
 // damaged block counts as upright: the picture is still worth seeing.
 func orientation(exif []byte) Orientation {

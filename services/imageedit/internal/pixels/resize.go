@@ -10,7 +10,7 @@ const unitBits, unit = 22, 1 << 22
 
 // Resize scales a picture with a triangle filter that spans every source pixel.
 func Resize(src *image.RGBA, size image.Point) *image.RGBA {
-	// The smaller of the two possible intermediates is no larger than both ends.
+	// The smaller of the two possible intermediates is no larger than the larger end.
 	if int64(size.X)*int64(src.Rect.Dy()) < int64(size.Y)*int64(src.Rect.Dx()) {
 		return resizeHeight(resizeWidth(src, size.X), size.Y)
 	}
