@@ -43,7 +43,7 @@ func (s *Service) gather(k key, m message) error {
 		case m.number != 0: // the rest of one that was refused
 			return nil
 		case s.closed:
-			return ErrInterrupted
+			return errInterrupted
 		case s.peers[k.peer].incoming == maxIncoming:
 			return errBusy
 		}

@@ -76,16 +76,13 @@ type Transfer struct {
 // relative to the download folder.
 type Rename struct{ From, To string }
 
-// Reasons for which a transfer fails, to be tested for with [errors.Is].
+// Reasons for which a transfer fails.
 var (
-	ErrDeclined  = errors.New("declined")
-	ErrCancelled = errors.New("cancelled")
-	// ErrInterrupted means that one side left, or the link was lost.
-	ErrInterrupted = errors.New("interrupted before the end; send it again to resume")
-)
-
-var (
-	errCorrupt  = errors.New("what arrived does not match its checksum, and was deleted; send it again")
-	errProtocol = errors.New("the other side broke the file protocol; check that both run the same version")
-	errBusy     = errors.New("too many transfers are waiting; try again when some have finished")
+	errDeclined  = errors.New("declined")
+	errCancelled = errors.New("cancelled")
+	// errInterrupted means that one side left, or the link was lost.
+	errInterrupted = errors.New("interrupted before the end; send it again to resume")
+	errCorrupt     = errors.New("what arrived does not match its checksum, and was deleted; send it again")
+	errProtocol    = errors.New("the other side broke the file protocol; check that both run the same version")
+	errBusy        = errors.New("too many transfers are waiting; try again when some have finished")
 )

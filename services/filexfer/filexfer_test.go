@@ -102,7 +102,7 @@ func TestResume(t *testing.T) {
 			synctest.Wait()
 			a.Leave(1)
 			b.Leave(0)
-			if v := <-b.ended; !errors.Is(v.Err, ErrInterrupted) || !errors.Is((<-a.ended).Err, ErrInterrupted) {
+			if v := <-b.ended; !errors.Is(v.Err, errInterrupted) || !errors.Is((<-a.ended).Err, errInterrupted) {
 				t.Fatal(v.Err)
 			}
 			if altered {
@@ -160,6 +160,23 @@ func TestFailuresReachBothSidesAndLeaveNothing(t *testing.T) {
 	}
 }
 
+func TestThePeerHearsNothingOfWhatWasNeverOffered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, b := newPair(t, false)
+		path := writeRandom(t, t.TempDir()+"/f", 1, 1)
+		for range maxOffers {
+			a.send(t, path)
+		}
+		synctest.Wait()
+		a.send(t, path) // waits its turn
+		must(t, os.Remove(path))
+		must(t, b.Decline((<-b.offers).ID))
+		if both := errors.Join((<-a.ended).Err, (<-a.ended).Err); !errors.Is(both, os.ErrNotExist) || a.aborts.Load() != 0 {
+			t.Errorf("%d aborts were sent; the errors are %v", a.aborts.Load(), both)
+		}
+	})
+}
+
 func TestUnsafeNamesStayInside(t *testing.T) {
 	a, b := newPair(t, true)
 	outside := t.TempDir()
@@ -189,7 +206,7 @@ func TestPendingOffersAreBounded(t *testing.T) {
 }
 
 func FuzzWire(f *testing.F) {
-	f.Add(abortMessage(1, ErrDeclined).encode())
+	f.Add(abortMessage(1, errDeclined).encode())
 	f.Fuzz(func(t *testing.T, data []byte) {
 		if m, ok := decodeMessage(data); ok && (!slices.Equal(m.encode(), data) || strings.Contains(peerFailure(m, "sender").Error(), "\x1b")) {
 			t.Errorf("decoded %+v", m)

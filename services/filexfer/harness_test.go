@@ -31,6 +31,7 @@ type end struct {
 	offers    chan Transfer
 	checked   atomic.Bool
 	sent      atomic.Int64 // bytes in batches
+	aborts    atomic.Int64 // sent
 	held      atomic.Int64 // batches not yet released
 	// carry, if set, decides what happens to a batch.
 	carry func(b ripx.Batch) error
@@ -67,6 +68,9 @@ func (e *end) note(v Transfer) {
 func (e *end) MaxPacket(transport.Participant) int { return 1400 }
 
 func (e *end) SendMessage(_ context.Context, _ transport.Participant, m []byte) error {
+	if kind(m[0]) == kindAbort {
+		e.aborts.Add(1)
+	}
 	e.other.ReceiveMessage(e.self, m)
 	return nil
 }

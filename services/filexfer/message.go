@@ -56,7 +56,7 @@ func decodeMessage(b []byte) (m message, ok bool) {
 }
 
 // reasons gives the errors that keep their identity on the wire, by number. Zero is any other.
-var reasons = [...]error{1: ErrDeclined, 2: ErrCancelled, 3: ErrInterrupted, 4: tree.ErrChanged}
+var reasons = [...]error{1: errDeclined, 2: errCancelled, 3: errInterrupted, 4: tree.ErrChanged}
 
 func abortMessage(token uint64, cause error) message {
 	m := message{kind: kindAbort, token: token, body: []byte(printable(cause.Error()))}
@@ -84,12 +84,12 @@ func peerFailure(m message, author string) error {
 	if m.number < int64(len(reasons)) {
 		f.cause = reasons[m.number]
 	}
-	if errors.Is(f, ErrDeclined) || errors.Is(f, ErrCancelled) {
+	if errors.Is(f, errDeclined) || errors.Is(f, errCancelled) {
 		f.text = fmt.Sprintf("%v by the %s", f.cause, author)
 	}
 	return f
 }
 
-func linkFailure(err error) error { return fmt.Errorf("%w (%w)", ErrInterrupted, err) }
+func linkFailure(err error) error { return fmt.Errorf("%w (%w)", errInterrupted, err) }
 
 func printable(s string) string { return safetext.Line(s, maxText) }

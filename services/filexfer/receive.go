@@ -46,7 +46,7 @@ func (t *transfer) receive() error {
 	if err == nil {
 		return r.commit(offered)
 	}
-	if r.at == 0 || errors.Is(err, ErrCancelled) || errors.Is(err, errCorrupt) || errors.Is(err, tree.ErrChanged) {
+	if r.at == 0 || errors.Is(err, errCancelled) || errors.Is(err, errCorrupt) || errors.Is(err, tree.ErrChanged) {
 		r.partial.Discard()
 	}
 	return err

@@ -71,6 +71,7 @@ func (t *transfer) offer(path string) (tree.Tree, error) {
 	files, size := entries.Totals()
 	t.edit(func(v *Transfer) { v.Files, v.Size, v.Skipped = files, size, skipped })
 	t.enter(Offered, 0)
+	t.known = true
 	listing, at := entries.Encode(), 0
 	for ; len(listing)-at > listPiece; at += listPiece {
 		if err := t.tell(kindList, int64(at), listing[at:at+listPiece]); err != nil {

@@ -98,7 +98,7 @@ func (s *Service) Accept(id int) error { return s.answer(id, func(t *transfer) {
 
 // Decline refuses an offer.
 func (s *Service) Decline(id int) error {
-	return s.answer(id, func(t *transfer) { t.stop(ErrDeclined) })
+	return s.answer(id, func(t *transfer) { t.stop(errDeclined) })
 }
 
 func (s *Service) answer(id int, give func(*transfer)) error {
@@ -121,7 +121,7 @@ func (s *Service) Cancel(id int) error {
 	if t == nil {
 		return fmt.Errorf("no transfer numbered %d is under way", id)
 	}
-	t.stop(ErrCancelled)
+	t.stop(errCancelled)
 	return nil
 }
 
@@ -154,7 +154,7 @@ func (s *Service) Leave(who transport.Participant) {
 	defer s.mu.Unlock()
 	for k, t := range s.live {
 		if k.peer == who {
-			t.stop(&failure{text: ErrInterrupted.Error(), cause: ErrInterrupted, remote: true})
+			t.stop(&failure{text: errInterrupted.Error(), cause: errInterrupted, remote: true})
 		}
 	}
 }
@@ -164,7 +164,7 @@ func (s *Service) Close() {
 	s.mu.Lock()
 	s.closed = true
 	for _, t := range s.live {
-		t.stop(ErrInterrupted)
+		t.stop(errInterrupted)
 	}
 	s.mu.Unlock()
 	s.running.Wait()

@@ -31,6 +31,7 @@ type transfer struct {
 	// The transfer's goroutine owns these.
 	hash  hash.Hash // of the stream so far
 	meter meter
+	known bool // the peer has heard of the transfer
 
 	// Service.mu guards these.
 	view        Transfer
@@ -45,7 +46,7 @@ type transfer struct {
 func (s *Service) add(k key, incoming bool) *transfer {
 	s.lastID++
 	t := &transfer{
-		key: k, service: s, incoming: incoming, answered: s.cfg.AutoAccept,
+		key: k, service: s, incoming: incoming, known: incoming, answered: s.cfg.AutoAccept,
 		mailbox: make(chan message, mailboxSize), accepted: make(chan struct{}, 1), wake: make(chan struct{}, 1),
 		view: Transfer{ID: s.lastID, Peer: k.peer, Incoming: incoming},
 	}
@@ -147,7 +148,8 @@ func (t *transfer) finish(err error) {
 	s := t.service
 	t.stop(err)
 	t.inbox.close()
-	if f, ok := errors.AsType[*failure](err); err != nil && (!ok || !f.remote) {
+	// A failure before the offer is not sent: it may name a local path.
+	if f, ok := errors.AsType[*failure](err); err != nil && t.known && (!ok || !f.remote) {
 		s.abort(t.key, err)
 	}
 	s.mu.Lock()

@@ -36,11 +36,16 @@ func (r rules) safe(name string) string {
 		}
 		return c
 	}, safetext.Line(name, len(name)))
-	if name == "" || name == "." || name == ".." || r.windows && device.MatchString(name) {
-		name = "_" + strings.ReplaceAll(name, "..", "_")
+	switch {
+	case name == "":
+		name = "_"
+	case name == "." || name == "..":
+		name = "__"
+	case r.windows && device.MatchString(name):
+		name = "_" + name
 	}
 	name = numbered(name, 0)
-	if last := len(name) - 1; name == "_." || r.windows && (name[last] == '.' || name[last] == ' ') {
+	if last := len(name) - 1; r.windows && (name[last] == '.' || name[last] == ' ') {
 		name = name[:last] + "_"
 	}
 	return name
@@ -76,15 +81,16 @@ func (r rules) localize(offered tree.Tree) tree.Tree {
 	}
 	local := slices.Clone(offered)
 	uses := make(map[place]int, len(local))
+	spare := 0 // only grows, so that names made to clash cannot make the search quadratic
 	for i := 1; i < len(local); i++ {
 		e := &local[i]
-		if name := r.safe(e.Name); name != e.Name {
-			e.Name = name
-		}
+		e.Name = r.safe(e.Name)
 		wanted, first := e.Name, at(*e)
-		for uses[at(*e)] > 0 {
-			e.Name = numbered(wanted, uses[first])
+		if n := uses[first]; n > 0 {
 			uses[first]++
+			for e.Name = numbered(wanted, n); uses[at(*e)] > 0; e.Name = numbered(wanted, spare) {
+				spare = max(spare, n) + 1
+			}
 		}
 		uses[at(*e)] = 1
 	}

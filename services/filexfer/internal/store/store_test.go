@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -74,6 +75,27 @@ func TestWindowsNames(t *testing.T) {
 		if got := (rules{windows: true}).safe(name); got != want {
 			t.Errorf("%q became %q, want %q", name, got, want)
 		}
+	}
+}
+
+func TestDotsAloneAreRenamed(t *testing.T) {
+	for name, want := range map[string]string{"": "_", ".": "__", "..": "__", "...": "...", "_.": "_."} {
+		if got := (rules{}).safe(name); got != want {
+			t.Errorf("%q became %q, want %q", name, got, want)
+		}
+	}
+}
+
+// Long names that are cut to the same stem compete for the same numbers.
+func TestNumberingTakesLinearWork(t *testing.T) {
+	const pairs = 500
+	offered := tree.Tree{{Kind: tree.Folder}}
+	for i := range 2 * pairs {
+		offered = append(offered, tree.Entry{Name: fmt.Sprintf("%0*d", maxName, i/2)})
+	}
+	// Each name that is tried allocates.
+	if n := testing.AllocsPerRun(1, func() { rules{}.localize(offered) }); n > 100*pairs {
+		t.Errorf("%v allocations", n)
 	}
 }
 

@@ -36,7 +36,7 @@ func (r *Reader) Read(p []byte) (int, error) {
 		return 0, r.changed(r.index)
 	}
 	if err != nil {
-		return 0, fmt.Errorf("cannot read %s: %w", r.tree[r.index].Name, err)
+		return 0, r.unreadable(err)
 	}
 	if r.left -= int64(n); r.left == 0 {
 		r.Close()
@@ -55,10 +55,18 @@ func (r *Reader) open() (err error) {
 	// O_NONBLOCK, lest a pipe that has taken the file's place block for ever.
 	r.file, err = os.OpenFile(r.tree.Path(r.top, r.index), os.O_RDONLY|syscall.O_NONBLOCK, 0)
 	r.left = r.tree[r.index].Size
-	if err != nil { // unwrapped, because the peer is told, and need not know the full path
-		return fmt.Errorf("cannot read %s: %w", r.tree.Path(r.tree[0].Name, r.index), errors.Unwrap(err))
+	if err != nil {
+		return r.unreadable(err)
 	}
 	return nil
+}
+
+// unreadable leaves out the local path, because the peer is told too.
+func (r *Reader) unreadable(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		err = e.Err
+	}
+	return fmt.Errorf("cannot read %s: %w", r.tree.Path(r.tree[0].Name, r.index), err)
 }
 
 // Verify makes sure that every file is still as it was listed.
