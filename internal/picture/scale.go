@@ -3,15 +3,16 @@ package picture
 import (
 	"encoding/binary"
 	"image"
-	"math"
 	"slices"
+
+	"isc/internal/resample"
 )
 
 // A Scaler resizes pictures: by area average when shrinking, bilinearly when
 // enlarging. It keeps its tables from one picture to the next. The zero value
 // is ready; it is not safe for concurrent use.
 type Scaler struct {
-	across, down [2]filter // for luma and for chroma
+	across, down [2]resample.Filter // for luma and for chroma
 	line         []byte
 }
 
@@ -38,22 +39,22 @@ func (s *Scaler) Letterbox(dst, src *image.YCbCr) {
 	s.Scale(dst, src)
 }
 
-func (s *Scaler) scalePlane(dst, src plane, across, down *filter) {
+func (s *Scaler) scalePlane(dst, src plane, across, down *resample.Filter) {
 	if dst.w == src.w && dst.h == src.h {
 		copyPlane(dst, src)
 		return
 	}
-	across.prepare(src.w, dst.w)
-	down.prepare(src.h, dst.h)
+	across.Prepare(src.w, dst.w, false)
+	down.Prepare(src.h, dst.h, false)
 	s.line = slices.Grow(s.line[:0], src.w)[:src.w]
 	for y := range dst.h {
-		rows, weights := src.pix[down.first[y]*src.stride:], down.weights[y*down.taps:][:down.taps]
+		rows, weights := src.pix[int(down.First[y])*src.stride:], down.WeightsOf(y)
 		if dst.w == src.w {
 			blendRows(dst.row(y), rows, src.stride, weights)
 			continue
 		}
 		blendRows(s.line, rows, src.stride, weights)
-		across.apply(dst.row(y), s.line)
+		filterRow(dst.row(y), s.line, across)
 	}
 }
 
@@ -80,48 +81,17 @@ func blendRows(dst, rows []byte, stride int, weights []uint16) {
 	}
 }
 
-// A filter maps one axis. Output i is made of taps inputs from first[i] on,
-// with weights that add up to 256.
-type filter struct {
-	from, taps int
-	first      []int
-	weights    []uint16
-}
-
-func (f *filter) prepare(from, to int) {
-	if f.from == from && len(f.first) == to {
-		return
-	}
-	step := float64(from) / float64(to)
-	width := max(step, 1)
-	taps := min(int(math.Ceil(width))+1, from)
-	if from%to == 0 {
-		taps = from / to
-	}
-	*f = filter{from: from, taps: taps, first: make([]int, to), weights: make([]uint16, to*taps)}
-	for i := range to {
-		left := min(max((float64(i)+0.5)*step-width/2, 0), float64(from)-width)
-		f.first[i] = min(int(left), from-taps)
-		var given uint16
-		for t := range taps {
-			covered := min(max(float64(f.first[i]+t+1)-left, 0)/width, 1)
-			f.weights[i*taps+t] = uint16(covered*256+0.5) - given
-			given += f.weights[i*taps+t]
-		}
-	}
-}
-
-func (f *filter) apply(dst, src []byte) {
-	if f.taps == 2 { // halving and every enlargement
-		for x, at := range f.first {
-			w := f.weights[2*x]
-			dst[x] = byte((uint16(src[at])*w + uint16(src[at+1])*(256-w) + 128) >> 8)
+func filterRow(dst, src []byte, f *resample.Filter) {
+	if f.Taps == 2 { // halving and every enlargement
+		for x, at := range f.First {
+			w := f.Weights[2*x]
+			dst[x] = byte((uint16(src[at])*w + uint16(src[at+1])*(resample.Unit-w) + 128) >> 8)
 		}
 		return
 	}
-	for x, at := range f.first {
-		sum, weights := uint16(128), f.weights[x*f.taps:][:f.taps]
-		for t, v := range src[at:][:f.taps] {
+	for x, at := range f.First {
+		sum, weights := uint16(128), f.WeightsOf(x)
+		for t, v := range src[at:][:f.Taps] {
 			sum += uint16(v) * weights[t]
 		}
 		dst[x] = byte(sum >> 8)

@@ -9,6 +9,8 @@ import (
 	"image"
 	"image/draw"
 	"slices"
+
+	"isc/internal/resample"
 )
 
 const (
@@ -20,7 +22,7 @@ const (
 // Scaler scales pictures, reusing its buffers. The zero value is ready.
 type Scaler struct {
 	full, out    image.RGBA // before and after scaling
-	across, down filter
+	across, down resample.Filter
 	blend        []uint64 // a row of pixels, a channel to a lane
 	row          []byte
 }
@@ -46,8 +48,8 @@ func (s *Scaler) Scale(img image.Image, size image.Point, mirror bool) *image.RG
 			reshape(src, from)
 			convert(src, img)
 		}
-		s.across.prepare(from.X, size.X, mirror)
-		s.down.prepare(from.Y, size.Y, false)
+		s.across.Prepare(from.X, size.X, mirror)
+		s.down.Prepare(from.Y, size.Y, false)
 		s.resample(src)
 	}
 	return &s.out
@@ -64,16 +66,16 @@ func convert(dst *image.RGBA, img image.Image) {
 func (s *Scaler) resample(src *image.RGBA) {
 	width := src.Rect.Dx()
 	s.blend, s.row = resized(s.blend, width), resized(s.row, 4*width)
-	for y, first := range s.down.first {
+	for y, first := range s.down.First {
 		out := s.out.Pix[y*s.out.Stride:][:s.out.Stride]
-		rows, weights := src.Pix[int(first)*src.Stride:], s.down.weightsOf(y)
-		if s.across.identity() {
+		rows, weights := src.Pix[int(first)*src.Stride:], s.down.WeightsOf(y)
+		if s.across.Identity() {
 			s.blendRows(out, rows, src.Stride, weights)
 			continue
 		}
 		s.blendRows(s.row, rows, src.Stride, weights)
 		spreadRow(s.blend, s.row)
-		s.across.apply(out, s.blend)
+		filterRow(out, s.blend, &s.across)
 	}
 }
 

@@ -49,11 +49,11 @@ func (b *box) split() (low, high box) {
 	return newBox(samples[:n]), newBox(samples[n:])
 }
 
-// cut reorders samples into at most limit boxes, always splitting the most
+// cut reorders samples into at most maxRegisters boxes, always splitting the most
 // urgent, and appends them.
-func cut(boxes []box, samples []color, limit int) []box {
+func cut(boxes []box, samples []color) []box {
 	boxes = append(boxes, newBox(samples))
-	for len(boxes) < limit {
+	for len(boxes) < maxRegisters {
 		worst, most := 0, 0.0
 		for i := range boxes {
 			if boxes[i].urgency > most {

@@ -36,8 +36,7 @@ const (
 type palette struct {
 	colors  []color       // in order of green
 	known   *[bins]uint16 // 1 + each bin's register, or 0 until it is needed
-	limit   int
-	fresh   match // how it suited the picture that it was made for
+	fresh   match         // how it suited the picture that it was made for
 	samples []color
 	boxes   []box
 }
@@ -48,17 +47,16 @@ type match struct {
 	share [maxRegisters]float32 // of the samples that each register takes
 }
 
-// fit makes sure that the palette suits img and has at most limit colours.
-func (p *palette) fit(img *image.RGBA, limit int) {
+// fit makes sure that the palette suits img.
+func (p *palette) fit(img *image.RGBA) {
 	p.sample(img)
-	if limit == p.limit && !p.stale() {
-		return
-	}
 	if p.known == nil {
 		p.known = new([bins]uint16)
+	} else if !p.stale() {
+		return
 	}
 	clear(p.known[:])
-	p.limit, p.boxes, p.colors = limit, cut(p.boxes[:0], p.samples, limit), p.colors[:0]
+	p.boxes, p.colors = cut(p.boxes[:0], p.samples), p.colors[:0]
 	for i := range p.boxes {
 		p.colors = append(p.colors, p.boxes[i].mean())
 	}

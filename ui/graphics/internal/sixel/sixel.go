@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	maxRegisters = 256
+	maxRegisters = 256 // the terminal must have this many
 	bandHeight   = 6
 	blank        = '?' // the sixel with no pixel set
 	shortestRun  = 4   // that a repeat count shortens
@@ -23,10 +23,6 @@ const (
 // that fits, so each picture on a screen should have its own. The zero value is
 // ready.
 type Encoder struct {
-	// Registers is how many colours the terminal has. Zero, or more than 256,
-	// means 256.
-	Registers int
-
 	palette palette
 	// A band is sorted into one row for each register. Both slices are all zero
 	// between bands.
@@ -41,11 +37,8 @@ func (e *Encoder) Append(out []byte, img *image.RGBA) []byte {
 	if img.Rect.Empty() {
 		return out
 	}
-	size, registers := img.Rect.Size(), e.Registers
-	if registers <= 0 || registers > maxRegisters {
-		registers = maxRegisters
-	}
-	e.palette.fit(img, registers)
+	size := img.Rect.Size()
+	e.palette.fit(img)
 	e.words = (size.X + shortestRun + 63) / 64 // a run may look past the last pixel
 	e.present, e.sixels = resized(e.present, maxRegisters*e.words), resized(e.sixels, maxRegisters*e.words*64)
 

@@ -81,13 +81,9 @@ func TestPaletteOutlastsNoiseButNotACut(t *testing.T) {
 	}
 }
 
-func TestRegistersAreLimited(t *testing.T) {
-	var e Encoder
-	for registers, want := range map[int]int{0: 256, 1: 1, 16: 16, 1024: 256} {
-		e.Registers = registers
-		if got := len(paletteOf(e.Append(nil, shaded(1, 0)))); got != want {
-			t.Errorf("Registers = %d gave %d colours, want %d", registers, got, want)
-		}
+func TestEveryRegisterIsUsedAndNoMore(t *testing.T) {
+	if got := len(paletteOf(new(Encoder).Append(nil, shaded(1, 0)))); got != maxRegisters {
+		t.Errorf("%d colours", got)
 	}
 }
 
