@@ -68,7 +68,6 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 	}
 	ok, key := s.flight.admit(time.Now(), path)
 	if !ok {
-		s.meter.dropped()
 		return nil
 	}
 	if err := s.tune(size, targetRate(size, bits, s.cadence.frameRate())); err != nil {
@@ -122,10 +121,9 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 	}
 	if s.link.SendBatch(transport.Everyone, batch) != nil {
 		s.flight.land(t, ripx.Failed)
-		s.meter.dropped()
-		return
+	} else if key {
+		s.meter.sentKey()
 	}
-	s.meter.sent(key)
 }
 
 // report sends an RTCP sender report now and then, from which receivers learn when each picture was taken.

@@ -13,9 +13,7 @@ type Stats struct {
 	FrameRate float64     // shown in the last second, from the smoothest sender
 	Size      image.Point // of the last one shown
 	Shown     int
-	Sent      int
-	Dropped   int // captured, but not sent because the link was behind
-	KeyFrames int // among those sent
+	KeyFrames int // sent
 }
 
 // A meter gathers Stats.
@@ -38,19 +36,10 @@ func (m *meter) shown(from transport.Participant, size image.Point, now time.Tim
 	r.next = (r.next + 1) % len(r.times)
 }
 
-func (m *meter) sent(key bool) {
+func (m *meter) sentKey() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.stats.Sent++
-	if key {
-		m.stats.KeyFrames++
-	}
-}
-
-func (m *meter) dropped() {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.stats.Dropped++
+	m.stats.KeyFrames++
 }
 
 func (m *meter) read(now time.Time) Stats {

@@ -162,8 +162,8 @@ func TestSizeFollowsTheRequest(t *testing.T) {
 		}
 		r.from.SetSize(image.Point{})
 		r.film(3, tick)
-		if stats := r.from.Stats(); stats.Sent != 3 || stats.Dropped != 0 {
-			t.Errorf("with an empty box: %+v", stats)
+		if len(r.shown) != 3 {
+			t.Errorf("with an empty box it showed %v", r.shown)
 		}
 	})
 }
