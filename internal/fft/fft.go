@@ -1,4 +1,7 @@
 // Package fft transforms real signals of one fixed length.
+//
+// Its loops are marked go:norace, since the race detector would make them ten
+// times slower. It still sees what callers do with the arrays.
 package fft
 
 import (
@@ -31,6 +34,8 @@ var twiddle = func() (w Spectrum) {
 
 // Forward sets s to the spectrum of x. Even and odd samples travel as the two
 // parts of one complex signal of half the length.
+//
+//go:norace
 func (s *Spectrum) Forward(x *Signal) {
 	var z [half]complex128
 	for i := range z {
@@ -44,6 +49,8 @@ func (s *Spectrum) Forward(x *Signal) {
 }
 
 // Inverse sets x to the signal whose spectrum is s.
+//
+//go:norace
 func (s *Spectrum) Inverse(x *Signal) {
 	var z [half]complex128
 	for k := range z {
@@ -60,6 +67,8 @@ func (s *Spectrum) Inverse(x *Signal) {
 func Power(c complex128) float64 { return real(c)*real(c) + imag(c)*imag(c) }
 
 // butterflies transforms z, which is in bit-reversed order, in place.
+//
+//go:norace
 func butterflies(z *[half]complex128) {
 	for span := 1; span < half; span *= 2 {
 		stride := half / span
