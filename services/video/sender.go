@@ -121,9 +121,9 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 	}
 	if s.link.SendBatch(transport.Everyone, batch) != nil {
 		s.flight.land(t, ripx.Failed)
-	} else if key {
-		s.meter.sentKey()
+		return
 	}
+	s.meter.sent(key)
 }
 
 // report sends an RTCP sender report now and then, from which receivers learn when each picture was taken.

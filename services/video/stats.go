@@ -13,7 +13,8 @@ type Stats struct {
 	FrameRate float64     // shown in the last second, from the smoothest sender
 	Size      image.Point // of the last one shown
 	Shown     int
-	KeyFrames int // sent
+	Sent      int
+	KeyFrames int // among those sent
 }
 
 // A meter gathers Stats.
@@ -36,10 +37,13 @@ func (m *meter) shown(from transport.Participant, size image.Point, now time.Tim
 	r.next = (r.next + 1) % len(r.times)
 }
 
-func (m *meter) sentKey() {
+func (m *meter) sent(key bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.stats.KeyFrames++
+	m.stats.Sent++
+	if key {
+		m.stats.KeyFrames++
+	}
 }
 
 func (m *meter) read(now time.Time) Stats {
