@@ -57,7 +57,8 @@ func Devices() (mics, speakers []Device, err error) {
 		return nil, nil, err
 	}
 	defer disconnect(system)
-	mics, speakers = list(system, microphone), list(system, speaker)
+	mics = slices.DeleteFunc(list(system, microphone), Device.isPlugin)
+	speakers = slices.DeleteFunc(list(system, speaker), Device.isPlugin)
 	if len(mics)+len(speakers) == 0 {
 		return nil, nil, errNoSound
 	}
@@ -65,6 +66,7 @@ func Devices() (mics, speakers []Device, err error) {
 }
 
 func connect() (*malgo.AllocatedContext, error) {
+	divertALSA()
 	system, err := malgo.InitContext(backends, malgo.ContextConfig{}, nil)
 	if err != nil {
 		return nil, errNoSound
@@ -103,6 +105,12 @@ func (d Device) systemName() string {
 	name, _, _ := bytes.Cut(d.id[:], []byte{0})
 	return string(name)
 }
+
+// alsaPlugins are converters and bridges that ALSA lists whether or not there is
+// anything behind them. They are not offered, but can be named.
+var alsaPlugins = []string{"lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix", "a52", "jack", "oss", "pulse"}
+
+func (d Device) isPlugin() bool { return slices.Contains(alsaPlugins, d.systemName()) }
 
 func find(devices []Device, r role, name string) (*Device, error) {
 	i := slices.IndexFunc(devices, func(d Device) bool { return d.Name == name })
@@ -191,10 +199,14 @@ func startDevice(system *malgo.AllocatedContext, r role, name string, callback f
 			device.Uninit()
 		}
 	}
-	if err != nil {
-		return nil, fmt.Errorf("cannot open the %s: %w; choose one from `isc devices` with %s", r.noun, err, r.flag)
+	switch {
+	case err == nil:
+		return device, nil
+	case name == "" && len(slices.DeleteFunc(devices, Device.isPlugin)) == 0:
+		return nil, fmt.Errorf("no %s: %w", r.noun, errNoSound)
 	}
-	return device, nil
+	cause := strings.ToLower(strings.TrimPrefix(err.Error(), "miniaudio: "))
+	return nil, fmt.Errorf("cannot open the %s (%s); close what else uses it, or give %s another from `isc devices`", r.noun, cause, r.flag)
 }
 
 // close ends the callbacks, and may be called more than once, and on nil. It
