@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"time"
 
@@ -11,31 +12,42 @@ import (
 
 type castCommand struct {
 	Interface string     `help:"The network to send on, such as eth0. The default is the system's choice." placeholder:"NAME"`
-	Buffer    bufferFlag `config:"own" default:"1000" help:"How long a lost packet can be repaired, in ms. A watcher gains nothing from a longer buffer." placeholder:"MS"`
+	Buffer    bufferFlag `config:"own" default:"1000" help:"How long a lost packet can be repaired, in ms; ${default} by default. A watcher gains nothing from a longer buffer." placeholder:"MS"`
 	outletFlags
 	callFlags
 }
 
 func (*castCommand) Help() string { return "Example: isc cast --camera screen" }
 
-func (*castCommand) idleFlags() []string {
-	return []string{"speaker", "volume", "echo-cancel", "fec", "jitter", "video-out", "accept-files", "downloads", "no-offload"}
+func (*castCommand) flagHelp() map[string]string {
+	return map[string]string{
+		"record":     "Record what you send.",
+		"video-size": "The largest picture to send. The default is 1280x720.",
+		"services":   "What to send: voice, video or, by default, both.",
+
+		"speaker": "", "volume": "", "echo-cancel": "", "fec": "", "jitter": "",
+		"video-out": "", "accept-files": "", "downloads": "", "no-offload": "",
+	}
 }
 
 func (c *castCommand) Run(ctx context.Context) error {
 	return c.attend(ctx, func() (*call.Call, error) {
-		iface, err := cast.Interface(c.Interface)
-		if err != nil {
+		where := call.CastOptions{History: c.Buffer.delay}
+		var err error
+		where.Interface, err = cast.Interface(c.Interface)
+		if errors.Is(err, cast.ErrNoInterface) && c.Publish != "" && c.Interface == "" && !c.Open {
+			where.Warning = "this cast is only published, since no network here has multicast"
+		} else if err != nil {
 			return nil, err
 		}
-		return c.start(call.CastOptions{Interface: iface, History: c.Buffer.delay}, c.options())
+		return c.start(where, c.options())
 	})
 }
 
 type watchCommand struct {
 	Invite    []string   `arg:"" optional:"" help:"The sender's invite. Leave it out to be asked."`
 	Interface string     `help:"The network to listen on, such as eth0. The default is the system's choice." placeholder:"NAME"`
-	Buffer    bufferFlag `config:"own" default:"300" help:"The delay in which lost packets are repaired, in ms. With 0 none is." placeholder:"MS"`
+	Buffer    bufferFlag `config:"own" default:"300" help:"The delay in which lost packets are repaired, in ms; ${default} by default. With 0 none is." placeholder:"MS"`
 	callFlags
 }
 
@@ -43,8 +55,15 @@ func (*watchCommand) Help() string {
 	return "Example: isc watch isc://239.255.7.2:7702/SECRET --buffer 500"
 }
 
-func (*watchCommand) idleFlags() []string {
-	return []string{"name", "mic", "camera", "mute", "push-to-talk", "echo-cancel", "denoise", "auto-gain", "fec", "accept-files", "downloads", "no-offload"}
+func (*watchCommand) flagHelp() map[string]string {
+	return map[string]string{
+		"record":     "Record sound and pictures. The sender is not told.",
+		"video-size": "The size of the pictures in --video-out. The default is 640x360.",
+		"services":   "What to play: voice, video or, by default, both.",
+
+		"name": "", "mic": "", "camera": "", "mute": "", "push-to-talk": "", "echo-cancel": "", "denoise": "", "auto-gain": "",
+		"fec": "", "accept-files": "", "downloads": "", "no-offload": "",
+	}
 }
 
 func (w *watchCommand) Run(ctx context.Context) error {

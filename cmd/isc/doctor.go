@@ -5,6 +5,8 @@ import (
 	"io"
 	"os"
 
+	"github.com/charmbracelet/x/term"
+
 	"isc/internal/doctor"
 	"isc/internal/terminal"
 )
@@ -26,10 +28,11 @@ func (d *doctorCommand) Run(ctx context.Context) error {
 		Mic: d.Mic, Speaker: d.Speaker, Camera: d.Camera, Interface: d.Interface, Graphics: d.Graphics.mode,
 		Terminal: hasTerminal(), Out: os.Stdout,
 	}
+	options.Width, _, _ = term.GetSize(os.Stdout.Fd()) // 0 if it is no terminal
 	if logs.named != nil {
 		return guarded(func() error { return doctor.Run(ctx, options) })
 	}
-	// The sound library's complaints would bury the findings, and the last call's log may still be needed.
+	// What ffmpeg and C libraries print would bury the findings, and the last call's log may still be needed.
 	release, err := terminal.Guard(io.Discard)
 	if err != nil {
 		return err

@@ -59,6 +59,8 @@ type callFlags struct {
 	downloadFlags
 
 	Voice voiceFlags `embed:"" group:"Voice"`
+
+	parted func(lines []string) // if set, is given what was said after the screen of a call closed
 }
 
 func (f *callFlags) options() call.Options {

@@ -56,9 +56,12 @@ func (f *callFlags) show(ctx context.Context, start func() (*call.Call, error)) 
 	if err != nil {
 		return err
 	}
-	err = ui.Run(ctx, c, ui.Options{Graphics: f.Graphics.mode, PushToTalk: f.Voice.PushToTalk})
-	if ended := c.Close(); err == nil {
-		fmt.Printf("Call ended: %s.\n", ended.Reason)
+	parting, err := ui.Run(ctx, c, ui.Options{Graphics: f.Graphics.mode, PushToTalk: f.Voice.PushToTalk})
+	for _, line := range parting {
+		fmt.Println(line)
+	}
+	if f.parted != nil {
+		f.parted(parting)
 	}
 	return err
 }

@@ -8,6 +8,8 @@ import (
 
 	"github.com/adrg/xdg"
 	"github.com/alecthomas/kong"
+
+	"isc/internal/terminal"
 )
 
 // A logbook decides where the log and standard error go. All that it puts in
@@ -57,7 +59,7 @@ func (l *logbook) detailed() slog.Handler {
 // share sends everything to the named file, and the usual to standard error too.
 func (l *logbook) share() {
 	var console io.Writer
-	console, l.stopCopy = copyStderr(l.named)
+	console, l.stopCopy = terminal.CopyStderr(l.named)
 	slog.SetDefault(slog.New(slog.NewMultiHandler(l.detailed(), slog.NewTextHandler(console, nil))))
 }
 

@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/signal"
 	"reflect"
-	"slices"
 	"syscall"
 
 	"github.com/alecthomas/kong"
@@ -68,10 +67,8 @@ func newParser(ctx context.Context, line *commandLine) *kong.Kong {
 		kong.Bind(&line.globalFlags),
 	)
 	for _, command := range parser.Model.Children {
-		if c, ok := reflect.TypeAssert[interface{ idleFlags() []string }](command.Target.Addr()); ok {
-			for _, flag := range command.Flags { // still accepted, so that scripts can share their flags
-				flag.Hidden = flag.Hidden || slices.Contains(c.idleFlags(), flag.Name)
-			}
+		if c, ok := reflect.TypeAssert[rewording](command.Target.Addr()); ok {
+			reword(command, c.flagHelp())
 		}
 	}
 	return parser
@@ -91,16 +88,11 @@ func run(args []string) int {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second signal kills
 
-	if len(args) == 0 && !hasTerminal() {
-		args = []string{"--help"}
-	}
 	var line commandLine
-	command, err := newParser(ctx, &line).Parse(args)
+	parser, args := newParser(ctx, &line), customary(args)
+	command, err := parser.Parse(args)
 	if err != nil {
-		fmt.Fprintln(os.Stderr, "isc:", err)
-		if !errors.As(err, &settingsError{}) {
-			fmt.Fprintln(os.Stderr, "Run with --help for the usage.")
-		}
+		fmt.Fprintln(os.Stderr, "isc:", explain(err, args, parser.Model.Node))
 		return badUsage
 	}
 	finish, err := logs.open(line.Log, command)

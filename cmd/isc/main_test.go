@@ -19,6 +19,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("HOME", env.WorkDir)
 			env.Setenv("QUIET", "--headless --mic none --speaker none --camera none")
+			env.Setenv("GORACE", "atexit_sleep_ms=0") // or each run of isc lasts a second more
 			return nil
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"await": await, "status": status},

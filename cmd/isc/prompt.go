@@ -28,7 +28,12 @@ func readInvite(ctx context.Context, args []string, prompt bool) (invite.Invite,
 		select {
 		case text = <-typed:
 		case <-ctx.Done():
+			fmt.Fprintln(prompts)
 			return invite.Invite{}, errors.New("interrupted")
+		}
+		if strings.TrimSpace(text) == "" {
+			fmt.Fprintln(prompts)
+			return invite.Invite{}, usageError{errors.New("no invite was given; put it after the command, or on standard input")}
 		}
 	}
 	inv, err := invite.Parse(text)

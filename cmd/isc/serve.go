@@ -20,8 +20,8 @@ import (
 type serveCommand struct {
 	Sources  []string `arg:"" name:"name=source" sep:"none" help:"A name for the URL, and an rtsp:// camera, a video file, 'camera', a camera's name, 'screen' or 'test'."`
 	Listen   string   `config:"own" placeholder:"ADDR:PORT" default:"127.0.0.1:8554" help:"Where viewers connect. The default, 127.0.0.1:8554, admits this machine only; :8554 admits everyone."`
-	User     string   `config:"own" help:"Require this user name of viewers."`
-	Password string   `config:"own" help:"Require this password. The variable ISC_SERVE_PASSWORD keeps it out of ps."`
+	User     string   `config:"own" placeholder:"NAME" help:"Require this user name of viewers."`
+	Password string   `config:"own" placeholder:"PASSWORD" help:"Require this password. The variable ISC_SERVE_PASSWORD keeps it out of ps."`
 	Publish  string   `config:"own" placeholder:"rtsp://..." help:"Also push to a media server: one source to this URL, several to URL/NAME."`
 	NoCache  bool     `help:"Make new viewers wait for the next key frame instead of starting from the last."`
 	Headless bool     `help:"Print JSON Lines on stdout."`
@@ -113,6 +113,9 @@ func (c *serveCommand) announce(address *net.TCPAddr, names []string) {
 	}
 	for _, name := range names {
 		fmt.Printf("rtsp://%s/%s\n", shown, name)
+	}
+	if hasTerminal() {
+		fmt.Println("Open in any RTSP player, such as ffplay. Ctrl+C stops.")
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/netip"
 	"os"
+	"strings"
 
 	"isc/internal/call"
 	"isc/internal/headless"
@@ -44,10 +45,12 @@ func (s *startCommand) Run(ctx context.Context) error {
 		if err != nil || choice == (start.Choice{}) {
 			return err
 		}
-		screen.Note = "The call has ended."
+		var notes []string // the next screen would hide them
+		s.parted = func(lines []string) { notes = lines }
 		if err := s.follow(ctx, l, choice); err != nil {
-			screen.Note = err.Error()
+			notes = append(notes, err.Error())
 		}
+		screen.Note = strings.Join(notes, "\n")
 	}
 	return nil
 }

@@ -91,6 +91,9 @@ func (r *receiveCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
+		if !r.Headless && hasTerminal() {
+			fmt.Println("Connecting…")
+		}
 		return call.Join(ctx, conn, inv, options)
 	})
 }

@@ -17,6 +17,9 @@ import (
 // port is the stream's. It is fixed so that a firewall rule can name it.
 const port = 7702
 
+// ErrNoInterface means that no network can carry a cast.
+var ErrNoInterface = errors.New("no network interface here has IPv4 and multicast; connect to the LAN first")
+
 // NewGroup picks a stream's address from the organisation-local scope (RFC 2365).
 func NewGroup() netip.AddrPort {
 	return netip.AddrPortFrom(netip.AddrFrom4([4]byte{239, 255, byte(1 + rand.IntN(250)), byte(2 * rand.IntN(127))}), port)
@@ -45,7 +48,7 @@ func Interface(name string) (*net.Interface, error) {
 	case i >= 0:
 		return usable[i], nil
 	case len(usable) == 0:
-		return nil, errors.New("no network interface here has IPv4 and multicast; connect to the LAN first")
+		return nil, ErrNoInterface
 	case name != "":
 		return nil, fmt.Errorf("there is no running interface %q; give --interface one of %s", name, strings.Join(names, ", "))
 	}

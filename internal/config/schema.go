@@ -53,7 +53,7 @@ func (s schema) find(e entry) (table string, flag *kong.Flag, err error) {
 		table, key = e.path[0], strings.Join(e.path[1:], ".")
 		switch {
 		case table == "" || s[table] == nil:
-			return "", nil, fmt.Errorf("there is no table %q; the nearest is [%s]", table, nearest(table, s.tables()))
+			return "", nil, fmt.Errorf("there is no table %q; the nearest is [%s]", table, Nearest(table, s.tables()))
 		case e.kind == unstable.ArrayTable:
 			return "", nil, fmt.Errorf("a table has single brackets; write [%s]", table)
 		case len(e.path) == 1:
@@ -81,7 +81,7 @@ func (s schema) unknown(table, key string) error {
 		return fmt.Errorf("%q belongs to a command; put it under %s", key, strings.Join(homes, " or "))
 	}
 	slices.Sort(keys)
-	return fmt.Errorf("there is no key %q; the nearest is %q", key, nearest(key, keys))
+	return fmt.Errorf("there is no key %q; the nearest is %q", key, Nearest(key, keys))
 }
 
 // checkKind refuses what would pass for text without being meant as such.
@@ -107,7 +107,8 @@ func decode(flag *kong.Flag, text string) error {
 	return err
 }
 
-func nearest(word string, known []string) string {
+// Nearest returns the known word that is most like a mistyped one.
+func Nearest(word string, known []string) string {
 	word = strings.ToLower(word)
 	return slices.MinFunc(known, func(a, b string) int { return distance(word, a) - distance(word, b) })
 }

@@ -47,6 +47,7 @@ func Start(loss float64) (*Partner, error) {
 		Hardware: call.Hardware{Mic: bird.openMic, Speaker: bird.openSpeaker},
 	})
 	if err != nil {
+		os.RemoveAll(p.folder)
 		return nil, err
 	}
 	go p.converse()

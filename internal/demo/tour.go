@@ -52,7 +52,7 @@ func (p *Partner) tour(ctx context.Context, name string) {
 	_ = p.call.Board().Add(wave)
 	_ = p.shareImage()
 	if gift := filepath.Join(p.folder, giftName); os.WriteFile(gift, []byte(giftText), 0o600) == nil {
-		_ = p.call.Do(`/send "` + gift + `"`)
+		_ = p.call.Do("/send " + call.Quote(gift))
 	}
 	_ = p.call.Do("I drew on the board, shared an image and offered a file. Draw back, or /send me something.")
 }

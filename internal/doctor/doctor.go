@@ -9,6 +9,8 @@ import (
 	"io"
 	"strings"
 
+	"github.com/charmbracelet/x/ansi"
+
 	"isc/ui/graphics"
 )
 
@@ -18,6 +20,7 @@ type Options struct {
 	Graphics                        graphics.Mode
 	// Terminal says that standard input and Out are one, for the meter and the picture.
 	Terminal bool
+	Width    int // at which lines are wrapped; 0 for never
 	Out      io.Writer
 }
 
@@ -40,7 +43,7 @@ const (
 
 // Run prints a finding for each check. It fails only if it is interrupted.
 func Run(ctx context.Context, o Options) error {
-	return report(ctx, o.Out, []check{
+	return o.report(ctx, []check{
 		{"Microphone", o.microphone},
 		{"Speaker", o.speaker},
 		{"Camera", o.camera},
@@ -51,8 +54,8 @@ func Run(ctx context.Context, o Options) error {
 	})
 }
 
-func report(ctx context.Context, out io.Writer, checks []check) error {
-	row := func(verdict, name, text string) { fmt.Fprintf(out, rowFormat+"\n", verdict, name, text) }
+func (o Options) report(ctx context.Context, checks []check) error {
+	row := func(verdict, name, text string) { o.hang(fmt.Sprintf(rowFormat, verdict, name, ""), text) }
 	faults := 0
 	for _, c := range checks {
 		found, err := c.run(ctx)
@@ -67,14 +70,31 @@ func report(ctx context.Context, out io.Writer, checks []check) error {
 			faults++
 			cause, remedy, ok := strings.Cut(err.Error(), "; ")
 			if row("FIX", c.name, cause); ok {
-				row("", "", "-> "+remedy)
+				o.hang("      -> ", remedy) // far to the left, so that a command stays on one line
 			}
 		}
 	}
 	if faults == 0 {
-		fmt.Fprintln(out, "\nNothing to fix.")
+		fmt.Fprintln(o.Out, "\nNothing to fix.")
 	} else {
-		fmt.Fprintf(out, "\n%d to fix. A call goes on without whatever is missing.\n", faults)
+		fmt.Fprintf(o.Out, "\n%d to fix. A call goes on without whatever is missing.\n", faults)
 	}
 	return nil
+}
+
+// hang prints text after head, and its further lines below its first.
+func (o Options) hang(head, text string) {
+	indent := strings.Repeat(" ", len(head))
+	for paragraph := range strings.SplitSeq(text, "\n") {
+		line := ""
+		for word := range strings.FieldsSeq(paragraph) {
+			if line != "" && o.Width > 0 && ansi.StringWidth(head+line+" "+word) > o.Width {
+				fmt.Fprintln(o.Out, head+line)
+				head, line = indent, ""
+			}
+			line = strings.TrimPrefix(line+" "+word, " ")
+		}
+		fmt.Fprintln(o.Out, head+line)
+		head = indent
+	}
 }

@@ -11,7 +11,7 @@ import (
 func findings(t *testing.T, checks ...check) string {
 	t.Helper()
 	var out strings.Builder
-	if err := report(t.Context(), &out, checks); err != nil {
+	if err := (Options{Out: &out}).report(t.Context(), checks); err != nil {
 		t.Error(err)
 	}
 	return out.String()
@@ -75,4 +75,10 @@ func TestMulticast(t *testing.T) {
 		}
 	}
 	try("works within this machine on lan0")
+}
+
+func TestLinesAreWrappedBetweenWords(t *testing.T) {
+	var out strings.Builder
+	Options{Out: &out, Width: 16}.hang("-> ", "try the flag --no-offload\nagain")
+	expect(t, out.String(), "-> try the flag\n   --no-offload\n   again\n")
 }

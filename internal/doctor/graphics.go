@@ -51,9 +51,9 @@ func (o Options) graphics(ctx context.Context) (string, error) {
 	mode := screen.Resolve(o.Graphics)
 	found := "the test picture above is drawn with --graphics " + modeNames[mode]
 	if mode.Exact() {
-		return found + "\n" + fmt.Sprintf(rowFormat, "", "", "if it is missing or garbled, use --graphics blocks"), nil
+		return found + "\nif it is missing or garbled, use --graphics blocks", nil
 	}
-	return found + "\n" + fmt.Sprintf(rowFormat, "", "", "a terminal with kitty or sixel graphics is sharper"), nil
+	return found + "\na terminal with kitty or sixel graphics is sharper", nil
 }
 
 // question lets the probe talk to the terminal, and returns the cursor's row.

@@ -86,10 +86,6 @@ func use(ctx context.Context, open opener, spec string, block func([]int16), spa
 	ctx, fail := context.WithCancelCause(ctx)
 	defer fail(nil)
 	device, err := open(orDefault(spec), block, fail)
-	if err != nil && orDefault(spec) == "" {
-		cause, _, _ := strings.Cut(err.Error(), "; ")
-		return fmt.Errorf("%s; start PipeWire or PulseAudio, plug a device in, or name one from `isc devices`", cause)
-	}
 	if err != nil {
 		return err
 	}

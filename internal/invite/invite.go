@@ -18,6 +18,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -154,6 +155,15 @@ func (inv *Invite) parseNAT(text string) (ok bool) {
 	ip, err := netip.ParseAddr(a.Host)
 	inv.Relay = netip.AddrPortFrom(ip, a.Port)
 	return ok && err == nil
+}
+
+// OnlyHere reports whether an invite is of no use on another machine.
+func OnlyHere(word string) bool {
+	inv, err := Parse(word)
+	return err == nil && !inv.Relay.IsValid() && !slices.ContainsFunc(inv.Addresses, func(a Address) bool {
+		ip, err := netip.ParseAddr(a.Host)
+		return err != nil || !ip.IsLoopback()
+	})
 }
 
 // Resolve returns the invite's addresses, looking up any that are names.

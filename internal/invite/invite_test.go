@@ -61,3 +61,10 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyHere(t *testing.T) {
+	here, lan := netip.MustParseAddrPort("127.0.0.1:7700"), netip.MustParseAddrPort("192.0.2.1:7700")
+	if !OnlyHere(New([]netip.AddrPort{here}).String()) || OnlyHere(New([]netip.AddrPort{here, lan}).String()) {
+		t.Error("an invite is only for here if all its addresses are loopback")
+	}
+}

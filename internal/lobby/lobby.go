@@ -16,6 +16,7 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"isc/internal/call"
@@ -73,6 +74,8 @@ type Lobby struct {
 	missed  []Event
 	ringing *Ring
 	engaged int
+
+	offline atomic.Bool
 }
 
 // Open starts to look for people and, unless unlisted, to take calls.

@@ -49,6 +49,9 @@ func (l *Lobby) Nearby() []Person {
 	return slices.Clone(l.nearby)
 }
 
+// Offline reports whether there was lately no network to look on.
+func (l *Lobby) Offline() bool { return l.offline.Load() }
+
 // Find looks for the one person with a name or a handle.
 func (l *Lobby) Find(ctx context.Context, name string) (Person, error) {
 	for end := time.Now().Add(findTime); ; {
@@ -101,6 +104,7 @@ func (l *Lobby) survey(listed bool) {
 	defer func() { withdraw() }()
 	for {
 		on := networks()
+		l.offline.Store(len(on) == 0)
 		if now := fmt.Sprint(on); listed && now != was {
 			withdraw()
 			withdraw, was = advertise(l.self, on), now

@@ -9,7 +9,6 @@ import (
 	"os/exec"
 	"runtime/debug"
 	"sync"
-	"time"
 
 	"golang.org/x/sys/unix"
 )
@@ -82,50 +81,4 @@ func crashSocket() (ours, theirs *os.File, err error) {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, 64)
 	}
 	return os.NewFile(uintptr(fds[0]), "crash"), os.NewFile(uintptr(fds[1]), "crash"), nil
-}
-
-func redirectStderr(log io.Writer) (undo func(), err error) {
-	target, finish, err := descriptorFor(log)
-	if err != nil {
-		return nil, err
-	}
-	saved, err := unix.FcntlInt(uintptr(unix.Stderr), unix.F_DUPFD_CLOEXEC, 0)
-	if err != nil {
-		finish()
-		return nil, err
-	}
-	undo = func() {
-		_ = unix.Dup2(saved, unix.Stderr)
-		_ = unix.Close(saved)
-		finish()
-	}
-	if err := unix.Dup2(target, unix.Stderr); err != nil {
-		undo()
-		return nil, err
-	}
-	return undo, nil
-}
-
-// descriptorFor returns a file descriptor that leads to log. If log is not a
-// file and falls a pipe's capacity behind, output is dropped: waiting would
-// stall a device's thread, or hang a crashing program.
-func descriptorFor(log io.Writer) (fd int, finish func(), err error) {
-	if file, ok := log.(*os.File); ok {
-		return int(file.Fd()), func() {}, nil
-	}
-	r, w, err := os.Pipe()
-	if err != nil {
-		return 0, nil, err
-	}
-	fd = int(w.Fd())
-	_ = unix.SetNonblock(fd, true)
-	var copying sync.WaitGroup
-	copying.Go(func() { _, _ = io.Copy(log, r) })
-	return fd, func() {
-		w.Close()
-		// A child that is still running holds the pipe open.
-		_ = r.SetReadDeadline(time.Now().Add(200 * time.Millisecond))
-		copying.Wait()
-		r.Close()
-	}, nil
 }

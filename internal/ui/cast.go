@@ -39,11 +39,17 @@ type castPane struct{ *shared }
 func (p *castPane) resize(image.Rectangle) {}
 func (p *castPane) update(tea.Msg)         {}
 
+// uncounted reports a cast that is only open or published, so that no isc watches it.
+func (p *castPane) uncounted() bool { return casting(p.shared) && p.status.Invite == "" }
+
 func (p *castPane) title() string {
-	if casting(p.shared) {
-		return p.theme.Strong.Render("Audience") + " " + fmt.Sprint(p.status.Cast.Audience)
+	switch {
+	case watching(p.shared):
+		return p.theme.Strong.Render("Reception")
+	case p.uncounted():
+		return p.theme.Strong.Render("Audience")
 	}
-	return p.theme.Strong.Render("Reception")
+	return p.theme.Strong.Render("Audience") + " " + fmt.Sprint(p.status.Cast.Audience)
 }
 
 func (p *castPane) view() []string {
@@ -52,6 +58,8 @@ func (p *castPane) view() []string {
 	rtt := row("round trip", fmt.Sprintf("%.0f ms", ms(cast.RTT)))
 	repaired := fmt.Sprint(cast.Repaired, " packets")
 	switch {
+	case p.uncounted():
+		return []string{p.theme.Dim.Render(" Other players are not counted.")}
 	case cast.Sending && cast.Audience == 0:
 		return []string{p.theme.Dim.Render(" No watcher has reported.")}
 	case cast.Sending:

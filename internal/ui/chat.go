@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"image"
 	"slices"
+	"strings"
 	"time"
 
 	tea "charm.land/bubbletea/v2"
@@ -108,7 +109,8 @@ func (c *chatPane) update(msg tea.Msg) {
 	case call.Connected:
 		c.add(&entry{text: c.arrival(msg.Peer)})
 	case call.Left:
-		c.add(&entry{text: msg.Peer + " left: " + msg.Reason})
+		// A guest is not told why another guest went.
+		c.add(&entry{text: msg.Peer + strings.TrimSuffix(" left: "+msg.Reason, ": left")})
 	case call.LinkChanged:
 		if msg.Lost {
 			c.add(&entry{kind: problem, text: "Lost touch with " + msg.Peer + "; reconnecting"})

@@ -97,9 +97,4 @@ func (c *chatPane) noteFile(f call.File) {
 	}
 }
 
-func (c *chatPane) outcome(f call.File) string {
-	if whose := c.whose(f); whose != "" {
-		return tilde(progress.Outcome(f)) + " (" + whose[1:] + ")"
-	}
-	return progress.Outcome(f)
-}
+func (c *chatPane) outcome(f call.File) string { return tilde(progress.Outcome(f, c.whose(f))) }

@@ -40,6 +40,9 @@ type fakeCall struct {
 	lines  []string
 	luma   uint8
 	draft  string
+
+	closing []call.Event // what hanging up causes
+	ending  sync.Once
 }
 
 func newFakeCall() *fakeCall {
@@ -106,13 +109,25 @@ func (c *fakeCall) Do(line string) error {
 	case "/mute", "/unmute":
 		c.status.Self.Muted = line == "/mute"
 	case "/quit":
-		c.events <- call.Ended{}
+		c.Close()
 	case "/wrong":
 		return errors.New("no such command")
 	}
 	c.lines = append(c.lines, line)
 	return nil
 }
+
+func (c *fakeCall) end(ended call.Ended) call.Ended {
+	c.ending.Do(func() {
+		for _, e := range append(c.closing, ended) {
+			c.events <- e
+		}
+		close(c.events)
+	})
+	return ended
+}
+
+func (c *fakeCall) Close() call.Ended { return c.end(call.Ended{Reason: "you hung up"}) }
 
 func (c *fakeCall) got(lines ...string) bool {
 	c.mu.Lock()
@@ -147,6 +162,7 @@ type session struct {
 	master, tty *os.File
 	cancel      context.CancelFunc
 	wait        func() error
+	parting     []string // set once wait has returned
 
 	mu       sync.Mutex
 	emulator *vt.Emulator
@@ -171,8 +187,10 @@ func start(t *testing.T, c Call, width, height int) *session {
 	})
 	done := make(chan error, 1)
 	go func() {
-		done <- run(ctx, c, Options{}, tty, tea.WithInput(tty),
+		var err error
+		s.parting, err = run(ctx, c, Options{}, tty, tea.WithInput(tty),
 			tea.WithColorProfile(colorprofile.TrueColor), tea.WithEnvironment([]string{"TERM=xterm-256color"}))
+		done <- err
 	}()
 	s.wait = sync.OnceValue(func() error { return <-done })
 	t.Cleanup(func() {

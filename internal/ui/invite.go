@@ -4,6 +4,8 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"isc/internal/invite"
 )
 
 // A banner shows the invite under the key bar, clear of any border.
@@ -15,13 +17,16 @@ type banner struct {
 }
 
 func (m *model) inviteBanner() banner {
-	invite := m.status.Invite
-	if invite == "" || len(m.status.Peers) > 0 || m.helping || m.front != m.video || m.enlarged != nil || m.size.X == 0 {
+	word := m.status.Invite
+	if word == "" || len(m.status.Peers) > 0 || m.helping || m.front != m.video || m.enlarged != nil || m.size.X == 0 {
 		return banner{}
 	}
-	rows := strings.Split(ansi.Hardwrap(invite, m.size.X, false), "\n")
-	head := []string{"", m.theme.Strong.Render("Send this invite to whom you want to call:"), ""}
+	rows := strings.Split(ansi.Hardwrap(word, m.size.X, false), "\n")
+	head := []string{"", m.theme.Strong.Render("Send this invite to the people you want to call:"), ""}
 	foot := []string{"", m.theme.Dim.Render("They run ") + "isc join" + m.theme.Dim.Render(" and paste it. Anyone who has it can join.")}
+	if invite.OnlyHere(word) {
+		foot[1] = m.theme.Warn.Render("It has no network address, so it works only on this machine.")
+	}
 	if casting(m.shared) { // it stays up for latecomers, so it takes little room
 		head, foot = []string{"To watch, run " + m.theme.Self.Render("isc watch") + " with this invite:"}, nil
 	} else if m.size.Y < 16+len(rows) || m.size.X < 60 {
@@ -34,7 +39,7 @@ func (m *model) inviteBanner() banner {
 	}
 	if len(rows) > 1 && len(b.lines) <= m.size.Y-3 {
 		b.unbroken = ansi.SaveCursor + ansi.CursorPosition(1, 2+len(head)) + ansi.ResetStyle +
-			m.theme.Strong.Render(invite) + ansi.RestoreCursor
+			m.theme.Strong.Render(word) + ansi.RestoreCursor
 	}
 	b.lines = append(b.lines, foot...)
 	return b

@@ -60,9 +60,6 @@ type model struct {
 
 	suspects []call.Trust // those whose key has changed, until the user dismisses the warning
 
-	recordingTo string // the path of the latest recording made here
-	parting     string // printed once the screen has closed
-
 	banner banner
 	alarm  []string // the lines above the status line
 	placed []placement
@@ -130,7 +127,6 @@ func (m *model) handle(msg tea.Msg) tea.Cmd {
 			p.update(msg)
 		}
 		m.noteSuspect(msg)
-		m.noteOwnRecording(msg)
 		m.flashHidden(msg)
 		m.announceImage(msg)
 		if _, ok := msg.(call.Connected); ok {

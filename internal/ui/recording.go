@@ -17,21 +17,6 @@ func (c *chatPane) noteRecording(r call.Recording) {
 	}
 }
 
-// noteOwnRecording keeps what to say once the screen has closed, since a
-// recording is often finished by hanging up.
-func (m *model) noteOwnRecording(event call.Event) {
-	switch event := event.(type) {
-	case call.Recording:
-		if event.Path != "" {
-			m.recordingTo = event.Path
-		}
-	case call.Saved:
-		if event.Path == m.recordingTo {
-			m.parting += "The recording is in " + m.oneLine(tilde(event.Path)) + "\n"
-		}
-	}
-}
-
 // recordingLines names whoever is recording. Nothing hides or dismisses it.
 func (m *model) recordingLines() []string {
 	var names []string

@@ -37,6 +37,7 @@ type Call interface {
 	Board() *whiteboard.Service
 	Image() *imageedit.Service
 	Drawn() <-chan struct{}
+	Close() call.Ended
 }
 
 // Options are the user's choices for the screen.
@@ -45,14 +46,14 @@ type Options struct {
 	PushToTalk bool
 }
 
-// Run shows the call until it ends, and returns the error of its Ended event.
-// If ctx is done first it returns nil. Signals and panics are the caller's to
-// handle; see package terminal.
-func Run(ctx context.Context, c Call, opts Options) error {
+// Run shows the call until it ends or ctx is done, and then closes it. It returns
+// the lines that remain to be said, and the error of the call's Ended event.
+// Signals and panics are the caller's to handle; see package terminal.
+func Run(ctx context.Context, c Call, opts Options) ([]string, error) {
 	return run(ctx, c, opts, os.Stdout)
 }
 
-func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) error {
+func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) ([]string, error) {
 	out := newDisplay(tty)
 	m := newModel(c, out)
 	m.pushToTalk, m.graphics = opts.PushToTalk, opts.Graphics
@@ -62,9 +63,9 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 
 	ctx, stop := context.WithCancel(ctx)
 	var workers sync.WaitGroup
-	var outcome error
+	var p parting
 	workers.Go(func() {
-		outcome = forwardEvents(ctx, c, program)
+		forwardEvents(ctx, c, program, &p)
 		stop()
 	})
 	workers.Go(func() {
@@ -75,21 +76,26 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 	_, err := program.Run()
 	stop()
 	workers.Wait()
-	if err != nil {
-		return fmt.Errorf("cannot use the terminal: %w; try --headless", err)
+	closed := time.Now()
+	c.Close()
+	for event := range c.Events() {
+		p.note(event, time.Now())
 	}
-	fmt.Fprint(tty, m.parting)
-	return outcome
+	if err != nil {
+		p.ended.Err = fmt.Errorf("cannot use the terminal: %w; try --headless", err)
+	}
+	return p.lines(closed, !inCall(m.shared)), p.ended.Err
 }
 
-func forwardEvents(ctx context.Context, c Call, program *tea.Program) error {
+func forwardEvents(ctx context.Context, c Call, program *tea.Program, p *parting) {
 	for {
 		select {
 		case <-ctx.Done():
-			return nil
+			return
 		case event, open := <-c.Events():
-			if ended, ok := event.(call.Ended); ok || !open {
-				return ended.Err
+			p.note(event, time.Now())
+			if _, ended := event.(call.Ended); ended || !open {
+				return
 			}
 			program.Send(event)
 		}

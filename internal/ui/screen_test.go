@@ -123,7 +123,7 @@ func TestEndingLeavesTheTerminalClean(t *testing.T) {
 		"in mid-call": func(s *session, c *fakeCall) error {
 			s.seeWhitePictures()
 			c.film(16)
-			c.events <- call.Ended{Err: failure}
+			c.end(call.Ended{Err: failure})
 			return failure
 		},
 	} {

@@ -73,7 +73,7 @@ func (p *statsPane) view() (lines []string) {
 	row("thresholds", fmt.Sprintf("C_bl %.0f  C_bi %.0f  C_bh1 %.0f  C_bh2 %.0f", ms(t.Low), ms(t.Initial), ms(t.High1), ms(t.High2)))
 	row("", p.level(voice.Buffer, t.Low, t.Initial, t.High1, t.High2))
 	row("blocks", fmt.Sprintf("%d replayed  %d suppressed  %d skipped  %d repaired", voice.Replays, voice.Suppressed, voice.Skipped, voice.Repaired))
-	row("sending", fmt.Sprintf("%s, %d kbit/s, %.0f ms blocks", cmp.Or(voice.Protection, "none"), voice.Bitrate/1000, ms(voice.Block)))
+	row("sending", fmt.Sprintf("%d kbit/s, %.0f ms blocks, protection: %s", voice.Bitrate/1000, ms(voice.Block), cmp.Or(voice.Protection, "none")))
 	return lines
 }
 

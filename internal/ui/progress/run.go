@@ -11,6 +11,7 @@ import (
 	"github.com/charmbracelet/x/term"
 
 	"isc/internal/call"
+	"isc/internal/invite"
 	"isc/services/filexfer"
 )
 
@@ -53,7 +54,11 @@ func Run(ctx context.Context, c *call.Call, out *os.File) error {
 func describe(e call.Event) string {
 	switch e := e.(type) {
 	case call.Invited:
-		return "On the other machine, run:\n\n  isc receive " + e.Invite + "\n"
+		where := "On the other machine, run:"
+		if invite.OnlyHere(e.Invite) {
+			where = "This invite has no network address, so it works only on this machine:"
+		}
+		return where + "\n\n  isc receive " + e.Invite + "\n"
 	case call.Connected:
 		return "Connected to " + e.Peer
 	case call.LinkChanged:
@@ -69,7 +74,7 @@ func describe(e call.Event) string {
 		return e.Err.Error()
 	case call.File:
 		if !e.Active() {
-			return Outcome(e)
+			return Outcome(e, "")
 		}
 	}
 	return ""

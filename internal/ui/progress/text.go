@@ -87,15 +87,16 @@ func Trust(t call.Trust) string {
 	return ""
 }
 
-// Outcome says how a transfer ended.
-func Outcome(f call.File) string {
+// Outcome says how a transfer ended. whose follows the name, as in " from Ada", and may be empty.
+func Outcome(f call.File, whose string) string {
+	sent := fmt.Sprintf("Sent %s (%s)%s", Name(f), Contents(f), whose)
 	switch {
 	case f.State == filexfer.Failed:
-		return fmt.Sprintf("%s failed: %s", Name(f), safetext.Line(f.Err.Error(), longestLine))
+		return fmt.Sprintf("%s%s failed: %s", Name(f), whose, safetext.Line(f.Err.Error(), longestLine))
 	case len(f.Skipped) > 0:
-		return fmt.Sprintf("Sent %s (%s), without these links and special files: %s", Name(f), Contents(f), safetext.Line(strings.Join(f.Skipped, ", "), longestLine))
+		return sent + ", without these links and special files: " + safetext.Line(strings.Join(f.Skipped, ", "), longestLine)
 	case f.Incoming:
-		return fmt.Sprintf("Received %s (%s)", safetext.Line(f.Path, longestLine), Contents(f)) + renames(f.Renamed)
+		return fmt.Sprintf("Received %s (%s)%s", safetext.Line(f.Path, longestLine), Contents(f), whose) + renames(f.Renamed)
 	}
-	return fmt.Sprintf("Sent %s (%s)", Name(f), Contents(f))
+	return sent
 }

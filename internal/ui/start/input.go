@@ -78,7 +78,7 @@ func (m *model) pick(r row) tea.Cmd {
 	if m.isSelected(r) {
 		return m.call(r)
 	}
-	m.selected = r.id
+	m.selected, m.chosen = r.id, true
 	return nil
 }
 
@@ -88,6 +88,7 @@ func (m *model) move(by int) {
 	people := slices.DeleteFunc(slices.Clone(m.rows), func(r row) bool { return r.id == "" })
 	if len(people) > 0 {
 		m.selected = people[min(max(slices.IndexFunc(people, m.isSelected)+by, 0), len(people)-1)].id
+		m.chosen = true
 	}
 }
 

@@ -31,7 +31,9 @@ func (m *model) list(nearby []lobby.Person, missed []lobby.Event) []row {
 	for _, p := range nearby {
 		rows = append(rows, m.personRow("nearby", p, nearby))
 	}
-	if len(nearby) == 0 {
+	if len(nearby) == 0 && m.Lobby.Offline() {
+		rows = append(rows, row{detail: "This machine is on no local network; connect to one, or use an invite."})
+	} else if len(nearby) == 0 {
 		rows = append(rows, row{detail: "Nobody yet. People who run isc on this network appear here."})
 	}
 	if len(missed) > 0 {

@@ -21,6 +21,7 @@ const refreshEvery = 200 * time.Millisecond
 // A Lobby is what the screen needs of a [lobby.Lobby].
 type Lobby interface {
 	Nearby() []lobby.Person
+	Offline() bool
 	Missed() []lobby.Event
 	Ringing() *lobby.Ring
 	Ring(context.Context, lobby.Person) (*lobby.Answer, error)
@@ -65,6 +66,7 @@ type model struct {
 
 	rows     []row
 	selected string // a row's id, so that arrivals do not move the selection
+	chosen   bool   // the user has moved the selection
 	contacts []identity.Contact
 	ring     *lobby.Ring
 	calling  *lobby.Person
@@ -122,9 +124,12 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 
 func (m *model) refresh() tea.Cmd {
 	m.rows = m.list(m.Lobby.Nearby(), m.Lobby.Missed())
-	if !slices.ContainsFunc(m.rows, m.isSelected) {
+	// Until the user chooses, the selection leaves a contact who is away for whoever turns up.
+	if !slices.ContainsFunc(m.rows, func(r row) bool { return m.isSelected(r) && (m.chosen || r.person != nil) }) {
 		m.selected = ""
-		m.move(0)
+		if i := slices.IndexFunc(m.rows, func(r row) bool { return r.id != "" }); i >= 0 {
+			m.selected = m.rows[i].id
+		}
 	}
 	next := tea.Tick(refreshEvery, func(time.Time) tea.Msg { return refreshDue{} })
 	was := m.ring

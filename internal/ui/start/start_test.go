@@ -25,9 +25,12 @@ type fakeLobby struct {
 	nearby []lobby.Person
 	ring   *lobby.Ring
 	rung   string
+
+	offline bool
 }
 
 func (l *fakeLobby) Nearby() []lobby.Person { return l.nearby }
+func (l *fakeLobby) Offline() bool          { return l.offline }
 func (l *fakeLobby) Missed() []lobby.Event  { return nil }
 func (l *fakeLobby) Ringing() *lobby.Ring   { return l.ring }
 
@@ -120,4 +123,18 @@ func TestABadInviteIsExplainedAndKept(t *testing.T) {
 	}
 	shows(t, m, err.Error())
 	shows(t, m, "Invite: "+bad)
+}
+
+func TestTheSelectionLeavesAnAbsentContactUnlessChosen(t *testing.T) {
+	for want, keys := range map[string][]tea.Msg{" › Bob": nil, " › Zed": {tea.KeyPressMsg{Code: tea.KeyDown}}} {
+		l := &fakeLobby{offline: true}
+		m := open(t, l)
+		m.contacts = []identity.Contact{{Name: "Zed"}}
+		send(m, refreshDue{})
+		send(m, keys...)
+		shows(t, m, "no local network")
+		l.nearby = []lobby.Person{bob}
+		send(m, refreshDue{})
+		shows(t, m, want)
+	}
 }

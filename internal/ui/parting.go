@@ -1,0 +1,65 @@
+package ui
+
+import (
+	"time"
+
+	"isc/internal/call"
+	"isc/internal/safetext"
+)
+
+const (
+	maxRemarks    = 16   // of each kind; the oldest gives way
+	longestRemark = 1000 // characters
+)
+
+// A parting gathers what to say once the screen has closed. Hanging up finishes
+// recordings and other files, and how that went comes too late to be read.
+type parting struct {
+	recording  string // the path of the latest recording made here
+	recordings []string
+	problems   []timedProblem
+	ended      call.Ended
+}
+
+type timedProblem struct {
+	err error
+	at  time.Time
+}
+
+func (p *parting) note(event call.Event, now time.Time) {
+	switch event := event.(type) {
+	case call.Recording:
+		if event.Path != "" {
+			p.recording = event.Path
+		}
+	case call.Saved:
+		if event.Path == p.recording {
+			p.recordings = last(append(p.recordings, event.Path), maxRemarks)
+		}
+	case call.Problem:
+		p.problems = last(append(p.problems, timedProblem{event.Err, now}), maxRemarks)
+	case call.Ended:
+		p.ended = event
+	}
+}
+
+// lines leaves out the problems that were on the screen for a while before it closed.
+func (p *parting) lines(closed time.Time, cast bool) (lines []string) {
+	say := func(text string) { lines = append(lines, safetext.Line(tilde(text), longestRemark)) }
+	for _, problem := range p.problems {
+		if closed.Sub(problem.at) < flashTime {
+			say("Warning: " + problem.err.Error())
+		}
+	}
+	for _, path := range p.recordings {
+		say("The recording is in " + path)
+	}
+	switch {
+	case p.ended.Err != nil: // the caller reports it
+	case cast:
+		say("Stopped: " + p.ended.Reason + ".")
+	default:
+		say("Call ended: " + p.ended.Reason + ".")
+	}
+	return lines
+}
