@@ -17,7 +17,6 @@ const (
 // 2.5 kHz each second, far faster than the weights could learn.
 type drift struct{ rate float64 } // samples per block
 
-//go:norace
 func (d *drift) follow(weights *[partitions]fft.Spectrum, predicted, err *fft.Spectrum, noise *[fft.Bins]float64) {
 	// A prediction Y that is early by δ leaves the error −jωδY: solve for δ by
 	// least squares. The constant holds δ near zero when evidence is weak.

@@ -8,9 +8,6 @@
 //
 // The voice itself is never resampled or transformed, so with nothing to remove
 // it passes unchanged. Played shares only the reference queue with Clean.
-//
-// The hottest loops are marked go:norace, to keep tests quick. Only Clean reaches
-// them, and the race detector still watches the rest of it.
 package echo
 
 import (

@@ -25,7 +25,6 @@ type equalizer struct {
 	shelves [bandCount]shelf
 }
 
-//go:norace
 func (e *equalizer) apply(block *[Block]float32, gains *bands) {
 	for rest := block[:]; len(rest) > 0; rest = rest[glide:] {
 		for b := range e.cut {

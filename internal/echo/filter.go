@@ -59,8 +59,6 @@ func (f *filter) reopen() {
 }
 
 // predict filters what was played, and returns the variance of the result.
-//
-//go:norace
 func (f *filter) predict(far *history, estimate *[lowBlock]float32) (doubt [fft.Bins]float64) {
 	var sum fft.Spectrum
 	for p := range partitions {
@@ -78,7 +76,6 @@ func (f *filter) predict(far *history, estimate *[lowBlock]float32) (doubt [fft.
 	return doubt
 }
 
-//go:norace
 func (f *filter) adapt(far *history, err *fft.Spectrum, doubt *[fft.Bins]float64, unrest float64) {
 	var scale [fft.Bins]float64
 	for k := range scale {

@@ -1,7 +1,4 @@
 // Package fft transforms real signals of one fixed length.
-//
-// Its loops are marked go:norace, since the race detector would make them ten
-// times slower. It still sees what callers do with the arrays.
 package fft
 
 import (
@@ -34,8 +31,6 @@ var twiddle = func() (w Spectrum) {
 
 // Forward sets s to the spectrum of x. Even and odd samples travel as the two
 // parts of one complex signal of half the length.
-//
-//go:norace
 func (s *Spectrum) Forward(x *Signal) {
 	var z [half]complex128
 	for i := range z {
@@ -49,8 +44,6 @@ func (s *Spectrum) Forward(x *Signal) {
 }
 
 // Inverse sets x to the signal whose spectrum is s.
-//
-//go:norace
 func (s *Spectrum) Inverse(x *Signal) {
 	var z [half]complex128
 	for k := range z {
@@ -67,8 +60,6 @@ func (s *Spectrum) Inverse(x *Signal) {
 func Power(c complex128) float64 { return real(c)*real(c) + imag(c)*imag(c) }
 
 // butterflies transforms z, which is in bit-reversed order, in place.
-//
-//go:norace
 func butterflies(z *[half]complex128) {
 	for span := 1; span < half; span *= 2 {
 		stride := half / span
