@@ -68,11 +68,16 @@ func (d *display) show(s *scene) bool {
 		d.scene.Store(s)
 		return true
 	}
+	d.refresh()
+	return false
+}
+
+// refresh has the sources looked at. It never blocks.
+func (d *display) refresh() {
 	select {
 	case d.stale <- struct{}{}:
 	default:
 	}
-	return false
 }
 
 // ask sends questions with a receipt, so that no answer is left for the shell.

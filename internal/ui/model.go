@@ -72,6 +72,7 @@ func newModel(c Call, d *display) *model {
 		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
 		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s), cast: &castPane{s},
 	}
+	m.board.pixels.Again = d.refresh
 	m.picker = &pickerPane{shared: s, do: m.do}
 	m.control = &controlPane{shared: s, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
 	m.help.topics = helpTopics(m.board.keys(), m.image.keys())
