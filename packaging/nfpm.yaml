@@ -16,6 +16,8 @@ recommends:
   - ffmpeg
   # Sound libraries are loaded at run time, so the linker does not name them.
   - libpulse0 | libasound2
+suggests:
+  - fonts-noto-cjk
 umask: 0o022
 contents:
   - src: dist/stage/usr/bin/isc
