@@ -16,6 +16,7 @@ import (
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 	"github.com/bluenviron/gortsplib/v5/pkg/liberrors"
 	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
+	"github.com/pion/rtcp"
 
 	"isc/internal/h264"
 	"isc/internal/nal"
@@ -183,16 +184,28 @@ func (c *ipCamera) play(numbers <-chan int, lag int) *gortsplib.ServerSession {
 		c.Fatal("nobody connected")
 	}
 	for n := range 24 {
-		c.send(n)
-		for seen := -1; n >= 10 && seen != n-lag; {
-			select {
-			case seen = <-numbers:
-			case <-time.After(patience):
-				c.Fatalf("picture %d was sent, and %d did not come out", n, n-lag)
-			}
+		if c.send(n); n >= 10 && !c.await(numbers, n-lag) {
+			c.Fatalf("picture %d was sent, and %d did not come out", n, n-lag)
 		}
 	}
 	return viewer
+}
+
+// await reports whether a picture comes out. Meanwhile the camera sends RTCP, or
+// it would count as gone whenever ffmpeg is slow to start.
+func (c *ipCamera) await(numbers <-chan int, want int) bool {
+	for giveUp := time.After(patience); ; {
+		select {
+		case n, open := <-numbers:
+			if !open || n == want {
+				return open
+			}
+		case <-time.After(500 * time.Millisecond):
+			c.must(c.stream.WritePacketRTCP(c.stream.Desc.Medias[0], &rtcp.ReceiverReport{}))
+		case <-giveUp:
+			return false
+		}
+	}
 }
 
 func TestIPCameraHoldsBackOnlyWhatBFramesNeed(t *testing.T) {
@@ -202,7 +215,6 @@ func TestIPCameraHoldsBackOnlyWhatBFramesNeed(t *testing.T) {
 		udpOnly          bool
 	}{{"baseline", "0", 0, true}, {"main", "1", 1, false}, {"high", "0", 0, false}, {"high", "3", 2, false}} {
 		t.Run(test.profile+test.bFrames, func(t *testing.T) {
-			t.Parallel()
 			c := newIPCamera(t, test.udpOnly, "-profile:v", test.profile, "-bf", test.bFrames)
 			c.play(c.watch(), test.lag)
 		})
@@ -210,7 +222,6 @@ func TestIPCameraHoldsBackOnlyWhatBFramesNeed(t *testing.T) {
 }
 
 func TestIPCameraIsReconnected(t *testing.T) {
-	t.Parallel()
 	c := newIPCamera(t, false, "-bf", "0")
 	numbers := c.watch()
 	c.play(numbers, 0).Close()
