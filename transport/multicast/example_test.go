@@ -30,6 +30,6 @@ func Example() {
 		}
 		now = now.Add(time.Millisecond)
 	}
-	fmt.Println(played[18:], "with", receiver.Stats().Repaired, "repaired")
+	fmt.Printf("%d with %d repaired\n", played[18:], receiver.Stats().Repaired)
 	// Output: [18 19 20 21 22 23 24] with 1 repaired
 }
