@@ -92,6 +92,12 @@ func TestMistypedCommandsSayWhatToType(t *testing.T) {
 	})
 }
 
+func TestServicesAnswerToTheNamesOfTheirPanes(t *testing.T) {
+	if set, err := ParseServices("Chat, board"); err != nil || set != 1<<TextPhone|1<<Whiteboard {
+		t.Errorf("got %06b, %v", set, err)
+	}
+}
+
 func FuzzSplitWords(f *testing.F) {
 	f.Add(`/send "a b" c\ d C:\Users O'Brien`)
 	f.Fuzz(func(t *testing.T, line string) {

@@ -57,7 +57,7 @@ func (c *Call) Do(line string) error {
 	if near != nil {
 		return errors.New("usage: " + strings.Join(near, ", or "))
 	}
-	return fmt.Errorf("there is no command %q; /help lists them, and // starts a message with a slash", words[0])
+	return fmt.Errorf("there is no command %q; /help lists them, /quit hangs up, and // starts a message with a slash", words[0])
 }
 
 // match returns the arguments if words fit the command's usage.

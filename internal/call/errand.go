@@ -78,7 +78,7 @@ func (e *errand) judge(cause Ended) Ended {
 	case e.items > 0 && e.done >= e.items:
 		return Ended{Reason: "everything arrived"}
 	}
-	why := cmp.Or(e.failure, cause.Err, errors.New(cause.Reason))
+	why := cmp.Or(e.failure, cause.Err, fmt.Errorf("%s before all had arrived; send it again to resume", cause.Reason))
 	if e.items > 1 {
 		why = fmt.Errorf("%d of %d items arrived; %w", e.done, e.items, why)
 	}
@@ -103,7 +103,7 @@ func (c *Call) deliver() {
 			guest = v.peers[0]
 		}
 		if !v.live(Files) || v.peers[0] != guest {
-			c.end(Ended{Reason: "the receiver left; send it again to resume"})
+			c.end(Ended{Reason: "the receiver left"})
 			return
 		}
 		_ = c.declineFiles(nil) // a sender takes nothing, and seldom has an offer to refuse

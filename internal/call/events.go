@@ -10,7 +10,7 @@ type Invited struct{ Invite string }
 // Connected says that Peer is now in the call.
 type Connected struct{ Peer string }
 
-// Left says that Peer is no longer in the call, and why.
+// Left says that Peer is no longer in the call, and why. A guest is not told why another guest went.
 type Left struct{ Peer, Reason string }
 
 // LinkChanged says that Peer has fallen silent, or is heard again.

@@ -150,7 +150,7 @@ func TestAbsurdControlMessages(t *testing.T) {
 func TestAMalformedControlMessageEndsThatLinkAlone(t *testing.T) {
 	endure(t, lan, false, 4, func(f fault) {
 		f.send(f.toAda(transport.Control), []byte(strings.Repeat("[", transport.MaxMessage)))
-		expect(f.rig, f.bob, Left{"Mal", "left"})
+		expect(f.rig, f.bob, Left{Peer: "Mal"})
 	})
 	simulate(t, lan, func(r *rig) {
 		mal := r.host(quiet("Mal"))
@@ -205,7 +205,7 @@ func TestAGuestWhoTakesNoBatchesIsDropped(t *testing.T) {
 			f.Error("Bob was not held back")
 		}
 		time.Sleep(relayPatience)
-		expect(f.rig, f.bob, Left{"Mal", "left"})
+		expect(f.rig, f.bob, Left{Peer: "Mal"})
 		f.check(f.bob.Do("/image open " + f.samplePNG()))
 		time.Sleep(time.Second)
 		if len(eventsOf[Image](f.ada)) == 0 {

@@ -78,7 +78,7 @@ func TestLockRemoveAndSendToOne(t *testing.T) {
 		}
 		r.check(ada.Do("/remove Bob"))
 		expect(r, bob, Ended{Reason: "the host removed you from the call"})
-		expect(r, cy, Left{"Bob", "left"})
+		expect(r, cy, Left{Peer: "Bob"})
 	})
 }
 

@@ -193,7 +193,7 @@ func (c *Call) takeRoster(m control) {
 	}
 	for _, member := range before {
 		if indexOf(c.others, member.ID) < 0 {
-			c.events.add(Left{member.Name, "left"})
+			c.events.add(Left{Peer: member.Name})
 		}
 	}
 }

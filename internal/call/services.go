@@ -1,6 +1,7 @@
 package call
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -66,8 +67,12 @@ func ParseServices(list string) (Services, error) {
 	return set, nil
 }
 
+// paneNames are what the screen calls two of the services.
+var paneNames = map[string]string{"chat": "text", "board": "whiteboard"}
+
 func parseService(name string) (Service, error) {
-	i := slices.Index(serviceNames[:], strings.ToLower(strings.TrimSpace(name)))
+	word := strings.ToLower(strings.TrimSpace(name))
+	i := slices.Index(serviceNames[:], cmp.Or(paneNames[word], word))
 	if i < 0 {
 		return 0, fmt.Errorf("there is no service %q; choose from %s", name, strings.Join(serviceNames[:], ", "))
 	}

@@ -21,10 +21,6 @@ import (
 
 const pictureColumns, pictureRows = 36, 10
 
-var modeNames = map[graphics.Mode]string{
-	graphics.Blocks: "blocks", graphics.ASCII: "ascii", graphics.Kitty: "kitty", graphics.Sixel: "sixel", graphics.ITerm: "iterm",
-}
-
 func (o Options) graphics(ctx context.Context) (string, error) {
 	if !o.Terminal {
 		return "", skipped("there is no terminal; run this in one to see a test picture")
@@ -49,7 +45,7 @@ func (o Options) graphics(ctx context.Context) (string, error) {
 		return "", err
 	}
 	mode := screen.Resolve(o.Graphics)
-	found := "the test picture above is drawn with --graphics " + modeNames[mode]
+	found := "the test picture above is drawn with --graphics " + mode.String()
 	if mode.Exact() {
 		return found + "\nif it is missing or garbled, use --graphics blocks", nil
 	}

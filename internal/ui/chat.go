@@ -109,8 +109,7 @@ func (c *chatPane) update(msg tea.Msg) {
 	case call.Connected:
 		c.add(&entry{text: c.arrival(msg.Peer)})
 	case call.Left:
-		// A guest is not told why another guest went.
-		c.add(&entry{text: msg.Peer + strings.TrimSuffix(" left: "+msg.Reason, ": left")})
+		c.add(&entry{text: strings.TrimSuffix(msg.Peer+" left: "+msg.Reason, ": ")})
 	case call.LinkChanged:
 		if msg.Lost {
 			c.add(&entry{kind: problem, text: "Lost touch with " + msg.Peer + "; reconnecting"})

@@ -37,5 +37,13 @@ func ParseMode(name string) (Mode, error) {
 	return Mode(i), nil
 }
 
+// String returns the name that ParseMode reads.
+func (m Mode) String() string {
+	if int(m) >= len(modeNames) {
+		return "unknown"
+	}
+	return modeNames[m]
+}
+
 // Exact reports whether the mode shows a picture pixel for pixel.
 func (m Mode) Exact() bool { return m == Kitty || m == Sixel || m == ITerm }
