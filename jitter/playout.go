@@ -10,7 +10,7 @@ const (
 	levelWindow = 100 * time.Millisecond
 	// patience is how long silence suppression gets before a block is skipped
 	// anyway: music or a noisy room has no silence to drop.
-	patience = 3 * time.Second
+	patience = 6 * time.Second
 	// absence is the gap between calls to Next that means nobody was listening.
 	absence = 300 * time.Millisecond
 	// leastPause is the smallest gap in timestamps that is not rounding.

@@ -11,7 +11,7 @@ const (
 	neverSilent  = -40.0 // above this it is not, however steady
 	aboveNoise   = 6.0   // how far speech stands above the room's noise
 	noiseRise    = 0.03  // how fast the estimate of that noise climbs, per block
-	hangover     = 5     // quiet blocks kept after speech, for the ends of words
+	hangover     = 12    // quiet blocks kept after speech, so that the gaps between words keep their length
 )
 
 // decibels is the RMS level of a block.

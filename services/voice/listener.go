@@ -27,11 +27,19 @@ func total(tallies []tally) (sum tally) {
 	return sum
 }
 
+const (
+	// pooled is the most reports that a plan rests on. On fewer it flaps when loss
+	// is light, and each change moves the listener's delay.
+	pooled = 30
+	// cleanAfter reports without any loss, those before them are forgotten.
+	cleanAfter = 10
+)
+
 // listener is what another participant has told us about our own stream.
 type listener struct {
 	suppressUntil time.Time
 	rtt, jitter   time.Duration
-	tallies       [10]tally // newest first
+	tallies       [pooled]tally // newest first
 }
 
 // record adds a report. Fifty blocks are too few to judge by, so reports are
@@ -42,6 +50,9 @@ func (l *listener) record(t tally) {
 	}
 	copy(l.tallies[1:], l.tallies[:])
 	l.tallies[0] = t
+	if total(l.tallies[:cleanAfter]).lost == 0 {
+		clear(l.tallies[cleanAfter:])
+	}
 	for split := 1; split < len(l.tallies); split++ {
 		if differ(total(l.tallies[:split]), total(l.tallies[split:])) {
 			clear(l.tallies[split:])
