@@ -63,7 +63,6 @@ type Options struct {
 type Call struct {
 	options  Options
 	endpoint *transport.Endpoint
-	invite   string // empty for a guest
 	events   eventQueue
 
 	ctx     context.Context // done once the call is ending
@@ -101,6 +100,7 @@ type Call struct {
 	view atomic.Pointer[view]
 
 	mu       sync.Mutex
+	invite   string
 	self     Member
 	others   []Member
 	peers    []*peer

@@ -31,8 +31,7 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 		c.Close()
 		return nil, err
 	}
-	c.invite = inv.String()
-	c.events.add(Invited{c.invite})
+	c.publish(inv)
 	c.check(trouble)
 	if len(options.Errand.Send) > 0 {
 		c.running.Go(c.deliver)
@@ -47,6 +46,11 @@ func Host(conn transport.Conn, addrs []netip.AddrPort, options Options) (*Call, 
 		}
 	})
 	return c, nil
+}
+
+func (c *Call) publish(inv invite.Invite) {
+	c.update(func() { c.invite = inv.String() })
+	c.events.add(Invited{inv.String()})
 }
 
 // Join enters a call through conn, and returns once the host has let it in.

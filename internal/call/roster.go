@@ -27,6 +27,7 @@ type Member struct {
 
 // A view is an unchanging copy of the roster.
 type view struct {
+	invite string // empty for a guest
 	self   Member
 	others []Member
 	peers  []*peer // the host's guests, or a guest's host
@@ -70,7 +71,7 @@ func (c *Call) update(change func()) {
 	c.mu.Lock()
 	old := c.view.Load()
 	change()
-	now := &view{self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names, medium: c.medium}
+	now := &view{invite: c.invite, self: c.self, others: slices.Clone(c.others), peers: slices.Clone(c.peers), names: old.names, medium: c.medium}
 	for _, m := range now.others {
 		now.names[m.ID] = m.Name
 	}

@@ -96,8 +96,7 @@ func Cast(where CastOptions, options Options) (c *Call, err error) {
 	if s.caster != nil {
 		inv := invite.New([]netip.AddrPort{group})
 		inv.Secret = s.caster.Secret()
-		c.invite = inv.String()
-		c.events.add(Invited{c.invite})
+		c.publish(inv)
 		c.running.Go(s.announce)
 	}
 	if where.Warning != "" {

@@ -38,7 +38,7 @@ type Rates [serviceCount]int
 // Status returns the state of the call now.
 func (c *Call) Status() Status {
 	v := c.view.Load()
-	status := Status{Self: v.self, Peers: v.others, Invite: c.invite, Volume: int(c.volume.Load()), Voice: c.voice.Stats(), Video: c.video.Stats()}
+	status := Status{Self: v.self, Peers: v.others, Invite: v.invite, Volume: int(c.volume.Load()), Voice: c.voice.Stats(), Video: c.video.Stats()}
 	for _, t := range c.files.Transfers() {
 		if f := (File{t}); f.Active() {
 			status.Files = append(status.Files, f)
