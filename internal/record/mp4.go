@@ -70,6 +70,9 @@ func (m *mp4) flush(last bool) error {
 	if last {
 		m.addPicture(frame{number: max(m.held.number+1, int64(endOf(m.sound)/frameTicks))})
 	}
+	if m.fragments == 0 && len(m.video.Samples) == 0 {
+		return nil // a file cut off with sound alone would not play
+	}
 	var part fmp4.Part
 	for _, track := range []*fmp4.PartTrack{&m.video, &m.sound} {
 		if len(track.Samples) > 0 {

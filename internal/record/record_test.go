@@ -186,3 +186,20 @@ func TestTilesFitAndDoNotOverlap(t *testing.T) {
 		}
 	})
 }
+
+func TestTheFirstFragmentWaitsForAPicture(t *testing.T) {
+	file, err := os.Create(filepath.Join(t.TempDir(), "slow.mp4"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer file.Close()
+	m := &mp4{file: file}
+	m.addSound([]byte{0})
+	if err := m.flush(false); err != nil || m.size > 0 {
+		t.Fatalf("wrote %d bytes of sound alone, %v", m.size, err)
+	}
+	m.addPicture(frame{number: 1})
+	if err := m.flush(false); err != nil || m.size == 0 || endOf(m.sound) != packetSamples {
+		t.Errorf("wrote %d bytes and %d samples, %v", m.size, endOf(m.sound), err)
+	}
+}
