@@ -52,10 +52,11 @@ func (p *Partner) Check(ctx context.Context, options call.Options, duration time
 	}
 	defer c.Close()
 	fmt.Fprintf(out, "No terminal, so this is a check: a call of %v over loopback, with %.0f%% loss.\n", duration, p.loss*100)
+	listen(ctx, c, duration/2, out) // so that the answer has a measured round trip to quote
 	if err := c.Do(question); err != nil {
 		fmt.Fprintln(out, err)
 	}
-	answered := listen(ctx, c, duration, out)
+	answered := listen(ctx, c, duration/2, out)
 	pending := func(f finding) bool { return !f.ok && options.Services.Has(f.service) }
 	findings := p.findings(c, answered, audible.Load(), options.Downloads)
 	for waited := time.Duration(0); waited < grace && ctx.Err() == nil && slices.ContainsFunc(findings, pending); waited += time.Second {
