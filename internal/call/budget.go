@@ -2,25 +2,15 @@ package call
 
 import (
 	"slices"
-	"time"
 
 	"isc/transport"
 )
 
 // shareVideoRate has the host tell everyone how much video it can pass on.
 func (c *Call) shareVideoRate() {
-	tick := time.NewTicker(time.Second)
-	defer tick.Stop()
-	for {
-		select {
-		case <-tick.C:
-		case <-c.ctx.Done():
-			return
-		}
-		v := c.view.Load()
-		if old, rate := v.self.VideoRate, v.videoRate(); c.hosting() && (rate > old*6/5 || rate < old*5/6) {
-			c.update(func() { c.self.VideoRate = rate })
-		}
+	v := c.view.Load()
+	if old, rate := v.self.VideoRate, v.videoRate(); c.hosting() && (rate > old*6/5 || rate < old*5/6) {
+		c.update(func() { c.self.VideoRate = rate })
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"image"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"isc/internal/echo"
 	"isc/internal/nat"
@@ -139,10 +140,10 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.startDevices()
 	c.running.Go(c.announce)
-	c.running.Go(c.shareVideoRate)
+	c.every(time.Second, c.shareVideoRate)
 	c.running.Go(c.shareDrafts)
 	c.running.Go(c.keepBoardSaved)
-	c.running.Go(c.logQuality)
+	c.every(qualityEvery, c.logQuality)
 	if options.Record != "" {
 		if err := c.startRecording(options.Record); err != nil {
 			c.Close()
@@ -150,6 +151,22 @@ func newCall(conn transport.Conn, options Options) (*Call, error) {
 		}
 	}
 	return c, nil
+}
+
+// every calls f once a period, on a goroutine of its own, until the call ends.
+func (c *Call) every(period time.Duration, f func()) {
+	c.running.Go(func() {
+		tick := time.NewTicker(period)
+		defer tick.Stop()
+		for {
+			select {
+			case <-tick.C:
+				f()
+			case <-c.ctx.Done():
+				return
+			}
+		}
+	})
 }
 
 // openEndpoint does nothing without a socket, as for a cast.

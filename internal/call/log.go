@@ -29,18 +29,9 @@ func logEvent(event Event) {
 }
 
 func (c *Call) logQuality() {
-	tick := time.NewTicker(qualityEvery)
-	defer tick.Stop()
-	for {
-		select {
-		case <-tick.C:
-		case <-c.ctx.Done():
-			return
-		}
-		if s := c.Status(); len(s.Peers) > 0 {
-			slog.Debug("quality", "rtt", s.Link.RTT, "loss", s.Link.Loss, "resent", s.Link.Resent,
-				slog.Group("voice", "protection", s.Voice.Protection, "bitrate", s.Voice.Bitrate, "buffer", s.Voice.Buffer, "loss_after", s.Voice.LossAfter),
-				slog.Group("video", "sent_bitrate", s.Link.Sent[Video], "received_bitrate", s.Link.Received[Video], "shown", s.Video.Shown))
-		}
+	if s := c.Status(); len(s.Peers) > 0 {
+		slog.Debug("quality", "rtt", s.Link.RTT, "loss", s.Link.Loss, "resent", s.Link.Resent,
+			slog.Group("voice", "protection", s.Voice.Protection, "bitrate", s.Voice.Bitrate, "buffer", s.Voice.Buffer, "loss_after", s.Voice.LossAfter),
+			slog.Group("video", "sent_bitrate", s.Link.Sent[Video], "received_bitrate", s.Link.Received[Video], "shown", s.Video.Shown))
 	}
 }
