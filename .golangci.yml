@@ -41,27 +41,27 @@ linters:
             - "!$test"
             - "!**/cmd/**"
             - "!**/bench/**"
-            - "!**/internal/{ui,headless,demo,doctor,lobby}/**"
+            - "!**/{ui,lobby,command}/**"
           list-mode: lax
           deny:
-            - {pkg: isc/internal/call$, desc: only the fronts and the lobby use a call}
+            - {pkg: isc/call$, desc: only the fronts and the lobby use a call}
             - {pkg: isc/internal/ui, desc: imports point down}
-            - {pkg: isc/internal/headless, desc: imports point down}
-            - {pkg: isc/internal/demo, desc: imports point down}
-            - {pkg: isc/internal/lobby, desc: imports point down}
+            - {pkg: isc/cmd/isc/internal/headless, desc: imports point down}
+            - {pkg: isc/cmd/isc/internal/demo, desc: imports point down}
+            - {pkg: isc/internal/reach/lobby, desc: imports point down}
         fronts:
-          files: ["**/internal/ui/**", "**/internal/headless/**", "**/ui/graphics/**", "!$test"]
+          files: ["**/internal/ui/**", "**/cmd/isc/internal/headless/**", "**/ui/graphics/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: net$, desc: a front does not know the network}
-            - {pkg: isc/internal/udp, desc: a front does not know the network}
+            - {pkg: isc/internal/reach/udp, desc: a front does not know the network}
             - {pkg: isc/transport/, desc: a front does not know the network}
         product:
           files: ["$all", "!$test", "!**/bench/**"]
           list-mode: lax
           deny:
             - {pkg: isc/bench, desc: the product does not use its benchmarks}
-            - {pkg: isc/internal/testenv, desc: it is for tests}
+            - {pkg: isc/internal/testing/testenv, desc: it is for tests}
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -9,9 +9,9 @@ import (
 	"strings"
 	"testing"
 
-	"isc/internal/client"
-	"isc/internal/netns"
-	"isc/internal/testenv"
+	"isc/internal/testing/client"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/testenv"
 )
 
 // dropMulticast loses each multicast datagram that reaches a machine and draws at most a number, out of 0 to 99.

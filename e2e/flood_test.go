@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/client"
-	"isc/internal/invite"
+	"isc/internal/reach/invite"
+	"isc/internal/testing/client"
 	"isc/transport"
 )
 

@@ -13,8 +13,8 @@ import (
 
 	"github.com/pion/stun/v4"
 
-	"isc/internal/netns"
-	"isc/internal/testenv"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/testenv"
 )
 
 // The server's two addresses, and an account on it.

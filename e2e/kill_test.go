@@ -12,9 +12,9 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/client"
-	"isc/internal/identity"
-	"isc/internal/testenv"
+	"isc/internal/reach/identity"
+	"isc/internal/testing/client"
+	"isc/internal/testing/testenv"
 	"isc/services/whiteboard"
 )
 

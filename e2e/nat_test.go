@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"isc/internal/client"
+	"isc/internal/testing/client"
 )
 
 // converse waits for the guest to be in, and sends a message each way.

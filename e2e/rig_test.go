@@ -9,9 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/client"
-	"isc/internal/netns"
-	"isc/internal/testenv"
+	"isc/internal/testing/client"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/testenv"
 )
 
 // patience bounds every wait. Only a failing test uses it up.

@@ -14,9 +14,9 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/client"
-	"isc/internal/netns"
-	"isc/internal/testenv"
+	"isc/internal/testing/client"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/testenv"
 )
 
 var cableHost = netip.MustParseAddrPort("10.78.0.1:7700")

@@ -11,7 +11,7 @@ import (
 
 	"golang.org/x/image/font/opentype"
 
-	"isc/internal/testenv"
+	"isc/internal/testing/testenv"
 )
 
 // installFont stands in one of x/image's test fonts, which has 中, for the system's.

@@ -8,7 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 	"isc/transport/internal/wire"
 )
 

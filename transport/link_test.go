@@ -14,7 +14,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 	"isc/transport/internal/mtu"
 	"isc/transport/ripx"
 )

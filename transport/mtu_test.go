@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 	"isc/transport/ripx"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
-	"isc/internal/client"
+	"isc/internal/testing/client"
 )
 
 const width, height = 640, 360

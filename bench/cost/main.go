@@ -18,8 +18,8 @@ import (
 	"isc/bench/internal/rig"
 	"isc/bench/internal/studio"
 	"isc/bench/internal/wan"
-	"isc/internal/client"
-	"isc/internal/stoi"
+	"isc/internal/testing/client"
+	"isc/internal/testing/stoi"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/internal/echo/room"
+	"isc/internal/media/echo/room"
 )
 
 const ms = time.Millisecond

@@ -10,8 +10,8 @@ import (
 	"os"
 	"time"
 
-	"isc/internal/echo"
-	"isc/internal/echo/room"
+	"isc/internal/media/echo"
+	"isc/internal/media/echo/room"
 )
 
 var all = echo.Settings{Echo: true, Denoise: true, Gain: true}

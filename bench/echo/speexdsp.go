@@ -25,8 +25,8 @@ import (
 	"math"
 	"time"
 
-	"isc/internal/echo"
-	"isc/internal/speex"
+	"isc/internal/media/echo"
+	"isc/internal/media/speex"
 )
 
 const (

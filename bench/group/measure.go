@@ -10,7 +10,7 @@ import (
 
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
-	"isc/internal/client"
+	"isc/internal/testing/client"
 )
 
 const warmUp = 3 * time.Second

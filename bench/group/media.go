@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 
 	"isc/bench/internal/rig"
-	"isc/internal/client"
-	"isc/internal/ffmpeg"
+	"isc/internal/media/ffmpeg"
+	"isc/internal/testing/client"
 )
 
 const videoSize = "320x180"

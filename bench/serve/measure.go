@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"isc/internal/gop"
+	"isc/internal/stream/gop"
 )
 
 // firstPicture times joins at random moments of one IDR interval, to a source that is open.

@@ -18,10 +18,10 @@ import (
 
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
-	"isc/internal/call"
-	"isc/internal/echo"
-	"isc/internal/invite"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/internal/media/echo"
+	"isc/internal/reach/invite"
+	"isc/internal/reach/udp"
 	"isc/services/filexfer"
 )
 

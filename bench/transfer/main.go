@@ -17,7 +17,7 @@ import (
 
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
-	"isc/internal/netns"
+	"isc/internal/testing/netns"
 )
 
 const (

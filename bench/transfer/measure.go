@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"isc/bench/internal/wan"
-	"isc/internal/client"
-	"isc/internal/netns"
+	"isc/internal/testing/client"
+	"isc/internal/testing/netns"
 )
 
 type result struct {

@@ -15,7 +15,7 @@ import (
 	"sync"
 	"time"
 
-	"isc/internal/netns"
+	"isc/internal/testing/netns"
 )
 
 var localhost = netip.MustParseAddr("127.0.0.1")

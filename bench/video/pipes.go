@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"isc/bench/internal/wan"
-	"isc/internal/y4m"
+	"isc/internal/media/y4m"
 )
 
 // film plays the camera: frame n is taken n intervals after began, however late

@@ -12,7 +12,7 @@ import (
 
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
-	"isc/internal/client"
+	"isc/internal/testing/client"
 )
 
 // uploadSize is in bytes: half a minute of the fastest profile that has a limit.

@@ -14,7 +14,7 @@ import (
 	"isc/bench/internal/rig"
 	"isc/bench/internal/studio"
 	"isc/bench/internal/wan"
-	"isc/internal/stoi"
+	"isc/internal/testing/stoi"
 )
 
 var (

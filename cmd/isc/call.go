@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"strings"
 
-	"isc/internal/call"
-	"isc/internal/identity"
-	"isc/internal/lobby"
+	"isc/call"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/lobby"
 )
 
 type callCommand struct {

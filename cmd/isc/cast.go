@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"isc/internal/call"
-	"isc/internal/cast"
+	"isc/call"
+	"isc/internal/stream/cast"
 )
 
 type castCommand struct {

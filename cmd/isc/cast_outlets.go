@@ -10,11 +10,11 @@ import (
 	"path/filepath"
 	"strings"
 
+	"isc/call"
 	"isc/internal/atomicfile"
-	"isc/internal/call"
-	"isc/internal/cast"
-	"isc/internal/plainrtp"
-	"isc/internal/rtsp"
+	"isc/internal/stream/cast"
+	"isc/internal/stream/plainrtp"
+	"isc/internal/stream/rtsp"
 )
 
 const (

@@ -4,9 +4,9 @@ import (
 	"strings"
 	"testing"
 
-	"isc/internal/client"
-	"isc/internal/netns"
-	"isc/internal/testenv"
+	"isc/internal/testing/client"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/testenv"
 )
 
 func TestPublishingNeedsNoMulticast(t *testing.T) {

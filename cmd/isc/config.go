@@ -15,9 +15,9 @@ import (
 	"github.com/adrg/xdg"
 	"github.com/alecthomas/kong"
 
-	"isc/internal/config"
-	"isc/internal/nat"
-	"isc/internal/rtsp"
+	"isc/cmd/isc/internal/config"
+	"isc/internal/reach/nat"
+	"isc/internal/stream/rtsp"
 )
 
 // globalFlags belong to every command.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 type contactsCommand struct {

@@ -6,8 +6,8 @@ import (
 	"os"
 	"time"
 
-	"isc/internal/call"
-	"isc/internal/demo"
+	"isc/call"
+	"isc/cmd/isc/internal/demo"
 )
 
 // checkTime is how long the demo runs without a terminal.

@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 type devicesCommand struct{}

@@ -7,7 +7,7 @@ import (
 
 	"github.com/charmbracelet/x/term"
 
-	"isc/internal/doctor"
+	"isc/cmd/isc/internal/doctor"
 	"isc/internal/terminal"
 )
 

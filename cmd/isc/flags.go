@@ -13,10 +13,10 @@ import (
 
 	"github.com/adrg/xdg"
 
-	"isc/internal/call"
-	"isc/internal/echo"
-	"isc/internal/identity"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/internal/media/echo"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/udp"
 	"isc/services/voice"
 	"isc/ui/graphics"
 )

@@ -8,8 +8,8 @@ import (
 
 	"github.com/charmbracelet/x/term"
 
-	"isc/internal/call"
-	"isc/internal/headless"
+	"isc/call"
+	"isc/cmd/isc/internal/headless"
 	"isc/internal/terminal"
 	"isc/internal/ui"
 )

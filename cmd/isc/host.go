@@ -3,8 +3,8 @@ package main
 import (
 	"context"
 
-	"isc/internal/call"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/internal/reach/udp"
 )
 
 type hostCommand struct {

@@ -10,9 +10,9 @@ import (
 
 	"github.com/adrg/xdg"
 
-	"isc/internal/call"
-	"isc/internal/headless"
-	"isc/internal/identity"
+	"isc/call"
+	"isc/cmd/isc/internal/headless"
+	"isc/internal/reach/identity"
 )
 
 func openStore() (*identity.Store, error) {

@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"net/netip"
 
-	"isc/internal/call"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/internal/reach/udp"
 )
 
 type joinCommand struct {

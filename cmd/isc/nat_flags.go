@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"os"
 
-	"isc/internal/call"
-	"isc/internal/headless"
-	"isc/internal/nat"
+	"isc/call"
+	"isc/cmd/isc/internal/headless"
+	"isc/internal/reach/nat"
 )
 
 // natFlags are plain strings because the parser's errors would repeat a password.

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"unicode"
 
-	"isc/internal/invite"
+	"isc/internal/reach/invite"
 )
 
 // readInvite takes the invite from the arguments, among which a shell may have

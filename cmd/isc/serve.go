@@ -13,8 +13,8 @@ import (
 	"slices"
 	"sync"
 
-	"isc/internal/rtsp"
-	"isc/internal/serve"
+	"isc/internal/stream/rtsp"
+	"isc/internal/stream/serve"
 )
 
 type serveCommand struct {

@@ -6,10 +6,10 @@ import (
 	"os"
 	"strings"
 
-	"isc/internal/call"
-	"isc/internal/headless"
-	"isc/internal/lobby"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/cmd/isc/internal/headless"
+	"isc/internal/reach/lobby"
+	"isc/internal/reach/udp"
 	"isc/internal/ui/start"
 	"isc/transport"
 )

@@ -7,9 +7,9 @@ import (
 	"net/netip"
 	"os"
 
-	"isc/internal/call"
-	"isc/internal/invite"
-	"isc/internal/udp"
+	"isc/call"
+	"isc/internal/reach/invite"
+	"isc/internal/reach/udp"
 	"isc/internal/ui/progress"
 )
 

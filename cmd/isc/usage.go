@@ -9,7 +9,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"isc/internal/config"
+	"isc/cmd/isc/internal/config"
 )
 
 // customary rewrites the usual other ways of asking for help and the version.

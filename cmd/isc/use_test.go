@@ -8,7 +8,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"isc/internal/invite"
+	"isc/internal/reach/invite"
 )
 
 func TestEveryHelpHasAnExample(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/jitter"
 	"isc/transport/fec"
 )

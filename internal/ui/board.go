@@ -4,7 +4,7 @@ import (
 	"image"
 	"slices"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/ui/easel"
 	"isc/services/whiteboard"
 	"isc/sketch"

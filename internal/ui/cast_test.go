@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 func (s *session) lack(texts ...string) {

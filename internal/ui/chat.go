@@ -10,7 +10,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"charm.land/lipgloss/v2"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // The history drops its oldest entries beyond either limit.

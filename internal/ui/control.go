@@ -9,7 +9,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // switches are the services in the order, and under the names, that the pane shows.

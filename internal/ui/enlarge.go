@@ -5,7 +5,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // toggleEnlarged gives p the place of all the panes, or gives it back.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/ui/progress"
 )
 

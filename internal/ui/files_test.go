@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/services/filexfer"
 )
 

@@ -6,7 +6,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // A keyedPane has first refusal of keys while it has the focus.

@@ -11,7 +11,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"pgregory.net/rapid"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/services/filexfer"
 	"isc/transport"
 	"isc/ui/graphics"

@@ -20,7 +20,7 @@ import (
 	"github.com/creack/pty"
 	"golang.org/x/sys/unix"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/services/imageedit"
 	"isc/services/whiteboard"
 	"isc/transport"

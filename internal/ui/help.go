@@ -7,7 +7,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // A topic is one page of the help: terms, each with its meaning.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/invite"
+	"isc/internal/reach/invite"
 )
 
 // A banner shows the invite under the key bar, clear of any border.

@@ -4,7 +4,7 @@ import (
 	"image"
 	"slices"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // A placement is where a pane is, frame included.

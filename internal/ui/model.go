@@ -10,7 +10,7 @@ import (
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/terminal"
 	"isc/internal/ui/theme"
 	"isc/ui/graphics"

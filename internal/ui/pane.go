@@ -5,7 +5,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/ui/theme"
 )
 

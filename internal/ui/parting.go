@@ -3,7 +3,7 @@ package ui
 import (
 	"time"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/safetext"
 )
 

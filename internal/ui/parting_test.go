@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 func TestWhatHangingUpCausesIsSaidAfterTheScreen(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 const (

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/transport"
 )
 

@@ -5,7 +5,7 @@ import (
 	"image"
 	"slices"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/ui/easel"
 	"isc/services/imageedit"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/charmbracelet/colorprofile"
 	uv "github.com/charmbracelet/ultraviolet"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/ui/graphics"
 )
 

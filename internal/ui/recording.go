@@ -3,7 +3,7 @@ package ui
 import (
 	"strings"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 func (c *chatPane) noteRecording(r call.Recording) {

@@ -18,7 +18,7 @@ import (
 	uv "github.com/charmbracelet/ultraviolet"
 	"github.com/charmbracelet/x/term"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/services/imageedit"
 	"isc/services/whiteboard"
 	"isc/transport"

@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 	"pgregory.net/rapid"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 func TestMain(m *testing.M) {

@@ -8,7 +8,7 @@ import (
 
 	"charm.land/lipgloss/v2"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 const flashTime = 4 * time.Second

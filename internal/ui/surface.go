@@ -6,7 +6,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 	uv "github.com/charmbracelet/ultraviolet"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/terminal"
 	"isc/ui/graphics"
 )

@@ -3,7 +3,7 @@ package ui
 import (
 	"slices"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/ui/progress"
 )
 

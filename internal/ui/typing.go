@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"isc/internal/call"
+	"isc/call"
 )
 
 // maxLiveLines is how much of the end of each live draft is shown.

@@ -8,7 +8,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/ui/graphics"
 )
 

@@ -4,8 +4,8 @@ import (
 	"image"
 	"time"
 
-	"isc/internal/h264"
-	"isc/internal/picture"
+	"isc/internal/media/h264"
+	"isc/internal/media/picture"
 )
 
 // rungs are the sizes to fall back on, in eighths of what was asked for.

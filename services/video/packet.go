@@ -5,7 +5,7 @@ import (
 
 	"github.com/pion/rtp"
 
-	"isc/internal/h264"
+	"isc/internal/media/h264"
 	"isc/transport"
 )
 

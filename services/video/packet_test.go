@@ -9,7 +9,7 @@ import (
 	"github.com/pion/rtp/codecs"
 	"pgregory.net/rapid"
 
-	"isc/internal/h264"
+	"isc/internal/media/h264"
 	"isc/transport"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"isc/internal/h264"
+	"isc/internal/media/h264"
 )
 
 const (

@@ -7,8 +7,8 @@ import (
 
 	"github.com/pion/rtcp"
 
-	"isc/internal/h264"
-	"isc/internal/rtpclock"
+	"isc/internal/media/h264"
+	"isc/internal/media/rtpclock"
 	"isc/transport"
 )
 

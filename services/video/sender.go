@@ -10,10 +10,10 @@ import (
 	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 
-	"isc/internal/h264"
-	"isc/internal/parity"
-	"isc/internal/picture"
-	"isc/internal/rtpclock"
+	"isc/internal/media/h264"
+	"isc/internal/media/parity"
+	"isc/internal/media/picture"
+	"isc/internal/media/rtpclock"
 	"isc/transport"
 	"isc/transport/ripx"
 )

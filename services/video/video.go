@@ -18,7 +18,7 @@ import (
 
 	"github.com/pion/rtcp"
 
-	"isc/internal/rtpclock"
+	"isc/internal/media/rtpclock"
 	"isc/transport"
 	"isc/transport/ripx"
 )

@@ -11,7 +11,7 @@ import (
 
 	"go.uber.org/goleak"
 
-	"isc/internal/picture"
+	"isc/internal/media/picture"
 	"isc/transport"
 	"isc/transport/ripx"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/pion/rtcp"
 
-	"isc/internal/rtpclock"
+	"isc/internal/media/rtpclock"
 )
 
 // tally counts the blocks of a reporting interval.

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/testenv"
+	"isc/internal/testing/testenv"
 )
 
 // GStreamer speaks SMPTE 2022-1: the RFC 2733 header with E set and no mask,

@@ -7,7 +7,7 @@ import (
 	"net/netip"
 
 	"isc/bench/internal/wan"
-	"isc/internal/client"
+	"isc/internal/testing/client"
 )
 
 const port = 7700

@@ -18,7 +18,7 @@ import (
 	"time"
 
 	"isc/bench/internal/wan"
-	"isc/internal/ffmpeg"
+	"isc/internal/media/ffmpeg"
 )
 
 // Real speech and a real film, where `scripts/deps bench` puts them.

@@ -18,8 +18,8 @@ import (
 	"time"
 
 	"isc/bench/internal/rig"
-	"isc/internal/netns"
-	"isc/internal/stoi"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/stoi"
 )
 
 //go:embed studio.pa

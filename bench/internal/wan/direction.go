@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 )
 
 const (

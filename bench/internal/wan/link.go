@@ -12,8 +12,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"isc/internal/netns"
-	"isc/internal/netsim"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/netsim"
 )
 
 const device = "wan0"

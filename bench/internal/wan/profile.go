@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 )
 
 // A Profile is a named network.

@@ -12,9 +12,9 @@ import (
 
 	"go.uber.org/goleak"
 
-	"isc/internal/netns"
-	"isc/internal/netsim"
-	"isc/internal/testenv"
+	"isc/internal/testing/netns"
+	"isc/internal/testing/netsim"
+	"isc/internal/testing/testenv"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }

@@ -10,8 +10,8 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
 
-	"isc/internal/call"
-	"isc/internal/invite"
+	"isc/call"
+	"isc/internal/reach/invite"
 	"isc/services/filexfer"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/internal/call"
+	"isc/call"
 	"isc/internal/safetext"
 	"isc/services/filexfer"
 )

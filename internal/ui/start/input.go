@@ -7,7 +7,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/invite"
+	"isc/internal/reach/invite"
 )
 
 // A button is an action, with its key.

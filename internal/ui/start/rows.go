@@ -4,9 +4,9 @@ import (
 	"slices"
 	"strings"
 
-	"isc/internal/call"
-	"isc/internal/identity"
-	"isc/internal/lobby"
+	"isc/call"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/lobby"
 )
 
 // A row is a line of the list: somebody, or else, without an id, a heading or a hint.

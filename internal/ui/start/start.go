@@ -11,8 +11,8 @@ import (
 	"charm.land/bubbles/v2/textinput"
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/identity"
-	"isc/internal/lobby"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/lobby"
 	"isc/internal/ui/theme"
 )
 

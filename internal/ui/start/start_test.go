@@ -9,9 +9,9 @@ import (
 	tea "charm.land/bubbletea/v2"
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/identity"
-	"isc/internal/invite"
-	"isc/internal/lobby"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/invite"
+	"isc/internal/reach/lobby"
 )
 
 var (

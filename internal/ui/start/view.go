@@ -9,9 +9,9 @@ import (
 	"charm.land/lipgloss/v2"
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/call"
-	"isc/internal/identity"
-	"isc/internal/lobby"
+	"isc/call"
+	"isc/internal/reach/identity"
+	"isc/internal/reach/lobby"
 )
 
 // nameColumn is the cells given to a name, unless it needs more.

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"isc/internal/netsim"
+	"isc/internal/testing/netsim"
 	"isc/transport/internal/schedule"
 )
 

@@ -16,7 +16,7 @@ import (
 	"strings"
 	"testing"
 
-	"isc/internal/testenv"
+	"isc/internal/testing/testenv"
 )
 
 // turned is an EXIF block that asks for a clockwise turn, and holds something private.

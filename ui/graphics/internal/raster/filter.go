@@ -3,7 +3,7 @@ package raster
 import (
 	"encoding/binary"
 
-	"isc/internal/resample"
+	"isc/internal/media/resample"
 )
 
 const unit = resample.Unit

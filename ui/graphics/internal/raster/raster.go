@@ -10,7 +10,7 @@ import (
 	"image/draw"
 	"slices"
 
-	"isc/internal/resample"
+	"isc/internal/media/resample"
 )
 
 const (

@@ -1,0 +1,114 @@
+package call
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"isc/internal/testing/netsim"
+	"isc/services/filexfer"
+)
+
+var dsl = netsim.Conditions{Delay: 20 * time.Millisecond, Rate: 2e6, Queue: 500 * time.Millisecond}
+
+func (r *rig) file(name string, size int) string {
+	path := filepath.Join(r.TempDir(), name)
+	r.check(os.WriteFile(path, make([]byte, size), 0o600))
+	return path
+}
+
+func (r *rig) taker(name string) Options {
+	options := quiet(name)
+	options.Downloads = r.TempDir()
+	return options
+}
+
+// expectFiles waits a few seconds, and then requires the last state of the last transfer.
+func (r *rig) expectFiles(want filexfer.State, people ...*person) {
+	r.Helper()
+	time.Sleep(3 * time.Second)
+	for _, p := range people {
+		if all := eventsOf[File](p); len(all) == 0 || all[len(all)-1].State != want {
+			r.Fatalf("%s had %+v, want %v last", p.Status().Self.Name, all, want)
+		}
+	}
+}
+
+func TestAnOfferWaitsForItsAnswer(t *testing.T) {
+	simulate(t, dsl, func(r *rig) {
+		ada := r.host(quiet("Ada"))
+		bob := r.join(ada, r.taker("Bob"))
+		path := r.file("two words", 50_000)
+		r.check(ada.Do("/send " + path))
+		r.expectFiles(filexfer.Offered, ada, bob)
+		if ada.Do("/accept") == nil || bob.Do("/accept 99") == nil || ada.Do("/send nowhere") == nil {
+			r.Error("a wrong line was taken")
+		}
+		r.check(bob.Do("/decline"))
+		r.expectFiles(filexfer.Failed, ada, bob)
+		r.check(ada.Do("/send " + Quote(path)))
+		r.expectFiles(filexfer.Offered, ada, bob)
+		r.check(bob.Do(fmt.Sprint("/accept ", bob.Status().Files[0].ID)))
+		r.expectFiles(filexfer.Done, ada, bob)
+	})
+}
+
+func TestATransferThatIsCutOffFailsOnBothSides(t *testing.T) {
+	for _, line := range []string{"/cancel", "/off files", "/quit"} {
+		for side := range 2 {
+			simulate(t, dsl, func(r *rig) {
+				options := r.taker("Bob")
+				options.AcceptFiles = true
+				ada := r.host(quiet("Ada"))
+				both := []*person{ada, r.join(ada, options)}
+				r.check(ada.Do("/send " + Quote(r.file("large", 5<<20))))
+				r.expectFiles(filexfer.Moving, both...)
+				r.check(both[side].Do(line))
+				r.expectFiles(filexfer.Failed, both...)
+			})
+		}
+	}
+}
+
+func TestAnErrandSucceedsOnlyWithEveryItem(t *testing.T) {
+	for _, lose := range []bool{false, true} {
+		simulate(t, netsim.Conditions{Delay: 20 * time.Millisecond, Loss: 0.2}, func(r *rig) {
+			sending, receiving := quiet("Ada"), r.taker("Bob")
+			receiving.Errand.Receive, receiving.AcceptFiles = true, true
+			for i := range 3 * errandWindow {
+				sending.Errand.Send = append(sending.Errand.Send, r.file(fmt.Sprint(i), 3000))
+			}
+			ada := r.host(sending)
+			if lose {
+				r.check(os.Remove(sending.Errand.Send[1]))
+			}
+			bob := r.join(ada, receiving)
+			time.Sleep(time.Minute)
+			for _, p := range []*person{ada, bob} {
+				ended := eventsOf[Ended](p)
+				if len(ended) != 1 || lose != (ended[0].Err != nil) || lose && !strings.Contains(ended[0].Err.Error(), "23 of 24") {
+					r.Errorf("with an item lost %v: %+v", lose, ended)
+				}
+			}
+		})
+	}
+}
+
+func TestQuotedWordsAreReadBack(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		words := rapid.SliceOfN(rapid.StringOf(rapid.RuneFrom([]rune("a\"'\\ \n$é\u00a0"))), 1, 3).Draw(t, "words")
+		var line string
+		for _, word := range words {
+			line += Quote(word) + " "
+		}
+		if got := SplitWords(line); !slices.Equal(got, words) {
+			t.Fatalf("%s is read as %q", line, got)
+		}
+	})
+}

@@ -1,0 +1,77 @@
+package demo
+
+import (
+	"context"
+	"fmt"
+	"image"
+	"image/color"
+	"math"
+	"os"
+	"path/filepath"
+	"time"
+
+	"isc/call"
+	"isc/internal/media/camera"
+	"isc/internal/media/picture"
+	"isc/sketch"
+)
+
+const (
+	giftName = "hello-from-echo.txt"
+	giftText = "This file crossed a real, encrypted link, and was checked with BLAKE3 before it got its name.\n"
+)
+
+var diagram = []string{
+	"/rect 120 160 380 200", "/label 250 240 you",
+	"/rect 1100 160 380 200", "/label 1230 240 Echo",
+	"/arrow 520 220 1080 220", "/arrow 1080 300 520 300", "/label 660 130 one UDP flow",
+}
+
+// tour shows the services that do not start by themselves. A step fails only
+// when the caller has that service off or has left, and is then passed over.
+func (p *Partner) tour(ctx context.Context, name string) {
+	pause := func(d time.Duration) bool {
+		select {
+		case <-time.After(d):
+		case <-ctx.Done():
+		}
+		return ctx.Err() == nil
+	}
+	_ = p.call.Do(fmt.Sprintf("Hello, %s. This is a real call, over loopback. Speak and I play it back; type and I answer.", name))
+	for _, line := range diagram {
+		if _ = p.call.Do(line); !pause(200 * time.Millisecond) {
+			return
+		}
+	}
+	wave := sketch.Shape{Kind: sketch.Pen, Color: color.RGBA{0x1f, 0x6f, 0xeb, 255}, Width: 6}
+	for x := 200; x <= 1400 && pause(12*time.Millisecond); x += 10 {
+		swell := math.Sin(math.Pi * float64(x-200) / 1200)
+		wave.Points = append(wave.Points, image.Pt(x, 640+int(150*swell*math.Sin(float64(x)/35))))
+		p.call.Board().Preview(wave)
+	}
+	_ = p.call.Board().Add(wave)
+	_ = p.shareImage()
+	if gift := filepath.Join(p.folder, giftName); os.WriteFile(gift, []byte(giftText), 0o600) == nil {
+		_ = p.call.Do("/send " + call.Quote(gift))
+	}
+	_ = p.call.Do("I drew on the board, shared an image and offered a file. Draw back, or /send me something.")
+}
+
+func (p *Partner) shareImage() error {
+	card, err := camera.Open("test")
+	if err != nil {
+		return err
+	}
+	defer card.Close()
+	pic, err := card.Next()
+	if err != nil {
+		return err
+	}
+	return p.call.Image().Share(picture.RGBA(pic))
+}
+
+// thank acknowledges a file, and deletes it.
+func (p *Partner) thank(f call.File) {
+	_ = os.RemoveAll(f.Path) // the whole folder goes at the end anyway
+	_ = p.call.Do(fmt.Sprintf("Thank you for %s: %d bytes, all checked. I have deleted my copy.", f.Name, f.Size))
+}

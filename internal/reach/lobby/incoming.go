@@ -1,0 +1,155 @@
+package lobby
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"sync/atomic"
+	"time"
+
+	"isc/call"
+	"isc/transport"
+)
+
+const (
+	greetTime  = 4 * time.Second // for a link to be made, and for the caller's name
+	ringTime   = 45 * time.Second
+	arriveTime = 15 * time.Second // for an accepted caller to join
+	mindEvery  = 50 * time.Millisecond
+)
+
+// A Ring is an incoming call that waits for an answer. There is one at a time; other callers hear busy.
+type Ring struct {
+	From Person
+
+	lobby *Lobby
+	reply chan message
+}
+
+// Ringing returns the incoming call, or nil.
+func (l *Lobby) Ringing() *Ring {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.ringing
+}
+
+func (l *Lobby) serve(link *transport.Link) {
+	defer link.Close()
+	ctx, cancel := context.WithTimeout(l.ctx, greetTime)
+	defer cancel()
+	greeting, err := receive(ctx, link)
+	if err != nil {
+		return
+	}
+	r := &Ring{From: Person{Name: call.CleanName(greeting.Name), Key: link.PeerKey()}, lobby: l, reply: make(chan message, 1)}
+	reply := message{Refused: busy}
+	if l.startRinging(r) {
+		select {
+		case reply = <-r.reply:
+		case <-link.Done():
+			reply = r.giveUp(cancelled)
+		case <-time.After(ringTime):
+			reply = r.giveUp(unanswered)
+		}
+	}
+	if reply.Refused != "" && reply.Refused != declined {
+		l.miss(r.From, reply.Refused)
+	}
+	_ = send(l.ctx, link, reply) // a caller who misses it sees the hang-up
+}
+
+func (l *Lobby) startRinging(r *Ring) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.engaged > 0 || l.ringing != nil {
+		return false
+	}
+	l.ringing = r
+	l.tell(Event{Kind: Rang, Who: r.From})
+	return true
+}
+
+// take stops the ringing. Whoever gets true owes the one reply.
+func (r *Ring) take() bool {
+	r.lobby.mu.Lock()
+	defer r.lobby.mu.Unlock()
+	if r.lobby.ringing != r {
+		return false
+	}
+	r.lobby.ringing = nil
+	return true
+}
+
+func (r *Ring) answer(m message) {
+	if r.take() {
+		r.reply <- m
+	}
+}
+
+// giveUp returns the reply, which is the user's if that came first.
+func (r *Ring) giveUp(reason string) message {
+	r.answer(message{Refused: reason})
+	return <-r.reply
+}
+
+// Decline turns the caller away.
+func (r *Ring) Decline() { r.answer(message{Refused: declined}) }
+
+// Accept hosts a call for the caller alone, on the socket that listen opens. The
+// call is locked once they are in, and ends when its last guest has left.
+func (r *Ring) Accept(listen func() (transport.Conn, []netip.AddrPort, error), options call.Options) (*call.Call, error) {
+	if !r.take() {
+		return nil, fmt.Errorf("%s is no longer ringing; call them back", r.From.Name)
+	}
+	defer r.lobby.Engage()()
+	reply := message{Refused: unanswered}
+	defer func() { r.reply <- reply }()
+	conn, addrs, err := listen()
+	if err != nil {
+		return nil, err
+	}
+	var locked atomic.Bool
+	c, err := call.Host(conn, addrs, onlyWith(r.From.Key, locked.Load, options))
+	if err != nil {
+		return nil, err
+	}
+	reply = message{Invite: c.Status().Invite}
+	r.lobby.running.Go(func() { r.lobby.mind(c, &locked) })
+	return c, nil
+}
+
+// onlyWith keeps out every key but one, until lifted reports true.
+func onlyWith(key []byte, lifted func() bool, options call.Options) call.Options {
+	met := options.Met
+	options.Met = func(name string, got []byte) (call.Trust, error) {
+		if !bytes.Equal(got, key) && !lifted() {
+			return call.Trust{}, errors.New("the key is not the one that took part in the ring; ring again")
+		}
+		return met(name, got)
+	}
+	return options
+}
+
+// mind hands the door over to the call's own lock, and hangs up when nobody is there.
+// It polls, because the call's events belong to the front.
+func (l *Lobby) mind(c *call.Call, locked *atomic.Bool) {
+	defer c.Close()
+	tick := time.NewTicker(mindEvery)
+	defer tick.Stop()
+	for end := time.Now().Add(arriveTime); ; {
+		select {
+		case <-l.ctx.Done():
+			return
+		case now := <-tick.C:
+			alone := len(c.Status().Peers) == 0
+			if alone && (locked.Load() || now.After(end)) {
+				return
+			}
+			if !alone && !locked.Load() {
+				locked.Store(c.Do("/lock") == nil)
+			}
+		}
+	}
+}

@@ -1,0 +1,75 @@
+package rtsp
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+
+	"github.com/bluenviron/gortsplib/v5/pkg/format/rtph264"
+	avc "github.com/bluenviron/mediacommon/v2/pkg/codecs/h264"
+	"github.com/pion/rtp"
+
+	"isc/internal/media/nal"
+)
+
+// A Picture is one H.264 access unit, or parameter sets alone.
+type Picture struct {
+	Units     [][]byte // NAL units, none empty
+	Timestamp uint32   // 90 kHz
+	AfterLoss bool     // something before it was discarded
+	Key       bool     // set by a Primer: decoding can start here, and Units begin with the SPS and PPS
+}
+
+// An Assembler gathers RTP packets into whole pictures, and discards any with a
+// part missing. The zero value is ready.
+type Assembler struct {
+	decoder rtph264.Decoder
+	picture Picture
+	size    int
+	started bool
+	next    uint16 // the sequence number due
+	broken  bool   // this picture has lost a part
+	sent    bool   // this picture has been delivered
+	sloppy  bool   // the camera sets the marker in mid-picture, so only a new timestamp ends one
+}
+
+// Add copies the next packet, and delivers the pictures that it completes.
+func (a *Assembler) Add(p *rtp.Packet, deliver func(Picture)) {
+	lost := a.started && p.SequenceNumber != a.next
+	a.broken = a.broken || lost && !a.sent
+	if !a.started || p.Timestamp != a.picture.Timestamp {
+		a.flush(deliver)
+		a.picture.Timestamp, a.broken, a.sent = p.Timestamp, lost, false
+	}
+	a.started, a.next = true, p.SequenceNumber+1
+
+	// With the marker always set, the decoder yields each NAL unit as it completes.
+	units, err := a.decoder.Decode(&rtp.Packet{
+		Header:  rtp.Header{Marker: true, SequenceNumber: p.SequenceNumber},
+		Payload: bytes.Clone(p.Payload),
+	})
+	if a.size += len(p.Payload); a.size > avc.MaxAccessUnitSize || err != nil && !errors.Is(err, rtph264.ErrMorePacketsNeeded) {
+		a.broken = true
+	}
+	units = slices.DeleteFunc(units, func(unit []byte) bool { return len(unit) == 0 })
+	if a.sent && slices.ContainsFunc(units, nal.IsSlice) {
+		a.sloppy, a.broken = true, true
+	}
+	if !a.broken {
+		a.picture.Units = append(a.picture.Units, units...)
+	}
+	if p.Marker && !a.sloppy && slices.ContainsFunc(a.picture.Units, nal.IsSlice) {
+		a.flush(deliver)
+		a.sent = true
+	}
+}
+
+func (a *Assembler) flush(deliver func(Picture)) {
+	if a.broken {
+		a.picture.AfterLoss = true
+	} else if len(a.picture.Units) > 0 {
+		deliver(a.picture)
+		a.picture.AfterLoss = false
+	}
+	a.picture.Units, a.size = nil, 0
+}

@@ -1,0 +1,75 @@
+package serve
+
+import (
+	"context"
+	"image"
+	"slices"
+	"time"
+
+	"isc/internal/media/camera"
+	"isc/internal/media/h264"
+	"isc/internal/media/picture"
+)
+
+const keyInterval = 2 * time.Second
+
+// film encodes a camera's pictures.
+func film(spec string) Feed {
+	return func(ctx context.Context, deliver func(frame)) error {
+		cam, err := camera.Open(spec)
+		if err != nil {
+			return err
+		}
+		ctx, cancel := context.WithCancel(ctx)
+		closed := make(chan struct{})
+		context.AfterFunc(ctx, func() { cam.Close(); close(closed) })
+		var c coder
+		defer func() { cancel(); <-closed; c.close() }()
+		for began, keyed := time.Now(), time.Now(); ; {
+			pic, err := cam.Next()
+			if err != nil {
+				return err
+			}
+			now := time.Now()
+			key := now.Sub(keyed) >= keyInterval
+			if key {
+				keyed = now
+			}
+			stream, err := c.encode(pic, key)
+			if err != nil {
+				return err
+			}
+			deliver(frame{nals: slices.Collect(h264.Units(stream)), stamp: ticks(now.Sub(began))})
+		}
+	}
+}
+
+// A coder encodes pictures of any size, shrunk to fit 1920x1080.
+type coder struct {
+	encoder *h264.Encoder
+	scaler  picture.Scaler
+	scaled  *image.YCbCr
+}
+
+func (c *coder) encode(pic *image.YCbCr, key bool) (_ []byte, err error) {
+	const bitsPerPixel = 3 // a second: 2.8 Mbit/s at 1280x720
+	size := picture.Shrink(pic.Rect.Size(), image.Pt(1920, 1080))
+	if size != pic.Rect.Size() {
+		c.scaled = picture.Reuse(c.scaled, size)
+		c.scaler.Scale(c.scaled, pic)
+		pic = c.scaled
+	}
+	if c.encoder == nil || c.encoder.Size() != size {
+		c.close()
+		if c.encoder, err = h264.NewEncoder(size, h264.Rate{Bits: max(bitsPerPixel*size.X*size.Y, 200_000), Frames: 30}); err != nil {
+			return nil, err
+		}
+	}
+	return c.encoder.Encode(pic, key)
+}
+
+func (c *coder) close() {
+	if c.encoder != nil {
+		c.encoder.Close()
+	}
+}

@@ -1,0 +1,125 @@
+// Package serve distributes H.264 sources to RTSP viewers.
+//
+// Each source has one goroutine, which reads whole pictures from a feed, keeps
+// the current IDR group and offers each picture to every viewer's queue without
+// waiting. Each viewer has one goroutine, which sends the group and then its
+// queue. A source's mutex makes joining atomic: no picture is missed or repeated.
+package serve
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/bluenviron/gortsplib/v5"
+	"github.com/bluenviron/gortsplib/v5/pkg/auth"
+
+	"isc/internal/stream/rtsp"
+)
+
+// stallTime is how long a TCP viewer may accept nothing before it is dropped.
+const stallTime = 5 * time.Second
+
+// Config describes a server.
+type Config struct {
+	Listen         string          // ADDR:PORT
+	Feeds          map[string]Feed // by the name in a viewer's URL
+	User, Password string          // required of viewers, unless User is empty
+	NoCache        bool            // viewers wait for the next key frame instead
+	Publish        string          // a URL to push to; several feeds go to URL/NAME
+	Log            *slog.Logger
+	Problem        func(error) // told when a source fails; called from any goroutine
+}
+
+// A Server is a listening RTSP server.
+type Server struct {
+	config  Config
+	rtsp    *gortsplib.Server
+	outlet  outlet
+	sources map[string]*source
+	ready   chan struct{} // closed once sources is complete
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+}
+
+// Start listens. Sources are opened when somebody wants them.
+func Start(config Config) (*Server, error) {
+	ctx, stop := context.WithCancel(context.Background())
+	s := &Server{config: config, sources: map[string]*source{}, ready: make(chan struct{}), stop: stop}
+	s.rtsp = &gortsplib.Server{
+		Handler:      handler{s},
+		WriteTimeout: stallTime,
+		AuthMethods:  []auth.VerifyMethod{auth.VerifyMethodDigestMD5}, // Basic would send the password as it is
+	}
+	if err := s.listen(config.Listen); err != nil {
+		stop()
+		return nil, fmt.Errorf("cannot listen on %s: %w; choose another address with --listen", config.Listen, err)
+	}
+	var err error
+	for name, feed := range config.Feeds {
+		err = errors.Join(err, s.add(ctx, name, feed))
+	}
+	close(s.ready)
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *Server) add(ctx context.Context, name string, feed Feed) error {
+	src, err := newSource(name, feed, &s.config, s.rtsp)
+	if err != nil {
+		return err
+	}
+	if url := s.config.Publish; url != "" {
+		if len(s.config.Feeds) > 1 {
+			path, query, _ := strings.Cut(url, "?")
+			url = strings.TrimSuffix(strings.TrimSuffix(path, "/")+"/"+name+"?"+query, "?")
+		}
+		if src.publisher, err = rtsp.Publish(url, false); err != nil {
+			return err
+		}
+		src.hold()
+		s.workers.Go(func() { s.report(ctx, src.publisher) })
+	}
+	s.sources[name] = src
+	s.workers.Go(func() { src.run(ctx) })
+	return nil
+}
+
+func (s *Server) report(ctx context.Context, publisher *rtsp.Publisher) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case err := <-publisher.Problems():
+			s.config.Problem(err)
+		}
+	}
+}
+
+// Addr returns the address that viewers connect to.
+func (s *Server) Addr() net.Addr { return s.rtsp.NetListener().Addr() }
+
+// Wait returns when the server fails or is closed.
+func (s *Server) Wait() error { return s.rtsp.Wait() }
+
+// Close ends every viewer and source, and waits for them.
+func (s *Server) Close() {
+	s.stop()
+	s.rtsp.Close()
+	s.workers.Wait()
+	s.outlet.close()
+	for _, src := range s.sources {
+		src.stream.Close()
+		if src.publisher != nil {
+			src.publisher.Close()
+		}
+	}
+}
