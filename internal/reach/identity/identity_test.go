@@ -2,6 +2,7 @@ package identity
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"os"
@@ -73,6 +74,13 @@ func TestAChangedKeyWarnsUntilAccepted(t *testing.T) {
 	meet(t, s, "Ada", keyOf(2), Changed)
 	must(t, s.Forget("Ada"))
 	meet(t, s, "Ada", keyOf(2), New)
+}
+
+func TestTheWordListIsTheReleasedOne(t *testing.T) {
+	const released = "50b89aaa6e065789c39de1f088c742c84f226507d5827eb99aec01c0aa9efad0"
+	if sum := fmt.Sprintf("%x", sha256.Sum256([]byte(strings.Join(wordList, " ")))); sum != released {
+		t.Error("the word list changed, so the safety words would not match those of an older isc")
+	}
 }
 
 func TestBothEndsGetTheSameWords(t *testing.T) {

@@ -3,21 +3,26 @@ package identity
 import (
 	"bytes"
 	"crypto/sha256"
-	_ "embed"
 	"slices"
 	"strings"
+
+	"isc/assets"
 )
 
 // wordCount words of 8 bits make 160. Someone in the middle chooses both of
 // their keys, so a birthday search would cost them 2^80 keys.
 const wordCount = 20
 
-// wordFile holds one word for each byte. Both ends must have the same list, so it never changes.
-//
-//go:embed words.txt
-var wordFile string
+// wordList holds one word for each byte. Both ends must have the same list, so it never changes.
+var wordList = loadWords()
 
-var wordList = strings.Fields(wordFile)
+func loadWords() []string {
+	file, err := assets.FS.ReadFile("words.txt")
+	if err != nil {
+		panic(err) // The file is built in.
+	}
+	return strings.Fields(string(file))
+}
 
 // Words returns the safety words of a call with the owner of key, who gets the same.
 func (s *Store) Words(key []byte) string {
