@@ -41,16 +41,16 @@ linters:
             - "!$test"
             - "!**/cmd/**"
             - "!**/bench/**"
-            - "!**/{ui,lobby,command}/**"
+            - "!**/{ui,progress,lobby,command}/**"
           list-mode: lax
           deny:
             - {pkg: isc/call$, desc: only the fronts and the lobby use a call}
-            - {pkg: isc/internal/ui, desc: imports point down}
+            - {pkg: isc/ui$, desc: imports point down}
             - {pkg: isc/cmd/isc/internal/headless, desc: imports point down}
             - {pkg: isc/cmd/isc/internal/demo, desc: imports point down}
             - {pkg: isc/internal/reach/lobby, desc: imports point down}
         fronts:
-          files: ["**/internal/ui/**", "**/cmd/isc/internal/headless/**", "**/ui/graphics/**", "!$test"]
+          files: ["**/ui/**", "**/internal/{headless,start,progress,theme}/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: net$, desc: a front does not know the network}

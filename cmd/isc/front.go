@@ -11,7 +11,7 @@ import (
 	"isc/call"
 	"isc/cmd/isc/internal/headless"
 	"isc/internal/terminal"
-	"isc/internal/ui"
+	"isc/ui"
 )
 
 var errNoTerminal = usageError{errors.New("there is no terminal to draw on; add --headless to run without one")}

@@ -8,9 +8,9 @@ import (
 
 	"isc/call"
 	"isc/cmd/isc/internal/headless"
+	"isc/cmd/isc/internal/start"
 	"isc/internal/reach/lobby"
 	"isc/internal/reach/udp"
-	"isc/internal/ui/start"
 	"isc/transport"
 )
 

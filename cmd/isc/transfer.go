@@ -8,9 +8,9 @@ import (
 	"os"
 
 	"isc/call"
+	"isc/internal/progress"
 	"isc/internal/reach/invite"
 	"isc/internal/reach/udp"
-	"isc/internal/ui/progress"
 )
 
 type sendCommand struct {

@@ -39,7 +39,7 @@ func TestADragThatLeavesTheBoardIsOneStroke(t *testing.T) {
 	s.see("isc://invite")
 }
 
-func sized(c Call, width, height int) *model {
+func sized(c conference, width, height int) *model {
 	m := newModel(c, newDisplay(os.Stdout))
 	m.Update(tea.WindowSizeMsg{Width: width, Height: height})
 	return m

@@ -25,8 +25,8 @@ import (
 	"isc/ui/graphics"
 )
 
-// Call is what the screen needs of a *call.Call.
-type Call interface {
+// A conference is what the screen needs of a *call.Call. Tests supply a fake one.
+type conference interface {
 	Events() <-chan call.Event
 	Do(line string) error
 	Status() call.Status
@@ -48,12 +48,12 @@ type Options struct {
 
 // Run shows the call until it ends or ctx is done, and then closes it. It returns
 // the lines that remain to be said, and the error of the call's Ended event.
-// Signals and panics are the caller's to handle; see package terminal.
-func Run(ctx context.Context, c Call, opts Options) ([]string, error) {
+// Signals and panics are the caller's to handle.
+func Run(ctx context.Context, c *call.Call, opts Options) ([]string, error) {
 	return run(ctx, c, opts, os.Stdout)
 }
 
-func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.ProgramOption) ([]string, error) {
+func run(ctx context.Context, c conference, opts Options, tty term.File, extra ...tea.ProgramOption) ([]string, error) {
 	out := newDisplay(tty)
 	m := newModel(c, out)
 	m.pushToTalk, m.graphics = opts.PushToTalk, opts.Graphics
@@ -87,7 +87,7 @@ func run(ctx context.Context, c Call, opts Options, tty term.File, extra ...tea.
 	return p.lines(closed, !inCall(m.shared)), p.ended.Err
 }
 
-func forwardEvents(ctx context.Context, c Call, program *tea.Program, p *parting) {
+func forwardEvents(ctx context.Context, c conference, program *tea.Program, p *parting) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -106,7 +106,7 @@ func forwardEvents(ctx context.Context, c Call, program *tea.Program, p *parting
 type drawingChanged struct{}
 
 // forwardDrawing passes on the first change at once, and merges those that follow within a frame.
-func forwardDrawing(ctx context.Context, c Call, program *tea.Program) {
+func forwardDrawing(ctx context.Context, c conference, program *tea.Program) {
 	for {
 		select {
 		case <-ctx.Done():

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"isc/call"
-	"isc/internal/ui/easel"
 	"isc/services/imageedit"
+	"isc/ui/internal/easel"
 )
 
 // nibSpan is the longer side, in pixels, of an image on which nibs have their own width.

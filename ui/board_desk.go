@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"isc/internal/ui/easel"
 	"isc/sketch"
 	"isc/ui/graphics"
+	"isc/ui/internal/easel"
 )
 
 // A desk is what the whiteboard and the image have in common: rows of buttons

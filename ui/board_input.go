@@ -7,7 +7,7 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 
-	"isc/internal/ui/easel"
+	"isc/ui/internal/easel"
 )
 
 // A grip is what the mouse is doing with a button held.

@@ -171,7 +171,7 @@ type session struct {
 	shown    int  // bytes of output that the emulator has had
 }
 
-func start(t *testing.T, c Call, width, height int) *session {
+func start(t *testing.T, c conference, width, height int) *session {
 	master, tty, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)

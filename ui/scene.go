@@ -19,7 +19,7 @@ type source interface {
 
 // A feed is a participant's video.
 type feed struct {
-	call Call
+	call conference
 	who  transport.Participant
 }
 

@@ -13,7 +13,7 @@ import (
 
 	"isc/internal/reach/identity"
 	"isc/internal/reach/lobby"
-	"isc/internal/ui/theme"
+	"isc/internal/theme"
 )
 
 const refreshEvery = 200 * time.Millisecond

@@ -9,7 +9,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
-	"isc/internal/ui/easel"
+	"isc/ui/internal/easel"
 )
 
 // A deskButton is an action of a desk, for the mouse and for a key.

@@ -6,12 +6,12 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"isc/call"
-	"isc/internal/ui/theme"
+	"isc/internal/theme"
 )
 
 // shared is what every part of the screen may read. The model keeps it current.
 type shared struct {
-	call    Call
+	call    conference
 	status  call.Status
 	theme   theme.Theme
 	surface surface

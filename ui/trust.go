@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"isc/call"
-	"isc/internal/ui/progress"
+	"isc/internal/progress"
 )
 
 // maxSuspects bounds the warnings that wait their turn. Later ones are in the chat only.

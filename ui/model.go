@@ -12,7 +12,7 @@ import (
 
 	"isc/call"
 	"isc/internal/terminal"
-	"isc/internal/ui/theme"
+	"isc/internal/theme"
 	"isc/ui/graphics"
 )
 
@@ -65,7 +65,7 @@ type model struct {
 	placed []placement
 }
 
-func newModel(c Call, d *display) *model {
+func newModel(c conference, d *display) *model {
 	s := &shared{call: c, status: c.Status(), theme: theme.New(false)}
 	m := &model{
 		shared: s, display: d,

@@ -32,7 +32,7 @@ func TestKittyIsChosenByItsAnswersAndLeavesNothing(t *testing.T) {
 	})
 }
 
-func sixelModel(c Call) *model {
+func sixelModel(c conference) *model {
 	m := newModel(c, newDisplay(os.Stdout))
 	m.hear(uv.PrimaryDeviceAttributesEvent{63, 4})
 	m.Update(uv.CellSizeEvent{Width: 10, Height: 20})

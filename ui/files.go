@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"isc/call"
-	"isc/internal/ui/progress"
+	"isc/internal/progress"
 )
 
 // transferHeight is the lines that each transfer takes: name, figures, buttons.

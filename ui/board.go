@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"isc/call"
-	"isc/internal/ui/easel"
 	"isc/services/whiteboard"
 	"isc/sketch"
+	"isc/ui/internal/easel"
 )
 
 // boardPane is the whiteboard: pixels where the terminal has them, else braille.
