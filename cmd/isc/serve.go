@@ -18,13 +18,14 @@ import (
 )
 
 type serveCommand struct {
-	Sources  []string `arg:"" name:"name=source" sep:"none" help:"A name for the URL, and an rtsp:// camera, a video file, 'camera', a camera's name, 'screen' or 'test'."`
-	Listen   string   `config:"own" placeholder:"ADDR:PORT" default:"127.0.0.1:8554" help:"Where viewers connect. The default, 127.0.0.1:8554, admits this machine only; :8554 admits everyone."`
-	User     string   `config:"own" placeholder:"NAME" help:"Require this user name of viewers."`
-	Password string   `config:"own" placeholder:"PASSWORD" help:"Require this password. The variable ISC_SERVE_PASSWORD keeps it out of ps."`
-	Publish  string   `config:"own" placeholder:"rtsp://..." help:"Also push to a media server: one source to this URL, several to URL/NAME."`
-	NoCache  bool     `help:"Make new viewers wait for the next key frame instead of starting from the last."`
-	Headless bool     `help:"Print JSON Lines on stdout."`
+	Sources      []string `arg:"" name:"name=source" sep:"none" help:"A name for the URL, and an rtsp:// camera, a video file, 'camera', a camera's name, 'screen' or 'test'."`
+	Listen       string   `config:"own" placeholder:"ADDR:PORT" default:"127.0.0.1:8554" help:"Where viewers connect. The default, 127.0.0.1:8554, admits this machine only; :8554 admits everyone."`
+	User         string   `config:"own" placeholder:"NAME" help:"Require this user name of viewers."`
+	Password     string   `config:"own" placeholder:"PASSWORD" help:"Require this password. The variable ISC_SERVE_PASSWORD keeps it out of ps."`
+	Publish      string   `config:"own" placeholder:"rtsp://..." help:"Also push to a media server: one source to this URL, several to URL/NAME."`
+	NoCache      bool     `help:"Make new viewers wait for the next key frame instead of starting from the last."`
+	AllowTunnels bool     `config:"own" help:"Also accept RTSP inside HTTP or WebSocket. Any web page open in a browser that can reach the server can then connect."`
+	Headless     bool     `help:"Print JSON Lines on stdout."`
 
 	printing sync.Mutex
 }
@@ -80,7 +81,7 @@ func (c *serveCommand) Run(ctx context.Context) error {
 	}
 	server, err := serve.Start(serve.Config{
 		Listen: c.Listen, Feeds: feeds, User: c.User, Password: c.Password, NoCache: c.NoCache, Publish: c.Publish,
-		Log: slog.Default(), Problem: c.problem,
+		AllowTunnels: c.AllowTunnels, Log: slog.Default(), Problem: c.problem,
 	})
 	if err != nil {
 		return err
@@ -102,6 +103,9 @@ func (c *serveCommand) Run(ctx context.Context) error {
 func (c *serveCommand) announce(address *net.TCPAddr, names []string) {
 	if !address.IP.IsLoopback() && c.User == "" {
 		slog.Warn("anyone who can reach this machine can watch; set --user and --password to restrict it")
+	}
+	if c.AllowTunnels && c.User == "" {
+		slog.Warn("with --allow-tunnels a web page can watch; set --user and --password to restrict it")
 	}
 	c.emit("listening", "address", address.String())
 	if c.Headless {

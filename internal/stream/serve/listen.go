@@ -27,9 +27,11 @@ func (s *Server) listen(address string) error {
 	server := s.rtsp
 	server.RTSPAddress = address
 	server.UDPRTPAddress, server.UDPRTCPAddress = media.LocalAddr().String(), control.LocalAddr().String()
-	server.Listen = func(_, _ string) (net.Listener, error) {
-		return netutil.LimitListener(shallowListener{tcp}, maxConnections), nil
+	listener := netutil.LimitListener(shallowListener{tcp}, maxConnections)
+	if !s.config.AllowTunnels {
+		listener = noTunnelListener{listener, s.config.Log}
 	}
+	server.Listen = func(_, _ string) (net.Listener, error) { return listener, nil }
 	server.ListenPacket = func(_, address string) (net.PacketConn, error) {
 		if address == server.UDPRTPAddress {
 			return media, nil

@@ -31,6 +31,7 @@ type Config struct {
 	Feeds          map[string]Feed // by the name in a viewer's URL
 	User, Password string          // required of viewers, unless User is empty
 	NoCache        bool            // viewers wait for the next key frame instead
+	AllowTunnels   bool            // AllowTunnels admits RTSP inside HTTP or WebSocket, and so web pages.
 	Publish        string          // a URL to push to; several feeds go to URL/NAME
 	Log            *slog.Logger
 	Problem        func(error) // told when a source fails; called from any goroutine
