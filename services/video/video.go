@@ -9,6 +9,10 @@
 //	queue -> put in order, decode -> Config.Show           (a goroutine per sender)
 //
 // No lock that the network's goroutine takes is held across a codec or Link call.
+//
+// The package splits and joins FU-A fragments itself, with one buffer a picture.
+// The packetisers of pion/rtp and gortsplib take at least twice the time and
+// memory, and by default send STAP-A packets, which the first release cannot read.
 package video
 
 import (

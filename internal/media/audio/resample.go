@@ -1,61 +1,67 @@
 package audio
 
-import "math"
+import (
+	"math"
+	"sync"
 
-const (
-	lobes  = 12  // of the windowed sinc, on each side
-	phases = 256 // positions between two input samples that have their own filter
+	"isc/internal/media/speex"
 )
 
 // resampler converts a file's rate to sampleRate. Devices have their own.
 type resampler struct {
-	next    func() (float64, error)
-	rate    int
-	ahead   int       // of the output over the input, in 1/sampleRate of an input sample
-	history []float64 // the latest input, oldest first
-	filters [phases][]float64
+	next    func() (float64, error) // It returns the file's next sample, from -1 to 1.
+	in, out [blockSamples]float32
+	pending []float32 // This is the part of in that has not been converted.
+
+	mu     sync.Mutex       // It keeps close from freeing what read is using.
+	filter *speex.Resampler // It is nil if the rates are equal, and after close.
 }
 
 func newResampler(rate int, next func() (float64, error)) *resampler {
-	cutoff := min(1, sampleRate/float64(rate))
-	half := int(math.Ceil(lobes / cutoff))
-	if rate == sampleRate {
-		half = 1
-	}
-	r := &resampler{next: next, rate: rate, ahead: (half + 1) * sampleRate, history: make([]float64, 2*half)}
-	for phase := range r.filters {
-		filter := make([]float64, 2*half)
-		for i := range filter {
-			x := float64(i-half+1) - float64(phase)/phases
-			filter[i] = cutoff * sinc(cutoff*x) * sinc(x/float64(half)) // Lanczos
-		}
-		r.filters[phase] = filter
+	r := &resampler{next: next}
+	if rate != sampleRate {
+		r.filter = speex.NewFileResampler(rate, sampleRate)
 	}
 	return r
 }
 
-func sinc(x float64) float64 {
-	if x == 0 {
-		return 1
-	}
-	return math.Sin(math.Pi*x) / (math.Pi * x)
-}
-
 func (r *resampler) read(block []int16) error {
-	for i := range block {
-		for ; r.ahead >= sampleRate; r.ahead -= sampleRate {
-			sample, err := r.next()
-			if err != nil {
-				return err
+	for filled := 0; filled < len(block); {
+		if len(r.pending) == 0 {
+			for i := range r.in {
+				sample, err := r.next()
+				if err != nil {
+					return err
+				}
+				r.in[i] = float32(sample)
 			}
-			r.history[copy(r.history, r.history[1:])] = sample
+			r.pending = r.in[:]
 		}
-		var sum float64
-		for tap, weight := range r.filters[r.ahead*phases/sampleRate] {
-			sum += weight * r.history[tap]
-		}
-		block[i] = int16(min(max(math.Round(sum*(1<<15)), math.MinInt16), math.MaxInt16))
-		r.ahead += r.rate
+		read, written := r.convert(r.out[filled:len(block)], r.pending)
+		r.pending = r.pending[read:]
+		filled += written
+	}
+	for i := range block {
+		block[i] = int16(min(max(math.Round(float64(r.out[i])*(1<<15)), math.MinInt16), math.MaxInt16))
 	}
 	return nil
+}
+
+func (r *resampler) convert(out, in []float32) (read, written int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.filter == nil {
+		n := copy(out, in)
+		return n, n
+	}
+	return r.filter.Convert(out, in)
+}
+
+func (r *resampler) close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if r.filter != nil {
+		r.filter.Close()
+		r.filter = nil
+	}
 }

@@ -106,7 +106,7 @@ func openWAV(path string) (source, error) {
 		err = fmt.Errorf("%s holds no sound; give --mic another file", path)
 	}
 	if err != nil {
-		s.close()
+		file.Close()
 		return nil, err
 	}
 	s.in, s.frame = bufio.NewReader(s.data), make([]byte, s.format.FrameSize)
@@ -116,7 +116,10 @@ func openWAV(path string) (source, error) {
 
 func (s *wavSource) read(block []int16) error { return s.resampler.read(block) }
 
-func (s *wavSource) close() { s.file.Close() }
+func (s *wavSource) close() {
+	s.file.Close()
+	s.resampler.close()
+}
 
 // next returns the mean of the next frame's channels.
 func (s *wavSource) next() (float64, error) {

@@ -5,6 +5,7 @@ import (
 	"image"
 	"testing"
 
+	"golang.org/x/image/draw"
 	"pgregory.net/rapid"
 )
 
@@ -109,6 +110,13 @@ func BenchmarkScale(b *testing.B) {
 			src, dst, s := New(c[0]), New(c[1]), new(Scaler)
 			for b.Loop() {
 				s.Scale(dst, src)
+			}
+		})
+		// The library cannot write YCbCr, so its fast path to RGBA is the yardstick.
+		b.Run(c[0].String()+c[1].String()+"/x-image", func(b *testing.B) {
+			src, dst := New(c[0]), image.NewRGBA(image.Rectangle{Max: c[1]})
+			for b.Loop() {
+				draw.ApproxBiLinear.Scale(dst, dst.Rect, src, src.Rect, draw.Src, nil)
 			}
 		})
 	}

@@ -1,5 +1,9 @@
 // Package resample works out the weights with which one axis of a picture is
 // scaled: an average of areas to shrink, and linear interpolation to enlarge.
+//
+// It is used in place of x/image/draw, which cannot write YCbCr and is slower
+// even with an interpolation that skips pixels when it shrinks. BenchmarkScale
+// in package picture compares the two.
 package resample
 
 import (
