@@ -1,6 +1,6 @@
 //go:build linux
 
-// Package e2e tests the built program in network namespaces. It needs root.
+// Package e2e tests the built program, also against the last release. The tests that make network namespaces need root.
 package e2e
 
 import (

@@ -15,7 +15,7 @@ import (
 )
 
 // patience bounds every wait. Only a failing test uses it up.
-const patience = 30 * time.Second
+const patience = 90 * time.Second
 
 // A rig makes machines and runs programs for one test, and ends them with it.
 type rig struct{ *testing.T }

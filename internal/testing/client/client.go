@@ -37,10 +37,20 @@ type Event struct {
 	Standing string `json:"standing"`
 	From     string `json:"from"`
 	Path     string `json:"path"`
+	Name     string `json:"name"`
+
+	New      bool  `json:"new"`
+	Changed  bool  `json:"changed"`
+	Checking bool  `json:"checking"`
+	Bytes    int64 `json:"bytes"`
+	Width    int   `json:"width"`
 
 	FPS       float64 `json:"fps"`
 	LossAfter float64 `json:"loss_after"`
 	Received  Rates   `json:"received_kbit"`
+
+	// Line is the event as it was written, for the fields that are not above.
+	Line string `json:"-"`
 }
 
 // Rates are in kbit/s.
@@ -53,6 +63,8 @@ type Rates struct {
 type Client struct {
 	// Home is its home and working directory, which Close removes.
 	Home string
+	// Patience bounds each wait for an event. It starts at 20 s.
+	Patience time.Duration
 
 	cmd    *exec.Cmd
 	input  io.Writer
@@ -77,7 +89,7 @@ func Start(cmd *exec.Cmd) (*Client, error) {
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), func(v string) bool { return strings.HasPrefix(v, "XDG_") })
 	cmd.Env = append(cmd.Env, "HOME="+home)
 
-	c := &Client{Home: home, cmd: cmd, events: make(chan Event, backlog)}
+	c := &Client{Home: home, Patience: patience, cmd: cmd, events: make(chan Event, backlog)}
 	if err := c.launch(); err != nil {
 		os.RemoveAll(home)
 		return nil, err
@@ -109,10 +121,12 @@ func (c *Client) launch() error {
 func (c *Client) read(output *json.Decoder) {
 	defer close(c.events)
 	for {
+		var line json.RawMessage
 		var e Event
-		if output.Decode(&e) != nil {
+		if output.Decode(&line) != nil || json.Unmarshal(line, &e) != nil {
 			return
 		}
+		e.Line = string(line)
 		if len(c.events) == backlog {
 			select {
 			case <-c.events:
@@ -142,7 +156,7 @@ func (c *Client) Wait(ctx context.Context, want Event) (Event, error) {
 // Until shows each event to done, and returns the first that it accepts.
 // An error event that it does not accept ends the wait.
 func (c *Client) Until(ctx context.Context, done func(Event) bool) (Event, error) {
-	ctx, cancel := context.WithTimeoutCause(ctx, patience, fmt.Errorf("none came in %v", patience))
+	ctx, cancel := context.WithTimeoutCause(ctx, c.Patience, fmt.Errorf("none came in %v", c.Patience))
 	defer cancel()
 	for {
 		select {

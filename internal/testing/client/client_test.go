@@ -31,7 +31,12 @@ func TestConversation(t *testing.T) {
 		{Kind: "text", Text: "--mic usb --headless --speaker none --camera none " + c.Home},
 		{Kind: "file", State: "done", Text: "hello"},
 	} {
-		if got, err := c.Wait(t.Context(), want); got != want {
+		got, err := c.Wait(t.Context(), want)
+		if !strings.Contains(got.Line, `"text":"`+want.Text) {
+			t.Errorf("the line is %q", got.Line)
+		}
+		got.Line = ""
+		if got != want {
 			t.Errorf("got %+v, %v; want %+v", got, err, want)
 		}
 	}
