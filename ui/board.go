@@ -12,15 +12,15 @@ import (
 
 // boardPane is the whiteboard: pixels where the terminal has them, else braille.
 type boardPane struct {
-	desk
+	drawingPane
 	braille   easel.Braille
-	previewed sketch.Shape // the draft, as the others have been shown it
+	previewed sketch.Shape // The others were last shown this draft.
 }
 
 func newBoardPane(s *shared) *boardPane {
-	b := &boardPane{desk: desk{shared: s, nib: 1, nibScale: 1}}
+	b := &boardPane{drawingPane: drawingPane{basePane: basePane{s, focusable | takesKeys | drawable}, penWidth: 1, penScale: 1}}
 	b.owner, b.easel = b, easel.Easel{Paper: b, Tool: easel.Pen, Grab: b.grab}
-	b.buttons = slices.Concat(b.toolButtons(), b.commonButtons(func() history { return b.call.Board() }), []deskButton{{
+	b.buttons = slices.Concat(b.toolButtons(), b.commonButtons(func() history { return b.call.Board() }), []toolbarButton{{
 		key: "X", icon: "∅", word: "Clear", help: "clear the board; undo brings it back",
 		run: func() error { return b.call.Board().Clear() },
 	}})
@@ -34,14 +34,14 @@ func (b *boardPane) resize(area image.Rectangle) {
 		b.easel.Cancel()
 	}
 	b.place(area, image.Pt(whiteboard.Width, whiteboard.Height))
-	b.showHand()
+	b.sharePointer()
 	if !b.port.Empty() {
-		b.publish(b.othersHands())
+		b.publish(b.peerPointers())
 	}
 }
 
-// showHand tells the others of the draft and the pointer, if they have changed.
-func (b *boardPane) showHand() {
+// sharePointer tells the others of the draft and the pointer, if they have changed.
+func (b *boardPane) sharePointer() {
 	if draft := b.easel.Draft(); !easel.SameShape(draft, b.previewed) {
 		b.previewed = draft
 		b.call.Board().Preview(draft)
@@ -50,10 +50,10 @@ func (b *boardPane) showHand() {
 	}
 }
 
-func (b *boardPane) othersHands() (over easel.Overlay) {
+func (b *boardPane) peerPointers() (over easel.Overlay) {
 	const nameWidth = 16
-	b.call.Board().View(func(scene whiteboard.Scene) {
-		for _, hand := range scene.Hands {
+	b.call.Board().View(func(snapshot whiteboard.Scene) {
+		for _, hand := range snapshot.Hands {
 			i := slices.IndexFunc(b.status.Peers, func(m call.Member) bool { return m.ID == hand.Who })
 			if i < 0 {
 				continue
@@ -61,7 +61,7 @@ func (b *boardPane) othersHands() (over easel.Overlay) {
 			if hand.Draft.Valid() {
 				over.Drafts = append(over.Drafts, hand.Draft)
 			}
-			if hand.Draft.Kind != sketch.Label { // the name would hide what is being typed
+			if hand.Draft.Kind != sketch.Label { // The name would hide what is being typed.
 				over.Pointers = append(over.Pointers, easel.Pointer{
 					At: hand.At, Name: b.truncate(b.oneLine(b.status.Peers[i].Name), nameWidth),
 					Color: inks[len(inks)-1-i%len(inks)].color,
@@ -79,8 +79,8 @@ func (b *boardPane) view() []string {
 	case b.surface.mode.Exact():
 		return append(b.buttonRows(), placeholders(b.canvas)...)
 	}
-	b.call.Board().View(func(scene whiteboard.Scene) {
-		b.braille.Update(b.port, easel.Font{Method: b.method, Clean: b.oneLine}, scene.Shapes, scene.Epoch)
+	b.call.Board().View(func(snapshot whiteboard.Scene) {
+		b.braille.Update(b.port, easel.Font{Method: b.method, Clean: b.oneLine}, snapshot.Shapes, snapshot.Epoch)
 	})
 	return append(b.buttonRows(), b.braille.Lines(b.look.Load().Overlay, b.theme.Light)...)
 }
@@ -92,9 +92,9 @@ func (b *boardPane) slots() []slot {
 	return b.slotFor(b)
 }
 
-func (b *boardPane) lend(view func(image.Image, uint64)) {
+func (b *boardPane) withPicture(view func(image.Image, uint64)) {
 	b.paint(func() {
-		b.call.Board().View(func(scene whiteboard.Scene) { b.pixels.SetShapes(scene.Shapes, scene.Epoch) })
+		b.call.Board().View(func(snapshot whiteboard.Scene) { b.pixels.SetShapes(snapshot.Shapes, snapshot.Epoch) })
 	}, view)
 }
 
@@ -118,9 +118,10 @@ func (b *boardPane) snap(at image.Point) image.Point {
 
 func (b *boardPane) grab(at image.Point, radius int) (held sketch.Shape, found bool) {
 	at = b.snap(at)
-	b.call.Board().View(func(scene whiteboard.Scene) {
-		for _, held = range slices.Backward(scene.Shapes) {
-			if found = held.Hit(at, radius); found {
+	b.call.Board().View(func(snapshot whiteboard.Scene) {
+		for _, held = range slices.Backward(snapshot.Shapes) {
+			found = held.Hit(at, radius)
+			if found {
 				return
 			}
 		}

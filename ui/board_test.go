@@ -76,7 +76,7 @@ func TestBoardByKeyboardAlone(t *testing.T) {
 func TestBoardByMouseAlone(t *testing.T) {
 	d := newDrawer(t, 120, 40)
 	choose := func(key string) {
-		at := d.board.chips[slices.IndexFunc(d.board.chips, func(c chip) bool { return c.key == key })].area.Min
+		at := d.board.placed[slices.IndexFunc(d.board.placed, func(c placedButton) bool { return c.key == key })].area.Min
 		d.stroke(at, at)
 	}
 	start := d.board.canvas.Min.Add(d.board.canvas.Size().Div(2))
@@ -102,10 +102,10 @@ func TestDrawingSurvivesAnyInputAtAnySize(t *testing.T) {
 			return image.Pt(rapid.IntRange(1, 90).Draw(t, "x"), rapid.IntRange(1, 30).Draw(t, "y"))
 		}
 		d := newDrawer(t, 80, 24)
-		d.graphics = rapid.SampledFrom([]graphics.Mode{graphics.Blocks, graphics.Sixel}).Draw(t, "mode")
+		d.terminal.chosen = rapid.SampledFrom([]graphics.Mode{graphics.Blocks, graphics.Sixel}).Draw(t, "mode")
 		for range 8 {
 			d.goTo(d.board)
-			d.layOut()
+			d.layOut(2)
 			switch at := point(); rapid.IntRange(0, 3).Draw(t, "action") {
 			case 0:
 				d.Update(tea.WindowSizeMsg{Width: at.X, Height: at.Y})
@@ -120,7 +120,7 @@ func TestDrawingSurvivesAnyInputAtAnySize(t *testing.T) {
 				}
 			}
 			for _, s := range d.board.slots() {
-				s.source.lend(func(img image.Image, _ uint64) {
+				s.source.withPicture(func(img image.Image, _ uint64) {
 					if img.Bounds().Size() != d.surface.Pixels(s.Area) {
 						t.Fatalf("a picture of %v for %v", img.Bounds(), s.Area)
 					}

@@ -14,21 +14,21 @@ const enlargeButton, restoreButton = "[+]", "[-]"
 type tab struct {
 	pane   pane
 	text   string
-	column int // of the screen
+	column int // It counts from the left of the screen.
 }
 
 // tabs shortens the names until they fit: without their keys, then to their first letters.
-func (m *model) tabs(place placement) []tab {
+func (l *layout) tabs(place placement) []tab {
 	if len(place.tabs) < 2 {
 		return nil
 	}
 	for _, format := range []string{" Alt+%[1]d %[2]s ", " %[2]s ", "%[2]s", "%.3[2]s"} {
 		var tabs []tab
 		column := place.area.Min.X + 1
-		for i, r := range m.regions() {
+		for i, r := range l.regions() {
 			if slices.Contains(place.tabs, r.pane) {
-				text := m.tabText(r.pane, place, fmt.Sprintf(format, i+1, r.name))
-				tabs, column = append(tabs, tab{r.pane, text, column}), column+m.width(text)+1
+				text := l.tabText(r.pane, place, fmt.Sprintf(format, i+1, r.name))
+				tabs, column = append(tabs, tab{r.pane, text, column}), column+l.width(text)+1
 			}
 		}
 		if column <= place.area.Max.X {
@@ -38,40 +38,36 @@ func (m *model) tabs(place placement) []tab {
 	return nil
 }
 
-func (m *model) tabText(p pane, place placement, label string) string {
+func (l *layout) tabText(p pane, place placement, label string) string {
 	if p == place.pane {
-		return m.theme.Self.Reverse(true).Render(label)
+		return l.theme.Self.Reverse(true).Render(label)
 	}
-	return m.theme.Button.Render(label)
-}
-
-func (m *model) canEnlarge(p pane) bool {
-	return p != nil && p != m.help && p != m.picker && p != m.cast
+	return l.theme.Button.Render(label)
 }
 
 // framed draws a pane in its border, which is heavy while the pane has the focus.
-func (m *model) framed(place placement) []string {
-	trim := trim{title: place.pane.title(), heavy: place.pane == m.focus}
-	if m.enlarged == place.pane {
-		trim.corner = m.theme.Self.Render(restoreButton)
-	} else if m.canEnlarge(place.pane) {
-		trim.corner = m.theme.Dim.Render(enlargeButton)
+func (l *layout) framed(place placement) []string {
+	border := border{title: place.pane.title(), heavy: place.pane == l.focus}
+	if l.enlarged == place.pane {
+		border.corner = l.theme.Self.Render(restoreButton)
+	} else if has(place.pane, focusable) {
+		border.corner = l.theme.Dim.Render(enlargeButton)
 	}
-	for _, t := range m.tabs(place) {
-		trim.tabs = append(trim.tabs, t.text)
+	for _, t := range l.tabs(place) {
+		border.tabs = append(border.tabs, t.text)
 	}
-	return m.frame(trim, place.pane.view(), place.area.Dx(), place.area.Dy())
+	return l.frame(border, place.pane.view(), place.area.Dx(), place.area.Dy())
 }
 
-// A trim is what a border carries.
-type trim struct {
+// A border is what a border carries.
+type border struct {
 	title, corner string
 	tabs          []string
 	heavy         bool
 }
 
 // frame draws a border around lines; the size includes the border.
-func (s *shared) frame(t trim, lines []string, width, height int) []string {
+func (s *shared) frame(t border, lines []string, width, height int) []string {
 	if width < frameSize || height < frameSize {
 		return nil
 	}

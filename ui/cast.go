@@ -3,8 +3,6 @@ package ui
 import (
 	"fmt"
 	"image"
-
-	tea "charm.land/bubbletea/v2"
 )
 
 // The strip below a cast's picture, in cells with the frame.
@@ -17,27 +15,24 @@ func hears(s *shared) bool    { return !casting(s) }
 func sends(s *shared) bool    { return !watching(s) }
 
 // arrangeCast gives the picture the full width, over the figures and the notices if there is room.
-func (m *model) arrangeCast(body image.Rectangle) []placement {
-	tabs := m.reachable()
+func (l *layout) arrangeCast(body image.Rectangle) []placement {
+	tabs := l.reachable()
 	switch {
-	case m.waiting() || m.front == nil || m.side == m.chat:
-		return []placement{{m.chat, body, tabs}}
+	case l.waiting() || l.front == nil || l.side == l.chat:
+		return []placement{{l.chat, body, tabs}}
 	case body.Dy() < castStripHeight+minPaneHeight+frameSize:
-		return []placement{{m.video, body, tabs}}
+		return []placement{{l.video, body, tabs}}
 	}
-	stage, strip := splitRows(body, body.Dy()-castStripHeight)
+	main, strip := splitRows(body, body.Dy()-castStripHeight)
 	if strip.Dx() < castPaneWidth+minChatWidth {
-		return []placement{{m.video, stage, tabs}, {pane: m.cast, area: strip}}
+		return []placement{{l.video, main, tabs}, {pane: l.cast, area: strip}}
 	}
 	figures, notices := splitColumns(strip, castPaneWidth)
-	return []placement{{m.video, stage, tabs}, {pane: m.cast, area: figures}, {pane: m.chat, area: notices}}
+	return []placement{{l.video, main, tabs}, {pane: l.cast, area: figures}, {pane: l.chat, area: notices}}
 }
 
 // castPane says how well a cast is received: by the audience, or here.
-type castPane struct{ *shared }
-
-func (p *castPane) resize(image.Rectangle) {}
-func (p *castPane) update(tea.Msg)         {}
+type castPane struct{ basePane }
 
 // uncounted reports a cast that is only open or published, so that no isc watches it.
 func (p *castPane) uncounted() bool { return casting(p.shared) && p.status.Invite == "" }
@@ -79,17 +74,17 @@ func (s *shared) lossAndRepair() string {
 }
 
 // castStatus returns the two sides of the status line.
-func (m *model) castStatus() (left string, items []string) {
-	loss := m.theme.Dim.Render("loss ") + m.lossAndRepair()
-	switch cast := m.status.Cast; {
-	case m.waiting():
-		return m.theme.Warn.Render("○") + " Looking for the cast…", nil
+func (s *statusLine) castStatus() (left string, items []string) {
+	loss := s.theme.Dim.Render("loss ") + s.lossAndRepair()
+	switch cast := s.status.Cast; {
+	case s.waiting():
+		return s.theme.Warn.Render("○") + " Looking for the cast…", nil
 	case !cast.Sending:
-		return m.presence(), []string{loss, m.theme.Dim.Render("volume ") + fmt.Sprint(m.status.Volume, "%")}
+		return s.presence(), []string{loss, s.theme.Dim.Render("volume ") + fmt.Sprint(s.status.Volume, "%")}
 	case cast.Audience == 0:
-		return m.theme.Warn.Render("○") + " Casting", []string{m.microphone(), m.camera()}
+		return s.theme.Warn.Render("○") + " Casting", []string{s.microphone(), s.camera()}
 	default:
-		return m.theme.Good.Render("● ") + fmt.Sprint(cast.Audience, " watching"), []string{m.microphone(), loss, m.camera()}
+		return s.theme.Good.Render("● ") + fmt.Sprint(cast.Audience, " watching"), []string{s.microphone(), loss, s.camera()}
 	}
 }
 

@@ -19,7 +19,8 @@ func (s *session) lack(texts ...string) {
 func castOf(t *testing.T, sending bool) *fakeCall {
 	c, cast := callFor(t), &call.CastStatus{Sending: sending}
 	cast.Audience, cast.Loss, cast.Unrepaired, cast.Worst = 12, 0.05, 0.001, 0.4
-	if c.status.Cast = cast; sending {
+	c.status.Cast = cast
+	if sending {
 		c.status.Peers, c.status.Invite = nil, "isc://cast"
 	}
 	return c

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	tea "charm.land/bubbletea/v2"
 	"charm.land/lipgloss/v2"
 
 	"isc/call"
@@ -18,6 +17,9 @@ const (
 	maxEntries     = 2000
 	maxHistorySize = 1 << 20 // bytes of text
 )
+
+// maxLiveLines is how much of the end of each live draft is shown.
+const maxLiveLines = 3
 
 type entryKind uint8
 
@@ -33,14 +35,14 @@ type entry struct {
 	kind       entryKind
 	from, text string
 	at         time.Time
-	id         uint32   // of an own message
-	copies     int      // others who have it
-	continues  bool     // follows a message with the same heading
-	lines      []string // as last rendered; nil if stale
+	id         uint32   // Only own messages have an id.
+	copies     int      // This many others have the message.
+	continues  bool     // It follows a message with the same heading.
+	lines      []string // They are nil until rendered, and when stale.
 }
 
-// A look is all that an entry's lines depend on besides the entry.
-type look struct {
+// A wrapKey is all that an entry's lines depend on besides the entry.
+type wrapKey struct {
 	ruler
 	width int
 	light bool
@@ -49,13 +51,13 @@ type look struct {
 // chatPane is the text phone: messages, notices and problems in one history.
 // Entries are wrapped only when they come into view.
 type chatPane struct {
-	*shared
-	height  int      // rows for the history
-	typing  []string // the rows below it
-	look    look
+	basePane
+	height  int      // The history has this many rows.
+	typing  []string // These rows go below the history.
+	look    wrapKey
 	entries []*entry
-	size    int // bytes of text in entries
-	back    int // lines scrolled back from the newest
+	size    int // The entries hold this many bytes of text.
+	back    int // The view is scrolled back by this many lines.
 }
 
 func (c *chatPane) name() string {
@@ -78,7 +80,7 @@ func (c *chatPane) resize(area image.Rectangle) {
 		return
 	}
 	c.height = area.Dy()
-	if now := (look{c.ruler, area.Dx() - 2, c.theme.Light}); now != c.look {
+	if now := (wrapKey{c.ruler, area.Dx() - 2, c.theme.Light}); now != c.look {
 		c.look = now
 		for _, e := range c.entries {
 			e.lines = nil
@@ -89,43 +91,6 @@ func (c *chatPane) resize(area image.Rectangle) {
 	if c.back > 0 {
 		_, count := c.newest(c.back + c.height)
 		c.back = min(c.back, max(count-c.height, 0))
-	}
-}
-
-func (c *chatPane) update(msg tea.Msg) {
-	switch msg := msg.(type) {
-	case call.Text:
-		kind := peerMessage
-		if msg.Own {
-			kind = ownMessage
-		}
-		c.add(&entry{kind: kind, from: msg.From, text: msg.Text, id: msg.ID})
-	case call.Delivered:
-		c.noteDelivery(msg)
-	case call.Saved:
-		c.add(&entry{text: "Saved " + tilde(msg.Path)})
-	case call.Recording:
-		c.noteRecording(msg)
-	case call.Connected:
-		c.add(&entry{text: c.arrival(msg.Peer)})
-	case call.Left:
-		c.add(&entry{text: strings.TrimSuffix(msg.Peer+" left: "+msg.Reason, ": ")})
-	case call.LinkChanged:
-		if msg.Lost {
-			c.add(&entry{kind: problem, text: "Lost touch with " + msg.Peer + "; reconnecting"})
-		} else {
-			c.add(&entry{text: msg.Peer + " is back"})
-		}
-	case call.File:
-		c.noteFile(msg)
-	case call.Trust:
-		c.noteTrust(msg)
-	case call.Notice:
-		c.add(&entry{text: tilde(msg.Text)})
-	case call.Problem:
-		c.add(&entry{kind: problem, text: tilde(msg.Err.Error())})
-	default:
-		c.back = max(c.back+scrollBy(msg, c.height), 0)
 	}
 }
 
@@ -141,7 +106,7 @@ func (c *chatPane) add(e *entry) {
 		c.entries = slices.Delete(c.entries, 0, 1)
 		c.entries[0].continues, c.entries[0].lines = false, nil
 	}
-	if c.back > 0 { // hold still what is being read
+	if c.back > 0 { // Hold still what is being read.
 		c.back += len(c.lines(e))
 	}
 }
@@ -162,7 +127,8 @@ func (c *chatPane) view() []string {
 	skip := max(count-c.back-c.height, 0)
 	var lines []string
 	for _, e := range entries {
-		if lines = append(lines, e.lines...); len(lines) >= skip+c.height {
+		lines = append(lines, e.lines...)
+		if len(lines) >= skip+c.height {
 			break
 		}
 	}
@@ -213,4 +179,34 @@ func (c *chatPane) message(e *entry, style lipgloss.Style, width int) []string {
 		lines = append(lines, margin+line)
 	}
 	return lines
+}
+
+// typingLines shows what the others are writing, or that they are.
+func (c *chatPane) typingLines() (lines []string) {
+	var names []string
+	for _, draft := range c.status.Chat.Drafts {
+		if draft.Text == "" {
+			names = append(names, c.oneLine(draft.From))
+			continue
+		}
+		lines = append(lines, " "+c.theme.Peer.Render(c.truncate(c.oneLine(draft.From), c.look.width-5))+c.theme.Dim.Render(" live"))
+		for _, line := range last(c.wrap(c.printable(draft.Text)+"▁", c.look.width-2), maxLiveLines) {
+			lines = append(lines, " "+c.theme.Peer.Render("┆")+" "+line)
+		}
+	}
+	if names != nil {
+		lines = append(lines, " "+c.theme.Dim.Render(c.truncate(strings.Join(names, ", "), c.look.width-8)+" typing…"))
+	}
+	return last(lines, max(c.height-1, 1))
+}
+
+// deliveryMark says to how many others a message has got.
+func (c *chatPane) deliveryMark(e *entry) string {
+	switch e.copies {
+	case 0:
+		return c.theme.Dim.Render("○")
+	case 1:
+		return c.theme.Good.Render("✓")
+	}
+	return c.theme.Good.Render(fmt.Sprint("✓", e.copies))
 }

@@ -29,22 +29,22 @@ const switchWidth = 9 // cells, with the gap
 
 // A hotspot is a button in its place.
 type hotspot struct {
-	row, column, width int // within the pane's lines
+	row, column, width int // They count cells within the pane's lines.
 	press              func()
 }
 
 // controlPane is shared control: offers and transfers, this side's switches,
 // and what each participant has on.
 type controlPane struct {
-	*shared
+	basePane
 	do       func(line string) bool
-	propose  func(line string) // puts a line in the input box, for Enter to confirm
-	pickFor  func(name string) // opens the file picker for one person
+	propose  func(line string) // It puts a line in the input box, for Enter to confirm.
+	pickFor  func(name string) // It opens the file picker for one person.
 	area     image.Rectangle
 	lines    []string
 	hotspots []hotspot
-	top      int // first line shown
-	cursor   int // the hotspot that Enter presses
+	top      int // This is the first line shown.
+	cursor   int // Enter presses this hotspot.
 }
 
 func (p *controlPane) title() string {
@@ -69,13 +69,13 @@ func switchesPerRow(width int) int {
 func (p *controlPane) rowsWanted(width int) int {
 	rows := transferHeight*len(p.status.Files) + len(switches)/switchesPerRow(width) + len(p.status.Peers)
 	if p.hosting() {
-		rows++ // the lock
+		rows++ // The lock takes a row.
 	}
 	return rows
 }
 
 func (p *controlPane) resize(area image.Rectangle) {
-	if len(p.hotspots) > 0 { // a hidden pane keeps its place
+	if len(p.hotspots) > 0 { // A hidden pane keeps its place.
 		p.cursor = min(p.cursor, len(p.hotspots)-1)
 	}
 	p.area, p.lines, p.hotspots = area, nil, nil
@@ -126,7 +126,7 @@ func (p *controlPane) update(msg tea.Msg) {
 		return
 	}
 	at := position(click).Sub(p.area.Min)
-	p.focus = nil // or the next Space typed would press the button again
+	p.focus = nil // Otherwise the next Space typed would press the button again.
 	for i, spot := range p.hotspots {
 		if click.Button == tea.MouseLeft && at.Y+p.top == spot.row && at.X >= spot.column && at.X < spot.column+spot.width {
 			p.cursor = i

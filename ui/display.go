@@ -15,7 +15,7 @@ import (
 )
 
 // Two goroutines write to the terminal: bubbletea's renderer, through Write,
-// and run. display.mu makes each write whole and guards the stage. The model
+// and run. display.mu makes each write whole and guards the painter. The model
 // never takes it, because it is held while a slow terminal blocks.
 
 // placeholder fills the cells of a picture in the text. It looks blank, but is
@@ -30,7 +30,7 @@ const framePeriod = 30 * time.Millisecond
 // and real pictures are capped instead.
 const (
 	tmuxRate        = 2 << 20                // bytes a second
-	tmuxSixelPeriod = 100 * time.Millisecond // tmux sends each image on several times
+	tmuxSixelPeriod = 100 * time.Millisecond // Tmux sends each image on several times.
 )
 
 // shifting matches the sequences that erase the screen or move its cells.
@@ -41,31 +41,31 @@ var shifting = regexp.MustCompile(`\x1b(M|\[[0-9;]*[JLMST@Pr])`)
 type display struct {
 	term.File
 	receipts     *receipts
-	scene        atomic.Pointer[scene]
-	synchronized atomic.Bool   // the terminal can hold its repaint until a write is whole
-	stale        chan struct{} // a source may have changed
-	questions    chan string   // for the terminal; more than fit are dropped
+	layer        atomic.Pointer[pictureLayer]
+	synchronized atomic.Bool   // The terminal can hold its repaint until a write is whole.
+	stale        chan struct{} // A source may have changed.
+	questions    chan string   // Questions for the terminal that do not fit are dropped.
 
-	mu    sync.Mutex
-	open  bool // the screen is ours, not the shell's
-	stage stage
-	buf   []byte
+	mu      sync.Mutex
+	open    bool // The screen is ours, not the shell's.
+	painter painter
+	buf     []byte
 }
 
 func newDisplay(tty term.File) *display {
 	d := &display{
-		File: tty, receipts: newReceipts(), stage: newStage(&scene{}),
+		File: tty, receipts: newReceipts(), painter: newPainter(&pictureLayer{}),
 		stale: make(chan struct{}, 1), questions: make(chan string, 16),
 	}
-	d.scene.Store(d.stage.scene)
+	d.layer.Store(d.painter.pictureLayer)
 	return d
 }
 
-// show sets the scene, has its sources looked at, and reports whether it
+// show sets the layer, has its sources looked at, and reports whether it
 // changed. If so the caller must clear the screen, which removes the old pictures.
-func (d *display) show(s *scene) bool {
-	if !s.equal(d.scene.Load()) {
-		d.scene.Store(s)
+func (d *display) show(s *pictureLayer) bool {
+	if !s.equal(d.layer.Load()) {
+		d.layer.Store(s)
 		return true
 	}
 	d.refresh()
@@ -73,21 +73,20 @@ func (d *display) show(s *scene) bool {
 }
 
 // refresh has the sources looked at. It never blocks.
-func (d *display) refresh() {
+func (d *display) refresh() { trySend(d.stale, struct{}{}) }
+
+// trySend drops value if there is no room for it.
+func trySend[T any](ch chan<- T, value T) {
 	select {
-	case d.stale <- struct{}{}:
+	case ch <- value:
 	default:
 	}
 }
 
 // ask sends questions with a receipt, so that no answer is left for the shell.
 func (d *display) ask(questions string) {
-	if questions == "" {
-		return
-	}
-	select {
-	case d.questions <- questions:
-	default:
+	if questions != "" {
+		trySend(d.questions, questions)
 	}
 }
 
@@ -101,12 +100,12 @@ func (d *display) Write(text []byte) (int, error) {
 	if d.open {
 		d.buf = append(d.buf[:0], body...)
 		if d.damagedBy(text) {
-			d.stage.canvas.Invalidate()
+			d.painter.canvas.Invalidate()
 			d.buf = d.appendPictures(d.buf)
 		}
-		d.buf = append(d.buf, d.scene.Load().unbroken...)
+		d.buf = append(d.buf, d.layer.Load().unbroken...)
 	} else {
-		d.buf = append(d.appendStage(d.buf[:0], &scene{}), body...)
+		d.buf = append(d.appendLayer(d.buf[:0], &pictureLayer{}), body...)
 	}
 	if held {
 		d.buf = append(d.buf, ansi.ResetModeSynchronizedOutput...)
@@ -118,7 +117,7 @@ func (d *display) Write(text []byte) (int, error) {
 }
 
 func (d *display) damagedBy(text []byte) bool {
-	s := d.stage.surface
+	s := d.painter.surface
 	// Tmux discards a sixel image when anything is written on one of its rows.
 	return bytes.Contains(text, []byte(placeholder)) || shifting.Match(text) || s.Tmux && s.mode == graphics.Sixel
 }
@@ -142,7 +141,7 @@ func (d *display) run(ctx context.Context, pictures <-chan struct{}, slow func()
 		if !d.receipts.awaitRoom(ctx) {
 			return
 		}
-		if d.receipts.lagging() && d.scene.Load().surface.mode.Exact() {
+		if d.receipts.lagging() && d.layer.Load().surface.mode.Exact() {
 			slow()
 		}
 		time.Sleep(d.paint())
@@ -162,7 +161,8 @@ func (d *display) paint() time.Duration {
 	if d.synchronized.Load() {
 		begin, end = ansi.SetModeSynchronizedOutput, ansi.ResetModeSynchronizedOutput
 	}
-	if d.buf = d.appendPictures(append(d.buf[:0], begin...)); len(d.buf) == len(begin) {
+	d.buf = d.appendPictures(append(d.buf[:0], begin...))
+	if len(d.buf) == len(begin) {
 		return 0
 	}
 	d.buf = d.receipts.appendRequest(append(d.buf, end...))
@@ -170,7 +170,7 @@ func (d *display) paint() time.Duration {
 
 	took := time.Since(start)
 	// After a write that blocked, leave the line to text for a while.
-	return max(d.stage.surface.period(len(d.buf))-took, min(took/2, 10*framePeriod))
+	return max(d.painter.surface.period(len(d.buf))-took, min(took/2, 10*framePeriod))
 }
 
 // period returns the least time from a paint of so many bytes to the next.
@@ -187,16 +187,16 @@ func (s surface) period(size int) time.Duration {
 
 // appendPictures appends what brings the terminal's pictures up to date.
 func (d *display) appendPictures(out []byte) []byte {
-	if s := d.scene.Load(); s != d.stage.scene {
-		out = d.appendStage(out, s)
+	if s := d.layer.Load(); s != d.painter.pictureLayer {
+		out = d.appendLayer(out, s)
 	}
-	d.stage.draw()
-	return d.stage.canvas.AppendChanges(out)
+	d.painter.draw()
+	return d.painter.canvas.AppendChanges(out)
 }
 
-// appendStage changes to another scene, and releases the pictures of the old one.
-func (d *display) appendStage(out []byte, s *scene) []byte {
-	out = d.stage.canvas.AppendRelease(out)
-	d.stage = newStage(s)
+// appendLayer changes to another layer, and releases the pictures of the old one.
+func (d *display) appendLayer(out []byte, s *pictureLayer) []byte {
+	out = d.painter.canvas.AppendRelease(out)
+	d.painter = newPainter(s)
 	return out
 }

@@ -83,18 +83,3 @@ func (p *controlPane) answer(key string) bool {
 	}
 	return false
 }
-
-// noteFile enters offers and outcomes in the history.
-func (c *chatPane) noteFile(f call.File) {
-	switch {
-	case f.Asks() && slices.ContainsFunc(c.call.Status().Files, func(now call.File) bool { return now.ID == f.ID && now.Asks() }):
-		c.add(&entry{text: fmt.Sprintf("%s (%s)%s is offered: Alt+Y or /accept takes it, Alt+N or /decline refuses", f.Name, progress.Contents(f), c.whose(f))})
-	case f.Active():
-	case f.Err != nil:
-		c.add(&entry{kind: problem, text: c.outcome(f)})
-	default:
-		c.add(&entry{text: c.outcome(f)})
-	}
-}
-
-func (c *chatPane) outcome(f call.File) string { return tilde(progress.Outcome(f, c.whose(f))) }

@@ -61,7 +61,8 @@ func (v *videoPane) placeGrid() {
 func (v *videoPane) writeTile(lines []string, t tile) {
 	place, block := t.picture, placeholders(t.picture)
 	if place.Empty() {
-		if place = v.surface.Fit(usualShape, aboveName(t.area)); place.Empty() {
+		place = v.surface.Fit(usualShape, aboveName(t.area))
+		if place.Empty() {
 			place = aboveName(t.area)
 		}
 		block = v.blank(t, place.Size())
@@ -74,13 +75,10 @@ func (v *videoPane) writeTile(lines []string, t tile) {
 func (v *videoPane) blank(t tile, size image.Point) []string {
 	inside := size.Sub(image.Pt(frameSize, frameSize))
 	var lines []string
-	if why := v.wrap(whyUnseen(t.peer), inside.X); len(why) <= inside.Y {
-		lines = make([]string, (inside.Y-len(why))/2)
-		for _, line := range why {
-			lines = append(lines, v.centre(v.theme.Dim.Render(line), inside.X))
-		}
+	if why := v.centredNote(noPictureReason(t.peer), inside.X); len(why) <= inside.Y {
+		lines = append(make([]string, (inside.Y-len(why))/2), why...)
 	}
-	return v.frame(trim{}, lines, size.X, size.Y)
+	return v.frame(border{}, lines, size.X, size.Y)
 }
 
 func (v *videoPane) nameTag(t tile) string {

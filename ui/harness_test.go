@@ -162,7 +162,7 @@ type session struct {
 	master, tty *os.File
 	cancel      context.CancelFunc
 	wait        func() error
-	parting     []string // set once wait has returned
+	exitReport  []string // set once wait has returned
 
 	mu       sync.Mutex
 	emulator *vt.Emulator
@@ -188,7 +188,7 @@ func start(t *testing.T, c conference, width, height int) *session {
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		s.parting, err = run(ctx, c, Options{}, tty, tea.WithInput(tty),
+		s.exitReport, err = run(ctx, c, Options{}, tty, tea.WithInput(tty),
 			tea.WithColorProfile(colorprofile.TrueColor), tea.WithEnvironment([]string{"TERM=xterm-256color"}))
 		done <- err
 	}()

@@ -45,10 +45,10 @@ func barKeys(bar []action) (rows [][2]string) {
 }
 
 // castTopics is the help of a cast: one page, with only what applies at this end.
-func (m *model) castTopics() []topic {
-	rows := append(barKeys(m.offered()), [2]string{"Alt+1  Alt+5", "show the picture or the notices"})
+func castTopics(s *shared, bar []action) []topic {
+	rows := append(barKeys(bar), [2]string{"Alt+1  Alt+5", "show the picture or the notices"})
 	words := "/mute /unmute /mic /camera /devices /denoise /auto-gain /record /quit"
-	if watching(m.shared) {
+	if watching(s) {
 		rows, words = append(rows, volumeKeys), "/volume /speaker /devices /snapshot /record /quit"
 	}
 	for _, command := range call.Commands() {
@@ -60,9 +60,9 @@ func (m *model) castTopics() []topic {
 }
 
 // helpTopics files each command by its first word. Those of no topic go under the first.
-func helpTopics(boardKeys, imageKeys [][2]string) []topic {
+func helpTopics(bar []action, boardKeys, imageKeys [][2]string) []topic {
 	topics := []topic{
-		{"Screen", slices.Concat(screenKeys, barKeys(actions()))},
+		{"Screen", slices.Concat(screenKeys, barKeys(bar))},
 		{"Text", slices.Clone(textKeys)},
 		{"Media", [][2]string{volumeKeys}},
 		{"Board", slices.Clone(boardKeys)},
@@ -83,12 +83,13 @@ func helpTopics(boardKeys, imageKeys [][2]string) []topic {
 
 // helpPane lists the keys and the commands, a topic at a time.
 type helpPane struct {
-	*shared
+	basePane
+	open    bool
 	topics  []topic
 	current int
 	area    image.Rectangle
 	lines   []string
-	top     int // first line shown
+	top     int // This is the first line shown.
 }
 
 func (h *helpPane) title() string {
@@ -126,7 +127,8 @@ func (h *helpPane) update(msg tea.Msg) {
 	if click, ok := msg.(tea.MouseClickMsg); ok && click.Y == h.area.Min.Y {
 		column := h.area.Min.X
 		for _, t := range h.topics {
-			if column += len(h.label(t)); click.X < column {
+			column += len(h.label(t))
+			if click.X < column {
 				h.turnTo(t.name)
 				return
 			}

@@ -10,9 +10,9 @@ import (
 )
 
 const (
-	maxRecalled = 100 // lines; the oldest is forgotten
-	lineBreak   = "␤" // stands for a pasted line break in the one-line box
-	tabMark     = "␉" // and for a tab, which the editor would turn into a space
+	maxRecalled = 100 // Beyond this many lines, the oldest is forgotten.
+	lineBreak   = "␤" // It stands for a pasted line break in the one-line box.
+	tabMark     = "␉" // It stands for a tab, which the editor would turn into a space.
 )
 
 var (
@@ -24,13 +24,14 @@ var (
 type inputLine struct {
 	*shared
 	editor   textinput.Model
-	history  []string // lines sent, then the draft
-	recalled int      // index in history of what is in the box
+	history  []string // It holds the lines sent, and then the draft.
+	recalled int      // The box shows this entry of history.
+	draft    string   // The call was last told that this is in the box.
 }
 
 func newInputLine(s *shared) *inputLine {
 	editor := textinput.New()
-	editor.KeyMap.Paste.SetEnabled(false) // it runs outside programs; the terminal pastes
+	editor.KeyMap.Paste.SetEnabled(false) // It runs outside programs; the terminal pastes.
 	editor.SetVirtualCursor(false)
 	editor.Focus()
 	return &inputLine{shared: s, editor: editor, history: []string{""}}
@@ -93,7 +94,7 @@ func (in *inputLine) complete() (usages []string) {
 		in.set(joinLines.Replace(line))
 		return names
 	}
-	if strings.HasPrefix(typed, sendToCommand) && len(call.SplitWords(typed+"x")) > 2 { // past the name
+	if strings.HasPrefix(typed, sendToCommand) && len(call.SplitWords(typed+"x")) > 2 { // The name has been typed.
 		line, names := completePath(in.text())
 		in.set(joinLines.Replace(toOne(line)))
 		return names
@@ -101,7 +102,7 @@ func (in *inputLine) complete() (usages []string) {
 	var stems []string
 	for _, command := range call.Commands() {
 		stem := command.Usage
-		if i := strings.IndexAny(stem, "[ABCDEFGHIJKLMNOPQRSTUVWXYZ"); i >= 0 { // an argument
+		if i := strings.IndexAny(stem, "[ABCDEFGHIJKLMNOPQRSTUVWXYZ"); i >= 0 { // An argument starts here.
 			stem = stem[:i]
 		}
 		if strings.HasPrefix(stem, typed) {
@@ -126,12 +127,12 @@ func (in *inputLine) view(width int) (line string, cursor int) {
 		if !inCall(in.shared) {
 			hint = "Type a command, or /help"
 		}
-		if _, keyed := in.focus.(keyedPane); keyed {
+		if has(in.focus, takesKeys) {
 			hint = "Keys go to the pane; Esc returns here"
 		}
 		return prompt + in.theme.Dim.Render(in.pad(hint, room+1)) + end, promptWidth
 	}
-	reach := 8 * width // runes enough to fill the line, combining marks and all
+	reach := 8 * width // This many runes fill the line, even with combining marks.
 	before := in.oneLine(string(runes[max(at-reach, 0):at]))
 	after := in.oneLine(string(runes[at:min(at+reach, len(runes))]))
 	if excess := in.width(before) - room; excess > 0 {
@@ -155,4 +156,17 @@ func (in *inputLine) liveSwitch() string {
 
 func (in *inputLine) onLiveSwitch(column, width int) bool {
 	return column >= width-in.width(in.liveSwitch())
+}
+
+// shareDraft tells the call when the input line has changed. An invite or a
+// reply holds a secret, so a line with one counts as empty.
+func (in *inputLine) shareDraft() {
+	text := in.text()
+	if strings.Contains(strings.ToLower(text), "isc://") {
+		text = ""
+	}
+	if text != in.draft {
+		in.draft = text
+		in.call.Draft(text)
+	}
 }

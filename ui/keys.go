@@ -1,9 +1,7 @@
 package ui
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	tea "charm.land/bubbletea/v2"
@@ -11,82 +9,73 @@ import (
 	"isc/call"
 )
 
-// An action is a button of the key bar.
-type action struct {
-	keys  []string // a function key, then one for keyboards without
-	label string
-	help  string
-	run   func(*model) tea.Cmd
-
-	// A switch has another label while on says so.
-	onLabel string
-	on      func(*shared) bool
-	// offered is nil for an action that always is.
-	offered func(*shared) bool
-}
-
-func actions() []action {
+// actions returns the buttons of the key bar, from left to right.
+func (m *model) actions() []action {
+	muted := func() bool { return m.status.Self.Muted }
+	stopped := func() bool { return videoOff(m.shared) }
 	return []action{
-		{keys: []string{"f1", "ctrl+g"}, label: "Help", help: "show or hide this help", run: (*model).toggleHelp},
+		{keys: []string{"f1", "ctrl+g"}, label: "Help", help: "show or hide this help", run: m.toggleHelp},
 		{
 			keys: []string{"f2", "ctrl+t"}, label: "Mute", onLabel: "Unmute", help: "mute or unmute the microphone",
-			offered: sends, on: muted, run: func(m *model) tea.Cmd { return m.toggle(muted, "/mute", "/unmute") },
+			offered: sends, on: muted, run: func() { m.toggle(muted(), "/mute", "/unmute") },
 		},
 		{
 			keys: []string{"f3", "ctrl+o"}, label: "Stop video", onLabel: "Start video", help: "switch video off or on",
-			offered: sends, on: videoOff, run: func(m *model) tea.Cmd { return m.toggle(videoOff, "/off video", "/on video") },
+			offered: sends, on: stopped, run: func() { m.toggle(stopped(), "/off video", "/on video") },
 		},
-		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: (*model).toggleSelfView, offered: inCall},
+		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: m.video.toggleSelfView, offered: inCall},
 		{
 			keys: []string{"f5", "ctrl+y"}, label: "Copy invite", help: "copy the invite (host only)",
-			run: (*model).copyInvite, offered: func(s *shared) bool { return s.status.Invite != "" },
+			run: m.copyInvite, offered: func(s *shared) bool { return s.status.Invite != "" },
 		},
-		{keys: []string{"f6", "alt+s"}, label: "Stats", help: "show or hide the statistics", run: (*model).toggleStats, offered: hears},
+		{keys: []string{"f6", "alt+s"}, label: "Stats", help: "show or hide the statistics", run: m.toggleStats, offered: hears},
 		{
 			keys: []string{"f7", "alt+p"}, label: "Push to talk", onLabel: "Open mic", help: "talk only while Space is held",
-			offered: sends, on: pushToTalk, run: (*model).togglePushToTalk,
+			offered: sends, on: func() bool { return m.talk.on }, run: m.togglePushToTalk,
 		},
-		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: (*model).togglePicker, offered: inCall},
+		{keys: []string{"f8", "alt+o"}, label: "Send file", help: "choose a file or folder to send", run: m.togglePicker, offered: inCall},
 		{
 			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the pane you are in, or restore it",
-			on: enlarged, run: (*model).zoom,
+			on: func() bool { return m.enlarged != nil }, run: m.zoom,
 		},
-		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: (*model).quit},
+		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: func() { m.do("/quit") }},
 	}
 }
 
-func muted(s *shared) bool    { return s.status.Self.Muted }
-func enlarged(s *shared) bool { return s.enlarged != nil }
-func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.Video) }
-
-func (m *model) offered() []action {
-	return slices.DeleteFunc(actions(), func(a action) bool { return a.offered != nil && !a.offered(m.shared) })
-}
-
-func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
+// press offers a key to each part of the screen in turn.
+func (m *model) press(key tea.KeyPressMsg) {
 	name := key.String()
-	for _, a := range m.offered() {
-		if slices.Contains(a.keys, name) {
-			return a.run(m)
-		}
-	}
-	if m.picker.open {
+	switch {
+	case m.bar.takeKey(name):
+	case m.picker.open:
 		m.picker.update(key)
-		return nil
+	case m.offerKey(key), m.control.answer(name):
+	case name == "space" && m.talk.on && m.input.text() == "":
+		m.talk.hold()
+	case name == "ctrl+n", name == "tab" && (m.focus != nil || m.input.text() == ""):
+		m.cycle(+1)
+	default:
+		m.pressShortcut(key)
 	}
-	if m.offerKey(key) || m.navigate(name) || m.control.answer(name) {
-		return nil
-	}
-	if name == "space" && m.pushToTalk && m.input.text() == "" {
-		return m.holdTalk()
-	}
-	switch name {
+}
+
+// pressShortcut takes the keys that no pane wanted. Those that are no shortcut go to the input line.
+func (m *model) pressShortcut(key tea.KeyPressMsg) {
+	switch name := key.String(); name {
+	case "shift+tab":
+		m.cycle(-1)
+	case "alt+1", "alt+2", "alt+3", "alt+4", "alt+5":
+		if r := m.regions()[name[len(name)-1]-'1']; r.on {
+			m.goTo(r.pane)
+		} else if inCall(m.shared) {
+			m.statusLine.flash(m.theme.Warn, r.name+" is off; switch it on in Control (Alt+4)")
+		}
 	case "alt+up":
 		m.stepVolume(+10)
 	case "alt+down":
 		m.stepVolume(-10)
 	case "alt+k":
-		m.dismissSuspect()
+		m.keyWarnings.dismiss()
 	case "alt+l":
 		m.toggleLive()
 	case "enter":
@@ -94,15 +83,16 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		m.submit()
 	case "tab":
 		if choices := m.input.complete(); len(choices) > 1 {
-			m.say(m.theme.Dim, m.oneLine(strings.Join(choices, "  ")))
+			m.statusLine.flash(m.theme.Dim, strings.Join(choices, "  "))
 		}
 	case "esc":
-		m.escape()
+		m.back()
+		m.statusLine.clear()
 	case "ctrl+l":
-		m.slow = false
-		return tea.ClearScreen
+		m.terminal.slow = false
+		m.schedule(tea.ClearScreen)
 	case "pgup", "pgdown", "shift+up", "shift+down":
-		if m.helping {
+		if m.help.open {
 			m.help.update(key)
 		} else {
 			m.chat.update(key)
@@ -113,41 +103,23 @@ func (m *model) press(key tea.KeyPressMsg) tea.Cmd {
 		}
 		m.input.update(key)
 	}
-	return nil
 }
 
 // offerKey reports whether the help, or else the pane with the focus, took the key.
 func (m *model) offerKey(key tea.KeyPressMsg) bool {
-	if m.helping {
+	if m.help.open {
 		return m.input.text() == "" && m.help.takeKey(key)
 	}
-	p, ok := m.focus.(keyedPane)
-	return ok && m.shown(m.focus) && p.takeKey(key)
+	return m.shown(m.focus) && m.focus.takeKey(key)
 }
 
 // paste goes to a label that is being typed, or else to the input line.
 func (m *model) paste(msg tea.PasteMsg) {
-	if p, ok := m.focus.(interface{ takePaste(text string) bool }); ok && p.takePaste(msg.Content) {
+	if m.focus != nil && m.focus.takePaste(msg.Content) {
 		return
 	}
 	m.picker.open, m.focus = false, nil
 	m.input.update(msg)
-}
-
-// escape backs out by one step.
-func (m *model) escape() {
-	_, keyed := m.focus.(keyedPane)
-	switch {
-	case m.helping:
-		m.helping = false
-	case keyed:
-		m.focus = nil
-	case m.enlarged == nil && m.waiting():
-		m.focus, m.front = nil, m.video
-	default:
-		m.focus, m.side, m.enlarged = nil, nil, nil
-	}
-	m.flash, m.chat.back = flash{}, 0
 }
 
 // submit leaves a line that the call refuses in the box.
@@ -157,11 +129,11 @@ func (m *model) submit() {
 	case "":
 	case "/help":
 		m.input.accept()
-		m.helping = true
+		m.help.open = true
 	default:
 		if m.do(line) {
 			m.input.accept()
-			m.helping, m.chat.back = false, 0
+			m.help.open, m.chat.back = false, 0
 			if m.side == m.control && !strings.HasPrefix(line, "/") {
 				m.side = m.chat
 			}
@@ -172,74 +144,49 @@ func (m *model) submit() {
 
 // do gives the call an input line, and shows why if it fails.
 func (m *model) do(line string) bool {
-	m.flash = flash{}
+	m.statusLine.clear()
 	err := m.call.Do(line)
 	if err != nil {
 		m.chat.update(call.Problem{Err: err})
-		m.helping, m.chat.back = false, 0
-		m.flashHidden(call.Problem{Err: err})
+		m.help.open, m.chat.back = false, 0
+		m.statusLine.announce(call.Problem{Err: err})
 	}
 	return err == nil
 }
 
-func (m *model) toggle(on func(*shared) bool, set, unset string) tea.Cmd {
-	if on(m.shared) {
+func (m *model) toggle(on bool, set, unset string) {
+	if on {
 		m.do(unset)
 	} else {
 		m.do(set)
 	}
-	return nil
-}
-
-func (m *model) toggleHelp() tea.Cmd {
-	m.helping, m.picker.open = !m.helping, false
-	if m.helping {
-		m.help.turnTo(cmp.Or(map[pane]string{m.board: "Board", m.image: "Image", m.chat: "Text"}[m.focus], "Screen"))
-	}
-	return nil
-}
-
-func (m *model) togglePicker() tea.Cmd {
-	m.helping = false
-	m.picker.toggle("")
-	return nil
-}
-
-func (m *model) toggleStats() tea.Cmd {
-	m.showStats, m.helping, m.enlarged = hears(m.shared) && (!m.showStats || m.enlarged != nil), false, nil
-	return nil
 }
 
 func (m *model) stepVolume(percent int) {
-	_ = m.call.Do(fmt.Sprint("/volume ", m.status.Volume+percent)) // past either end it stays put
-	m.say(m.theme.Dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
+	_ = m.call.Do(fmt.Sprint("/volume ", m.status.Volume+percent)) // Past either end it stays put.
+	m.statusLine.flash(m.theme.Dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
 }
 
-func (m *model) toggleSelfView() tea.Cmd {
-	m.video.hideSelf = !m.video.hideSelf
-	return nil
+func (m *model) copyInvite() {
+	m.statusLine.flash(m.theme.Good, "Invite copied, if this terminal lets programs set the clipboard")
+	m.schedule(tea.SetClipboard(m.status.Invite))
 }
 
-func (m *model) copyInvite() tea.Cmd {
-	m.say(m.theme.Good, "Invite copied, if this terminal lets programs set the clipboard")
-	return tea.SetClipboard(m.status.Invite)
-}
-
-func (m *model) quit() tea.Cmd {
-	m.do("/quit")
-	return nil
-}
-
-// scrollBy returns the lines by which msg scrolls towards the top, in a pane
-// of the given height.
-func scrollBy(msg tea.Msg, height int) int {
-	const notch = 3
-	page := max(height-1, 1)
-	switch msg := msg.(type) {
-	case tea.KeyPressMsg:
-		return map[string]int{"pgup": page, "pgdown": -page, "shift+up": 1, "shift+down": -1}[msg.String()]
-	case tea.MouseWheelMsg:
-		return map[tea.MouseButton]int{tea.MouseWheelUp: notch, tea.MouseWheelDown: -notch}[msg.Button]
+// propose leaves a command in the input line. What was there can be recalled with Up.
+func (m *model) propose(line string) {
+	if m.input.text() != "" {
+		m.input.accept()
 	}
-	return 0
+	m.focus = nil
+	m.input.set(line)
+	m.statusLine.flash(m.theme.Warn, "Enter confirms; Ctrl+U cancels")
+}
+
+func (m *model) toggleLive() { m.toggle(m.status.Chat.Live, "/live on", "/live off") }
+
+func (m *model) togglePushToTalk() {
+	m.talk.toggle()
+	if m.talk.on {
+		m.statusLine.flash(m.theme.Warn, "Push to talk: hold Space while the input line is empty")
+	}
 }

@@ -7,81 +7,88 @@ import (
 	"isc/call"
 )
 
+// A layout gives the navigator's choice of panes their places on the screen.
+type layout struct {
+	navigator
+	banner banner
+	placed []placement
+}
+
 // A placement is where a pane is, frame included.
 type placement struct {
 	pane pane
 	area image.Rectangle
-	tabs []pane // that can take this place; shown in the bottom border
+	tabs []pane // These panes can take this place, and the bottom border names them.
 }
 
 // Sizes in cells.
 const (
-	sideBySideWidth = 64 // a narrower screen stacks its panes, if it is tall enough
+	sideBySideWidth = 64 // A narrower screen stacks its panes, if it is tall enough.
 	stackedHeight   = 14
 	minPaneHeight   = 6
 	minChatWidth    = 30
 	maxChatWidth    = 60
 
-	roomyWidth, roomyHeight = 100, 40 // a smaller stage shows one pane at a time
+	roomyWidth, roomyHeight = 100, 40 // A smaller main area shows one pane at a time.
 	frameSize               = 2
 )
 
 // arrange tiles body with the panes that are shown.
-func (m *model) arrange(body image.Rectangle) []placement {
+func (l *layout) arrange(body image.Rectangle) []placement {
 	switch {
 	case body.Dx() < 2 || body.Dy() < 2:
 		return nil
-	case m.helping:
-		return []placement{{pane: m.help, area: body}}
-	case m.picker.open:
-		return []placement{{pane: m.picker, area: body}}
-	case m.enlarged != nil:
-		return []placement{{m.enlarged, body, m.reachable()}}
-	case !m.showStats || m.waiting():
-		return m.arrangeCall(body)
+	case l.help.open:
+		return []placement{{pane: l.help, area: body}}
+	case l.picker.open:
+		return []placement{{pane: l.picker, area: body}}
+	case l.enlarged != nil:
+		return []placement{{l.enlarged, body, l.reachable()}}
+	case !l.showStats || l.waiting():
+		return l.arrangeCall(body)
 	case body.Dy() < statsHeight+minPaneHeight:
-		return []placement{{pane: m.stats, area: body}}
+		return []placement{{pane: l.stats, area: body}}
 	}
 	body, stats := splitRows(body, body.Dy()-statsHeight)
-	return append(m.arrangeCall(body), placement{pane: m.stats, area: stats})
+	return append(l.arrangeCall(body), placement{pane: l.stats, area: stats})
 }
 
-// arrangeCall divides body between the stage, for pictures, and the side, for words.
-func (m *model) arrangeCall(body image.Rectangle) []placement {
+// arrangeCall divides body between the main area, for pictures, and the side, for words.
+func (l *layout) arrangeCall(body image.Rectangle) []placement {
 	narrow := body.Dx() < sideBySideWidth
-	var stage, side image.Rectangle
+	var main, side image.Rectangle
 	switch {
-	case !inCall(m.shared):
-		return m.arrangeCast(body)
-	case m.front == nil || m.front == m.video && m.waiting():
-		placed := m.arrangeSide(body)
-		placed[len(placed)-1].tabs = m.reachable()
+	case !inCall(l.shared):
+		return l.arrangeCast(body)
+	case l.front == nil || l.front == l.video && l.waiting():
+		placed := l.arrangeSide(body)
+		placed[len(placed)-1].tabs = l.reachable()
 		return placed
 	case narrow && body.Dy() >= stackedHeight:
-		stage, side = splitRows(body, body.Dy()*3/5)
-	case narrow && m.front != m.video && m.side == nil: // half of this is too little to draw on
-		return []placement{{m.front, body, m.reachable()}}
+		main, side = splitRows(body, body.Dy()*3/5)
+	case narrow && l.front != l.video && l.side == nil: // Half of this is too little to draw on.
+		return []placement{{l.front, body, l.reachable()}}
 	default:
 		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
-		if !m.on(call.TextPhone) && m.side != m.chat {
+		if !l.on(call.TextPhone) && l.side != l.chat {
 			width = min(width, minChatWidth)
 		}
-		stage, side = splitColumns(body, body.Dx()-width)
+		main, side = splitColumns(body, body.Dx()-width)
 	}
-	return append(m.arrangeStage(stage), m.arrangeSide(side)...)
+	return append(l.arrangeMain(main), l.arrangeSide(side)...)
 }
 
-// arrangeStage shows the front pane, and the others below it if there is room.
-func (m *model) arrangeStage(stage image.Rectangle) []placement {
-	tabs := m.staged()
+// arrangeMain shows the front pane, and the others below it if there is room.
+func (l *layout) arrangeMain(main image.Rectangle) []placement {
+	tabs := l.mainPanes()
 	rest := slices.DeleteFunc(slices.Clone(tabs), func(p pane) bool {
-		return p == m.front || p == m.image && m.image.empty() || p == m.video && m.waiting()
+		return p == l.front || p == l.image && l.image.empty() || p == l.video && l.waiting()
 	})
-	if len(rest) == 0 || stage.Dx() < roomyWidth || stage.Dy() < roomyHeight {
-		return []placement{{m.front, stage, tabs}}
+	if len(rest) == 0 || main.Dx() < roomyWidth || main.Dy() < roomyHeight {
+		return []placement{{l.front, main, tabs}}
 	}
-	top, strip := splitRows(stage, stage.Dy()*5/8)
-	placed := []placement{{m.front, top, tabs}}
+	top, strip := splitRows(main, main.Dy()*5/8)
+	placed := []placement{{l.front, top, tabs}}
 	for i, p := range rest {
 		var share image.Rectangle
 		share, strip = splitColumns(strip, strip.Dx()/(len(rest)-i))
@@ -92,20 +99,20 @@ func (m *model) arrangeStage(stage image.Rectangle) []placement {
 
 // arrangeSide gives shared control up to half of the side, so that the pictures
 // keep their size as transfers come and go.
-func (m *model) arrangeSide(side image.Rectangle) []placement {
-	tabs := []pane{m.control, m.chat}
-	wanted := frameSize + m.control.rowsWanted(side.Dx()-frameSize)
+func (l *layout) arrangeSide(side image.Rectangle) []placement {
+	tabs := []pane{l.control, l.chat}
+	wanted := frameSize + l.control.rowsWanted(side.Dx()-frameSize)
 	rows := min(wanted, max(side.Dy()/2, frameSize+transferHeight))
 	switch {
-	case !m.on(call.TextPhone) && m.side != m.chat && !m.waiting():
-		return []placement{{m.control, side, tabs}}
+	case !l.on(call.TextPhone) && l.side != l.chat && !l.waiting():
+		return []placement{{l.control, side, tabs}}
 	case side.Dy() >= rows+minPaneHeight:
 		control, chat := splitRows(side, rows)
-		return []placement{{pane: m.control, area: control}, {pane: m.chat, area: chat}}
-	case m.side == m.control || m.side != m.chat && len(m.status.Files) > 0:
-		return []placement{{m.control, side, tabs}}
+		return []placement{{pane: l.control, area: control}, {pane: l.chat, area: chat}}
+	case l.side == l.control || l.side != l.chat && len(l.status.Files) > 0:
+		return []placement{{l.control, side, tabs}}
 	}
-	return []placement{{m.chat, side, tabs}}
+	return []placement{{l.chat, side, tabs}}
 }
 
 func splitRows(r image.Rectangle, rows int) (top, bottom image.Rectangle) {
@@ -120,18 +127,17 @@ func splitColumns(r image.Rectangle, columns int) (left, right image.Rectangle) 
 	return left, right
 }
 
-// layOut places the key bar, the invite, the panes, any alarm, and the status and input
-// lines, from top to bottom.
-func (m *model) layOut() {
-	m.dropWhatIsOff()
-	m.banner, m.alarm = m.inviteBanner(), append(m.alarmLines(), m.recordingLines()...)
-	top := 1 + len(m.banner.lines)
-	m.placed = m.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(m.size.X, m.size.Y-2-len(m.alarm))})
+// layOut places the invite and the panes below the key bar, and leaves footer rows free at the bottom.
+func (l *layout) layOut(footer int) {
+	l.dropWhatIsOff()
+	l.banner = l.inviteBanner()
+	top := 1 + len(l.banner.lines)
+	l.placed = l.arrange(image.Rectangle{Min: image.Pt(0, top), Max: image.Pt(l.size.X, l.size.Y-footer)})
 	// View joins the panes of a row from left to right.
-	slices.SortStableFunc(m.placed, func(a, b placement) int { return a.area.Min.X - b.area.Min.X })
-	for _, p := range m.panes() {
+	slices.SortStableFunc(l.placed, func(a, b placement) int { return a.area.Min.X - b.area.Min.X })
+	for _, p := range l.all() {
 		var inside image.Rectangle
-		for _, place := range m.placed {
+		for _, place := range l.placed {
 			if place.pane == p {
 				inside = place.area.Inset(1)
 			}
@@ -140,16 +146,24 @@ func (m *model) layOut() {
 	}
 }
 
-func (m *model) shown(p pane) bool {
-	return slices.ContainsFunc(m.placed, func(place placement) bool { return place.pane == p })
+func (l *layout) shown(p pane) bool {
+	return slices.ContainsFunc(l.placed, func(place placement) bool { return place.pane == p })
 }
 
 // placeAt returns a placement without a pane if there is none at point.
-func (m *model) placeAt(point image.Point) placement {
-	for _, place := range m.placed {
+func (l *layout) placeAt(point image.Point) placement {
+	for _, place := range l.placed {
 		if point.In(place.area) {
 			return place
 		}
 	}
 	return placement{}
+}
+
+func (l *layout) pictureLayer() *pictureLayer {
+	s := &pictureLayer{surface: l.surface, unbroken: l.banner.unbroken}
+	for _, place := range l.placed {
+		s.slots = append(s.slots, place.pane.slots()...)
+	}
+	return s
 }

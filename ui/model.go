@@ -6,14 +6,9 @@ import (
 	"time"
 
 	tea "charm.land/bubbletea/v2"
-	"github.com/charmbracelet/colorprofile"
-	uv "github.com/charmbracelet/ultraviolet"
-	"github.com/charmbracelet/x/ansi"
 
 	"isc/call"
-	"isc/internal/terminal"
 	"isc/internal/theme"
-	"isc/ui/graphics"
 )
 
 // How often the status is read: in a call, often enough for the meter.
@@ -27,181 +22,150 @@ type tick int
 
 // model routes messages to the parts of the screen and puts their views together.
 type model struct {
-	*shared
-	display *display
-	size    image.Point
-	profile colorprofile.Profile
-	timer   tick
+	*layout
+	bar         keyBar
+	keyWarnings keyWarnings
+	statusLine  statusLine
+	input       *inputLine
+	mouse       mouseRouter
+	talk        pushToTalk
+	terminal    terminalState
 
-	graphics graphics.Mode // the user's choice
-	probe    terminal.Probe
-	slow     bool // the terminal has proved too slow for real pixels
-
-	video   *videoPane
-	chat    *chatPane
-	help    *helpPane
-	stats   *statsPane
-	board   *boardPane
-	image   *imagePane
-	control *controlPane
-	cast    *castPane
-	picker  *pickerPane
-	input   *inputLine
-	helping bool
-	flash   flash
-
-	showStats bool
-	talkPress talkLapse
-
-	front pane // has the best place on the stage; nil if all its services are off
-	side  pane // chosen for a side that has room for one only; may be nil
-	mouse mouseState
-	draft string // the input line as the call last heard of it
-
-	suspects []call.Trust // those whose key has changed, until the user dismisses the warning
-
-	banner banner
-	alarm  []string // the lines above the status line
-	placed []placement
+	timer    tick
+	warnings []string // These lines go above the status line.
 }
 
 func newModel(c conference, d *display) *model {
 	s := &shared{call: c, status: c.Status(), theme: theme.New(false)}
-	m := &model{
-		shared: s, display: d,
-		video: newVideoPane(s), chat: &chatPane{shared: s}, help: &helpPane{shared: s}, input: newInputLine(s),
-		stats: &statsPane{shared: s}, board: newBoardPane(s), image: newImagePane(s), cast: &castPane{s},
-	}
+	m := &model{layout: &layout{navigator: navigator{shared: s}}, input: newInputLine(s)}
+	m.video, m.board, m.image = newVideoPane(s), newBoardPane(s), newImagePane(s)
 	m.board.pixels.Again = d.refresh
-	m.picker = &pickerPane{shared: s, do: m.do}
-	m.control = &controlPane{shared: s, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
-	m.help.topics = helpTopics(m.board.keys(), m.image.keys())
+	m.picker = &pickerPane{basePane: basePane{shared: s}, do: m.do}
+	m.control = &controlPane{basePane: basePane{s, focusable | takesKeys | atSide}, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
+	m.chat = &chatPane{basePane: basePane{s, focusable | atSide}}
+	m.stats = &statsPane{basePane: basePane{s, focusable}}
+	m.cast = &castPane{basePane{shared: s}}
+
+	m.bar = keyBar{s, m.actions()}
+	m.keyWarnings = keyWarnings{shared: s}
+	m.statusLine = statusLine{layout: m.layout, talk: &m.talk}
+	m.mouse = mouseRouter{layout: m.layout, clickOutside: m.clickOutside}
+	m.talk = pushToTalk{shared: s, do: m.do}
+	m.terminal = terminalState{shared: s, display: d}
+
+	m.help = &helpPane{basePane: basePane{shared: s}, topics: helpTopics(m.bar.actions, m.board.keys(), m.image.keys())}
 	if !inCall(s) {
-		m.help.topics = m.castTopics()
+		m.help.topics = castTopics(s, m.bar.offered())
 	}
 	return m
 }
 
-func (m *model) panes() []pane {
-	return []pane{m.video, m.board, m.image, m.control, m.cast, m.chat, m.stats, m.help, m.picker}
-}
-
 func (m *model) Init() tea.Cmd {
-	m.display.ask(terminal.FirstQuestions)
-	return tea.Batch(tea.RequestBackgroundColor, m.restartTimer(), retry(retries).later())
+	m.schedule(tea.RequestBackgroundColor)
+	m.terminal.ask(retries)
+	m.restartTimer()
+	return m.takeCommands()
 }
 
-func (m *model) restartTimer() tea.Cmd {
+func (m *model) takeCommands() tea.Cmd {
+	batch := tea.Batch(m.commands...)
+	m.commands = nil
+	return batch
+}
+
+func (m *model) restartTimer() {
 	period := callRefresh
 	if m.waiting() {
 		period = waitingRefresh
 	}
 	m.timer++
-	timer := m.timer
-	return tea.Tick(period, func(time.Time) tea.Msg { return timer })
+	m.after(period, m.timer)
 }
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
-	cmd := m.handle(msg)
-	m.shareDraft()
+	m.handle(msg)
+	m.input.shareDraft()
 	m.status = m.call.Status()
-	m.survey()
-	m.layOut()
-	if m.display.show(m.scene()) {
-		cmd = tea.Batch(cmd, tea.ClearScreen)
+	m.terminal.updateSurface()
+	m.warnings = append(m.keyWarnings.view(), m.recordingLines()...)
+	m.layOut(len(m.warnings) + 2) // The status line and the input line take a row each.
+	if m.terminal.display.show(m.pictureLayer()) {
+		m.schedule(tea.ClearScreen)
 	}
-	return m, cmd
+	return m, m.takeCommands()
 }
 
-func (m *model) handle(msg tea.Msg) tea.Cmd {
+func (m *model) handle(msg tea.Msg) {
 	switch msg := msg.(type) {
 	case tick:
 		if msg == m.timer {
-			return m.restartTimer()
+			m.restartTimer()
 		}
-	case talkLapse:
-		if msg == m.talkPress {
-			m.do("/mute")
-		}
+	case talkTimeout:
+		m.talk.expire(msg)
 	case call.Event:
-		for _, p := range m.panes() {
-			p.update(msg)
-		}
-		m.noteSuspect(msg)
-		m.flashHidden(msg)
-		m.announceImage(msg)
-		if _, ok := msg.(call.Connected); ok {
-			m.status = m.call.Status()
-			return m.restartTimer()
-		}
+		m.noteEvent(msg)
 	case tea.KeyPressMsg:
-		return m.press(msg)
+		m.press(msg)
 	case tea.PasteMsg:
 		m.paste(msg)
 	case tea.MouseMsg:
-		return m.point(msg)
+		m.mouse.route(msg)
 	case motionDue:
-		m.flushMotion()
-		return m.rest()
-	case tea.WindowSizeMsg:
-		m.size = image.Pt(msg.Width, msg.Height)
-		m.display.ask(m.probe.Resized(m.display.Fd()))
-	case tea.TerminalVersionMsg:
-		m.hear(uv.TerminalVersionEvent(msg))
-	case uv.CellSizeEvent, uv.KittyGraphicsEvent:
-		m.hear(msg)
-	case retry:
-		return m.askAgain(msg)
+		m.mouse.flushMotion()
+		m.mouse.throttle()
 	case tooSlow:
-		m.slowDown()
-	case tea.ColorProfileMsg:
-		m.profile = msg.Profile
-	case tea.BackgroundColorMsg:
-		m.theme = theme.New(!msg.IsDark())
-	case tea.ModeReportMsg:
-		m.noteMode(msg)
-	}
-	return nil
-}
-
-// noteMode follows the answers to bubbletea's queries as bubbletea does.
-func (m *model) noteMode(report tea.ModeReportMsg) {
-	switch report.Mode {
-	case ansi.ModeSynchronizedOutput:
-		m.display.synchronized.Store(report.Value == ansi.ModeReset)
-	case ansi.ModeUnicodeCore:
-		if report.Value == ansi.ModeReset || report.Value.IsSet() {
-			m.method = ansi.GraphemeWidth
+		if m.terminal.slowDown() {
+			m.chat.update(call.Notice{Text: "The terminal is too slow for real pictures, so they are drawn in blocks. Ctrl+L tries again."})
 		}
+	default:
+		m.terminal.update(msg)
 	}
 }
 
-func (m *model) scene() *scene {
-	s := &scene{surface: m.surface, unbroken: m.banner.unbroken}
-	for _, place := range m.placed {
-		if p, ok := place.pane.(picturePane); ok {
-			s.slots = append(s.slots, p.slots()...)
-		}
+func (m *model) noteEvent(event call.Event) {
+	for _, p := range m.all() {
+		p.update(event)
 	}
-	return s
+	m.keyWarnings.note(event)
+	m.statusLine.announce(event)
+	if _, ok := event.(call.Connected); ok {
+		m.status = m.call.Status()
+		m.restartTimer()
+	}
+}
+
+// clickOutside takes a click on the key bar, the input line or the status line.
+func (m *model) clickOutside(at image.Point) {
+	switch at.Y {
+	case 0:
+		m.bar.click(at.X)
+	case m.size.Y - 1:
+		m.focus = nil
+		if m.input.onLiveSwitch(at.X, m.size.X) {
+			m.toggleLive()
+		}
+	case m.size.Y - 2:
+		m.toggleStats()
+	}
 }
 
 func (m *model) View() tea.View {
 	rows := make([]string, max(m.size.Y, 3))
-	rows[0] = m.barView()
+	rows[0] = m.bar.view()
 	copy(rows[1:], m.banner.lines)
 	for _, place := range m.placed {
 		for i, line := range m.framed(place) {
 			rows[place.area.Min.Y+i] += line
 		}
 	}
-	copy(rows[len(rows)-2-len(m.alarm):], m.alarm)
+	copy(rows[len(rows)-2-len(m.warnings):], m.warnings)
 	input, column := m.input.view(m.size.X)
-	rows[len(rows)-2], rows[len(rows)-1] = m.statusView(), input
+	rows[len(rows)-2], rows[len(rows)-1] = m.statusLine.view(), input
 
 	view := tea.NewView(strings.Join(rows, "\n"))
 	view.AltScreen = true
 	view.Cursor = tea.NewCursor(column, len(rows)-1)
-	view.MouseMode = m.mouseMode()
+	view.MouseMode = m.mouse.mode()
 	return view
 }

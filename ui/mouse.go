@@ -9,17 +9,20 @@ import (
 
 const (
 	doubleClickTime = 400 * time.Millisecond
-	motionPeriod    = 16 * time.Millisecond // the least time between motions that reach a pane
+	motionPeriod    = 16 * time.Millisecond // Motions reach a pane at most this often.
 )
 
 // motionDue says that motionPeriod has passed.
 type motionDue struct{}
 
-// mouseState is what must be remembered between mouse events.
-type mouseState struct {
-	captor  pane         // gets every motion, and the release, of a drag that began in it
-	resting bool         // a motionDue is on its way
-	pending tea.MouseMsg // the newest motion that came while resting
+// A mouseRouter sends each mouse event to its pane, and merges motions that come too fast.
+type mouseRouter struct {
+	*layout
+	clickOutside func(at image.Point) // It takes a left click that falls on no pane.
+
+	captured  pane         // It gets every motion, and the release, of a drag that began in it.
+	throttled bool         // A motionDue is on its way.
+	pending   tea.MouseMsg // It is the newest motion that came while throttled.
 
 	clickedAt image.Point
 	clicked   time.Time
@@ -27,12 +30,12 @@ type mouseState struct {
 
 func position(msg tea.MouseMsg) image.Point { return image.Pt(msg.Mouse().X, msg.Mouse().Y) }
 
-// follower returns the pane that a motion or a release is for, or nil.
-func (m *model) follower(msg tea.MouseMsg) pane {
-	if m.mouse.captor != nil {
-		return m.mouse.captor
+// motionTarget returns the pane that a motion or a release is for, or nil.
+func (r *mouseRouter) motionTarget(msg tea.MouseMsg) pane {
+	if r.captured != nil {
+		return r.captured
 	}
-	if place := m.placeAt(position(msg)); m.isDrawing(place.pane) && position(msg).In(place.area.Inset(1)) {
+	if place := r.placeAt(position(msg)); has(place.pane, drawable) && position(msg).In(place.area.Inset(1)) {
 		return place.pane
 	}
 	return nil
@@ -40,117 +43,109 @@ func (m *model) follower(msg tea.MouseMsg) pane {
 
 // admitMotion reports whether a motion should be handled now. If it must wait,
 // it replaces the one that was waiting.
-func (m *model) admitMotion(msg tea.MouseMotionMsg) bool {
-	if m.follower(msg) == nil {
+func (r *mouseRouter) admitMotion(msg tea.MouseMotionMsg) bool {
+	if r.motionTarget(msg) == nil {
 		return false
 	}
-	if m.mouse.resting {
-		m.mouse.pending = msg
+	if r.throttled {
+		r.pending = msg
 	}
-	return !m.mouse.resting
+	return !r.throttled
 }
 
 // flushMotion delivers the motion that was waiting, so that it keeps its place in the order.
-func (m *model) flushMotion() {
-	if msg := m.mouse.pending; msg != nil {
-		m.mouse.pending = nil
-		m.follow(msg)
+func (r *mouseRouter) flushMotion() {
+	if msg := r.pending; msg != nil {
+		r.pending = nil
+		r.follow(msg)
 	}
 }
 
-func (m *model) follow(msg tea.MouseMsg) {
-	if p := m.follower(msg); p != nil {
+func (r *mouseRouter) follow(msg tea.MouseMsg) {
+	if p := r.motionTarget(msg); p != nil {
 		p.update(msg)
 	}
 }
 
-func (m *model) rest() tea.Cmd {
-	m.mouse.resting = true
-	return tea.Tick(motionPeriod, func(time.Time) tea.Msg { return motionDue{} })
+func (r *mouseRouter) throttle() {
+	r.throttled = true
+	r.after(motionPeriod, motionDue{})
 }
 
-func (m *model) point(msg tea.MouseMsg) tea.Cmd {
-	m.flushMotion()
+func (r *mouseRouter) route(msg tea.MouseMsg) {
+	r.flushMotion()
 	switch msg := msg.(type) {
 	case tea.MouseMotionMsg:
-		m.follow(msg)
-		return m.rest()
+		r.follow(msg)
+		r.throttle()
 	case tea.MouseReleaseMsg:
-		m.follow(msg)
-		m.mouse.captor = nil
+		r.follow(msg)
+		r.captured = nil
 	case tea.MouseClickMsg:
-		return m.click(msg)
+		r.click(msg)
 	default:
-		if p := m.placeAt(position(msg)).pane; p != nil {
+		if p := r.placeAt(position(msg)).pane; p != nil {
 			p.update(msg)
 		}
 	}
-	return nil
 }
 
-func (m *model) click(msg tea.MouseClickMsg) tea.Cmd {
+func (r *mouseRouter) click(msg tea.MouseClickMsg) {
 	at, left := position(msg), msg.Button == tea.MouseLeft
-	place := m.placeAt(at)
-	m.mouse.captor = nil
+	place := r.placeAt(at)
+	r.captured = nil
 	switch {
 	case at.In(place.area.Inset(1)):
-		m.clickInside(place.pane, msg)
+		r.clickInside(place.pane, msg)
 	case !left:
-	case at.Y == 0:
-		return m.clickBar(at.X)
-	case at.Y == m.size.Y-1:
-		if m.focus = nil; m.input.onLiveSwitch(at.X, m.size.X) {
-			m.toggleLive()
-		}
-	case at.Y == m.size.Y-2:
-		m.toggleStats()
-	case m.canEnlarge(place.pane):
-		m.clickBorder(place, at)
+	case place.pane == nil:
+		r.clickOutside(at)
+	case has(place.pane, focusable):
+		r.clickBorder(place, at)
 	}
-	return nil
 }
 
-func (m *model) clickInside(p pane, msg tea.MouseClickMsg) {
-	if m.canEnlarge(p) {
-		m.focus = p
+func (r *mouseRouter) clickInside(p pane, msg tea.MouseClickMsg) {
+	if has(p, focusable) {
+		r.focus = p
 	}
-	if m.isDrawing(p) {
-		m.mouse.captor = p
+	if has(p, drawable) {
+		r.captured = p
 	}
-	if p == m.video && msg.Button == tea.MouseLeft && m.isDoubleClick(position(msg)) {
-		m.toggleEnlarged(p)
+	if p == r.video && msg.Button == tea.MouseLeft && r.isDoubleClick(position(msg)) {
+		r.toggleEnlarged(p)
 	}
 	p.update(msg)
 }
 
-func (m *model) clickBorder(place placement, at image.Point) {
-	for _, t := range m.tabs(place) {
-		if at.Y == place.area.Max.Y-1 && at.X >= t.column && at.X < t.column+m.width(t.text) {
-			m.goTo(t.pane)
+func (r *mouseRouter) clickBorder(place placement, at image.Point) {
+	for _, t := range r.tabs(place) {
+		if at.Y == place.area.Max.Y-1 && at.X >= t.column && at.X < t.column+r.width(t.text) {
+			r.goTo(t.pane)
 			return
 		}
 	}
-	m.focus = place.pane
-	if at.Y == place.area.Min.Y && (at.X >= place.area.Max.X-1-len(enlargeButton) || m.isDoubleClick(at)) {
-		m.toggleEnlarged(place.pane)
+	r.focus = place.pane
+	if at.Y == place.area.Min.Y && (at.X >= place.area.Max.X-1-len(enlargeButton) || r.isDoubleClick(at)) {
+		r.toggleEnlarged(place.pane)
 	}
 }
 
-func (m *model) isDoubleClick(at image.Point) bool {
-	if at == m.mouse.clickedAt && time.Since(m.mouse.clicked) < doubleClickTime {
-		m.mouse.clicked = time.Time{}
+func (r *mouseRouter) isDoubleClick(at image.Point) bool {
+	if at == r.clickedAt && time.Since(r.clicked) < doubleClickTime {
+		r.clicked = time.Time{}
 		return true
 	}
-	m.mouse.clickedAt, m.mouse.clicked = at, time.Now()
+	r.clickedAt, r.clicked = at, time.Now()
 	return false
 }
 
-// mouseMode asks for every motion only while there is a pointer to share.
-func (m *model) mouseMode() tea.MouseMode {
+// mode asks for every motion only while there is a pointer to share.
+func (r *mouseRouter) mode() tea.MouseMode {
 	switch {
-	case len(m.banner.lines) > 0: // the mouse is for selecting the invite
+	case len(r.banner.lines) > 0: // The mouse is for selecting the invite.
 		return tea.MouseModeNone
-	case m.shown(m.board) || m.shown(m.image):
+	case r.shown(r.board) || r.shown(r.image):
 		return tea.MouseModeAllMotion
 	}
 	return tea.MouseModeCellMotion

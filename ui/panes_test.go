@@ -32,7 +32,7 @@ func TestADragThatLeavesTheBoardIsOneStroke(t *testing.T) {
 	s.see("Whiteboard")
 	s.send("\x1b[<0;10;12M" + strings.Repeat("\x1b[<32;20;12M\x1b[<32;30;14M", 100) + "\x1b[<32;70;14M\x1b[<0;70;14m")
 	s.await("the stroke", func() (done bool) {
-		c.board.View(func(scene whiteboard.Scene) { done = len(scene.Shapes) == 1 })
+		c.board.View(func(snapshot whiteboard.Scene) { done = len(snapshot.Shapes) == 1 })
 		return done
 	})
 	s.send("\x1b1")

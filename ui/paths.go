@@ -36,7 +36,8 @@ func list(folder string) (names []string, err error) {
 // tilde shortens each path in text that lies under the home folder.
 func tilde(text string) string {
 	home, err := os.UserHomeDir()
-	if home = strings.TrimRight(home, separator); err != nil || home == "" {
+	home = strings.TrimRight(home, separator)
+	if err != nil || home == "" {
 		return text
 	}
 	var starts []string
@@ -78,14 +79,14 @@ func completePath(line string) (completed string, names []string) {
 	const mark = "\x00"
 	paths := call.SplitWords(line + mark)[1:]
 	if open := slices.IndexFunc(paths, func(p string) bool { return p != "" && (p[0] == '"' || p[0] == '\'') }); open >= 0 {
-		paths = append(paths[:open], strings.Join(paths[open:], " ")[1:]) // a quote that is not yet closed
+		paths = append(paths[:open], strings.Join(paths[open:], " ")[1:]) // The quote is not yet closed.
 	}
 	typed := strings.TrimSuffix(paths[len(paths)-1], mark)
 	if typed == "~" {
 		typed += separator
 	}
 	folder, start := filepath.Split(typed)
-	names, _ = list(filepath.Clean(call.ExpandPath(folder))) // what cannot be read has no matches
+	names, _ = list(filepath.Clean(call.ExpandPath(folder))) // What cannot be read has no matches.
 	names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, start) || hiddenFrom(start, name) })
 	if len(names) == 0 {
 		return line, nil

@@ -45,7 +45,7 @@ func (p *controlPane) peerButtons(peer call.Member) (buttons []peerButton) {
 	if p.group() {
 		buttons = append(buttons, peerButton{"↑", "File", func() { p.pickFor(peer.Name) }})
 	}
-	if p.hosting() { // it cannot be undone, so it takes an Enter as well
+	if p.hosting() { // It cannot be undone, so it takes an Enter as well.
 		buttons = append(buttons, peerButton{"✕", "Remove", func() { p.propose("/remove " + call.Quote(peer.Name)) }})
 	}
 	return buttons
@@ -56,7 +56,8 @@ func (p *controlPane) writePeer(peer call.Member) {
 	buttons, room := p.peerButtons(peer), p.area.Dx()
 	faces := make([]string, len(buttons))
 	for i, b := range buttons {
-		if faces[i] = b.icon; p.area.Dx() >= wordyWidth {
+		faces[i] = b.icon
+		if p.area.Dx() >= wordyWidth {
 			faces[i] = " " + b.word + " "
 		}
 		room -= p.width(faces[i]) + 1
@@ -99,12 +100,8 @@ func servicesInBrief(set call.Services) string {
 	return "no " + strings.Join(off, ",")
 }
 
-// propose leaves a command in the input line. What was there can be recalled with Up.
-func (m *model) propose(line string) {
-	if m.input.text() != "" {
-		m.input.accept()
-	}
-	m.focus = nil
-	m.input.set(line)
-	m.say(m.theme.Warn, "Enter confirms; Ctrl+U cancels")
+func (s *shared) on(service call.Service) bool {
+	return s.status.Self.Services.Has(service) && (inCall(s) || service == call.Voice || service == call.Video)
 }
+
+func (s *shared) waiting() bool { return len(s.status.Peers) == 0 && !casting(s) }

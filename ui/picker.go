@@ -20,33 +20,36 @@ const (
 
 // pickerPane chooses a file or a folder to send. While open, it has the keyboard.
 type pickerPane struct {
-	*shared
+	basePane
 	do   func(line string) bool
 	open bool
-	to   string // a participant's name; empty for everyone
+	to   string // It is a participant's name, or empty for everyone.
 	area image.Rectangle
 
 	folder      string
-	names       []string // of the folder, subfolders first
+	names       []string // They are the folder's entries, subfolders first.
 	filter      string
 	rows        []string
 	cursor, top int
-	err         error // why the last folder could not be entered
+	err         error // It says why the last folder could not be entered.
 }
 
 func (p *pickerPane) toggle(to string) {
-	if p.open = !p.open; !p.open {
+	p.open = !p.open
+	if !p.open {
 		return
 	}
-	if p.to = to; p.folder == "" {
-		p.folder, _ = os.Getwd() // enter reports a folder that is gone
+	p.to = to
+	if p.folder == "" {
+		p.folder, _ = os.Getwd() // If the folder is gone, enter reports it.
 	}
 	p.enter(p.folder)
 }
 
 func (p *pickerPane) enter(folder string) {
 	var names []string
-	if names, p.err = list(folder); p.err != nil {
+	names, p.err = list(folder)
+	if p.err != nil {
 		return
 	}
 	isFolder := func(name string) bool { return strings.HasSuffix(name, separator) }
@@ -121,7 +124,7 @@ func (p *pickerPane) update(msg tea.Msg) {
 	switch msg := msg.(type) {
 	case tea.KeyPressMsg:
 		p.press(msg)
-	case tea.MouseClickMsg: // the first click on a row marks it, and the second chooses it
+	case tea.MouseClickMsg: // The first click on a row marks it, and the second chooses it.
 		row := msg.Y - p.area.Min.Y - 1
 		if msg.Button != tea.MouseLeft || row < 0 || row >= p.height() {
 			return

@@ -34,7 +34,7 @@ func TestKittyIsChosenByItsAnswersAndLeavesNothing(t *testing.T) {
 
 func sixelModel(c conference) *model {
 	m := newModel(c, newDisplay(os.Stdout))
-	m.hear(uv.PrimaryDeviceAttributesEvent{63, 4})
+	m.terminal.noteAnswer(uv.PrimaryDeviceAttributesEvent{63, 4})
 	m.Update(uv.CellSizeEvent{Width: 10, Height: 20})
 	m.Update(tea.ColorProfileMsg{Profile: colorprofile.TrueColor})
 	m.Update(tea.WindowSizeMsg{Width: 100, Height: 30})

@@ -9,9 +9,9 @@ import (
 )
 
 const (
-	maxUnanswered  = 8               // frames on their way to a distant terminal
-	receiptTimeout = 3 * time.Second // after which a receipt is taken as lost
-	partingTimeout = time.Second     // the longest wait for receipts at the end
+	maxUnanswered  = 8               // This many frames may be on their way to a distant terminal.
+	receiptTimeout = 3 * time.Second // After this, a receipt is taken as lost.
+	exitTimeout    = time.Second     // The screen waits this long for receipts as it closes.
 
 	// A terminal lags if this many frames in a row, over this long, each took
 	// this much more than the round trip. Typing waits as long behind them.
@@ -26,11 +26,11 @@ type receipts struct {
 	wake chan struct{}
 
 	mu        sync.Mutex
-	requested []time.Time   // of those unanswered, oldest first
-	fastest   time.Duration // round trip; 0 until the first answer
-	silent    bool          // the terminal does not answer, so is not asked
-	late      int           // frames in a row
-	lateFor   time.Duration // their delays together
+	requested []time.Time   // The unanswered requests were sent at these times, oldest first.
+	fastest   time.Duration // It is the least round trip, or 0 until the first answer.
+	silent    bool          // The terminal does not answer, so is not asked.
+	late      int           // This many frames in a row were late.
+	lateFor   time.Duration // It is the sum of their delays.
 }
 
 func newReceipts() *receipts { return &receipts{wake: make(chan struct{}, 1)} }
@@ -77,10 +77,7 @@ func (r *receipts) arrived() {
 		r.noteDelay(took)
 		r.requested = r.requested[1:]
 	}
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	trySend(r.wake, struct{}{})
 }
 
 // awaitRoom waits until a frame may be sent, or returns false when ctx is done.
@@ -93,7 +90,7 @@ func (r *receipts) awaitRoom(ctx context.Context) bool {
 }
 
 // awaitAll keeps answers from turning up at the shell's prompt.
-func (r *receipts) awaitAll() { r.awaitFewer(context.Background(), 1, partingTimeout) }
+func (r *receipts) awaitAll() { r.awaitFewer(context.Background(), 1, exitTimeout) }
 
 func (r *receipts) awaitFewer(ctx context.Context, than int, patience time.Duration) {
 	for r.unanswered() >= than {

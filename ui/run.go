@@ -56,14 +56,14 @@ func Run(ctx context.Context, c *call.Call, opts Options) ([]string, error) {
 func run(ctx context.Context, c conference, opts Options, tty term.File, extra ...tea.ProgramOption) ([]string, error) {
 	out := newDisplay(tty)
 	m := newModel(c, out)
-	m.pushToTalk, m.graphics = opts.PushToTalk, opts.Graphics
-	defer m.probe.Close()
+	m.talk.on, m.terminal.chosen = opts.PushToTalk, opts.Graphics
+	defer m.terminal.probe.Close()
 	program := tea.NewProgram(m, append(extra,
 		tea.WithOutput(out), tea.WithFilter(m.filter), tea.WithoutSignalHandler(), tea.WithoutCatchPanics())...)
 
 	ctx, stop := context.WithCancel(ctx)
 	var workers sync.WaitGroup
-	var p parting
+	var p exitReport
 	workers.Go(func() {
 		forwardEvents(ctx, c, program, &p)
 		stop()
@@ -87,7 +87,7 @@ func run(ctx context.Context, c conference, opts Options, tty term.File, extra .
 	return p.lines(closed, !inCall(m.shared)), p.ended.Err
 }
 
-func forwardEvents(ctx context.Context, c conference, program *tea.Program, p *parting) {
+func forwardEvents(ctx context.Context, c conference, program *tea.Program, p *exitReport) {
 	for {
 		select {
 		case <-ctx.Done():
@@ -124,16 +124,17 @@ func forwardDrawing(ctx context.Context, c conference, program *tea.Program) {
 func (m *model) filter(_ tea.Model, msg tea.Msg) tea.Msg {
 	switch msg := msg.(type) {
 	case uv.PrimaryDeviceAttributesEvent:
-		m.display.receipts.arrived()
-		if !m.hear(msg) {
+		m.terminal.display.receipts.arrived()
+		if !m.terminal.noteAnswer(msg) {
 			return nil
 		}
 	case tea.MouseMotionMsg:
-		if !m.admitMotion(msg) {
+		if !m.mouse.admitMotion(msg) {
 			return nil
 		}
 	case motionDue:
-		if m.mouse.resting = false; m.mouse.pending == nil {
+		m.mouse.throttled = false
+		if m.mouse.pending == nil {
 			return nil
 		}
 	}

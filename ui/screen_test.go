@@ -180,7 +180,7 @@ func TestAnyTextAtAnySizeIsHarmlessAndKeepsBordersStraight(t *testing.T) {
 }
 
 func TestHistoryIsBounded(t *testing.T) {
-	chat := &chatPane{shared: &shared{}}
+	chat := &chatPane{basePane: basePane{shared: &shared{}}}
 	for range maxEntries + 10 {
 		chat.update(call.Text{Text: "hello"})
 	}

@@ -8,8 +8,6 @@ import (
 	"strings"
 	"time"
 
-	tea "charm.land/bubbletea/v2"
-
 	"isc/call"
 )
 
@@ -22,7 +20,7 @@ const (
 // A gauge is one line of the statistics pane: a figure and its history.
 type gauge struct {
 	label, format string
-	least         float64 // the top of the graph is at least this, so that noise looks small
+	least         float64 // The top of the graph is at least this, so that noise looks small.
 	read          func(call.Status) float64
 }
 
@@ -38,15 +36,13 @@ var gauges = [...]gauge{
 
 // statsPane shows how the voice fares. It keeps its history while hidden.
 type statsPane struct {
-	*shared
+	basePane
 	width   int
 	history [len(gauges)][]float64
 	sampled time.Time
 }
 
 func (p *statsPane) title() string { return p.theme.Strong.Render("Statistics") }
-
-func (p *statsPane) update(tea.Msg) {}
 
 func (p *statsPane) resize(area image.Rectangle) {
 	p.width = area.Dx()

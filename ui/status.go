@@ -13,82 +13,122 @@ import (
 
 const flashTime = 4 * time.Second
 
-// A flash is a remark that takes the place of the status line for a moment.
-type flash struct {
-	text  string
-	until time.Time
+// statusLine is the row above the input line.
+type statusLine struct {
+	*layout
+	talk *pushToTalk
+
+	message string // It takes the place of the status until it expires.
+	expires time.Time
 }
 
-func (m *model) say(style lipgloss.Style, text string) {
-	m.flash = flash{style.Render(text), time.Now().Add(flashTime)}
+// flash shows text for a moment.
+func (s *statusLine) flash(style lipgloss.Style, text string) {
+	s.message, s.expires = style.Render(s.oneLine(text)), time.Now().Add(flashTime)
 }
 
-// statusView shows who is there on the left, and this side's devices and the
-// link on the right. A narrow screen loses the last items first.
-func (m *model) statusView() string {
-	if time.Now().Before(m.flash.until) {
-		return " " + m.truncate(m.flash.text, m.size.X-1)
+func (s *statusLine) clear() { s.expires = time.Time{} }
+
+// announce flashes an event whose pane is out of view. A changed image is not
+// brought to the front, since the user may be in the middle of a stroke.
+func (s *statusLine) announce(event call.Event) {
+	if _, ok := event.(call.Image); ok && !s.shown(s.image) {
+		s.flash(s.theme.Strong, "The shared image has changed; Alt+3 shows it")
 	}
-	if draft := m.hiddenDraft(); draft != "" {
-		return " " + m.truncate(draft, m.size.X-1)
+	if s.shown(s.chat) {
+		return
+	}
+	switch event := event.(type) {
+	case call.Text:
+		s.flash(s.theme.Strong, event.From+": "+event.Text)
+	case call.Notice:
+		if strings.Contains(event.Text, "\n") { // It is a list that the user asked for.
+			s.goTo(s.chat)
+		} else {
+			s.flash(s.theme.Dim, event.Text)
+		}
+	case call.Trust:
+		if event.New {
+			s.flash(s.theme.Strong, "First call with "+event.Peer+"; Alt+5 shows the safety words")
+		}
+	case call.Saved:
+		s.flash(s.theme.Good, "Saved "+tilde(event.Path))
+	case call.File:
+		if event.Asks() {
+			s.flash(s.theme.Strong, event.Name+" is offered; Alt+Y accepts, Alt+N declines")
+		}
+	case call.Problem:
+		s.flash(s.theme.Bad, event.Err.Error())
+	}
+}
+
+// view shows who is there on the left, and this side's devices and the
+// link on the right. A narrow screen loses the last items first.
+func (s *statusLine) view() string {
+	if time.Now().Before(s.expires) {
+		return " " + s.truncate(s.message, s.size.X-1)
+	}
+	if draft := s.hiddenDraft(); draft != "" {
+		return " " + s.truncate(draft, s.size.X-1)
 	}
 	const gap = "  "
-	left, items := m.presence(), append([]string{m.microphone(), m.camera()}, m.link()...)
-	if !inCall(m.shared) {
-		left, items = m.castStatus()
+	left, items := s.presence(), append([]string{s.microphone(), s.camera()}, s.link()...)
+	if !inCall(s.shared) {
+		left, items = s.castStatus()
 	}
-	if m.status.Locked {
-		left = m.theme.Warn.Render("locked ") + left
+	if s.status.Locked {
+		left = s.theme.Warn.Render("locked ") + left
 	}
-	room := m.size.X - 2 - len(gap)
-	for len(items) > 1 && m.width(strings.Join(items, gap)) > room-min(m.width(left), 28) {
+	room := s.size.X - 2 - len(gap)
+	for len(items) > 1 && s.width(strings.Join(items, gap)) > room-min(s.width(left), 28) {
 		items = items[:len(items)-1]
 	}
 	right := strings.Join(items, gap)
-	return " " + m.pad(left, room-m.width(right)) + gap + right
+	return " " + s.pad(left, room-s.width(right)) + gap + right
 }
 
-func (m *model) presence() string {
-	if len(m.status.Peers) == 0 {
-		if m.status.Invite != "" {
-			return m.theme.Warn.Render("○") + " Waiting for a guest"
+func (s *statusLine) presence() string {
+	if len(s.status.Peers) == 0 {
+		if s.status.Invite != "" {
+			return s.theme.Warn.Render("○") + " Waiting for a guest"
 		}
-		return m.theme.Warn.Render("○") + " Connecting…"
+		return s.theme.Warn.Render("○") + " Connecting…"
 	}
-	if crowd := 3; len(m.status.Peers) > crowd { // shared control lists them
-		return m.crowd()
+	const maxNamed = 3
+	if len(s.status.Peers) > maxNamed { // The control pane lists them all.
+		return s.summary()
 	}
 	var people []string
-	for _, peer := range m.status.Peers {
-		name := m.truncate(m.oneLine(peer.Name), max(m.size.X/4, 8))
+	for _, peer := range s.status.Peers {
+		name := s.truncate(s.oneLine(peer.Name), max(s.size.X/4, 8))
 		switch {
 		case peer.Lost:
-			people = append(people, m.theme.Bad.Render("○ "+name+" reconnecting…"))
+			people = append(people, s.theme.Bad.Render("○ "+name+" reconnecting…"))
 		case silence(peer) != "":
-			people = append(people, m.theme.Good.Render("● ")+name+m.theme.Warn.Render(" ("+silence(peer)+")"))
+			people = append(people, s.theme.Good.Render("● ")+name+s.theme.Warn.Render(" ("+silence(peer)+")"))
 		default:
-			people = append(people, m.theme.Good.Render("● ")+name)
+			people = append(people, s.theme.Good.Render("● ")+name)
 		}
 	}
 	return strings.Join(people, "  ")
 }
 
-// crowd counts the participants, and names those who are out of touch or speaking.
-func (m *model) crowd() string {
-	text := m.theme.Good.Render("● ") + fmt.Sprint(len(m.status.Peers)+1, " in the call")
+// summary counts the participants, and names those who are out of touch or speaking.
+func (s *statusLine) summary() string {
+	text := s.theme.Good.Render("● ") + fmt.Sprint(len(s.status.Peers)+1, " in the call")
 	var lost, speaking []string
-	for _, peer := range m.status.Peers {
+	for _, peer := range s.status.Peers {
 		if peer.Lost {
-			lost = append(lost, m.oneLine(peer.Name))
-		} else if m.speaking(peer) {
-			speaking = append(speaking, m.oneLine(peer.Name))
+			lost = append(lost, s.oneLine(peer.Name))
+		} else if s.speaking(peer) {
+			speaking = append(speaking, s.oneLine(peer.Name))
 		}
 	}
 	switch {
 	case lost != nil:
-		text += m.theme.Bad.Render("  ○ " + strings.Join(lost, ", ") + " reconnecting…")
-	case speaking != nil && !m.shown(m.video):
-		text += m.theme.Good.Render("  " + speakerMark + " " + strings.Join(speaking, ", "))
+		text += s.theme.Bad.Render("  ○ " + strings.Join(lost, ", ") + " reconnecting…")
+	case speaking != nil && !s.shown(s.video):
+		text += s.theme.Good.Render("  " + speakerMark + " " + strings.Join(speaking, ", "))
 	}
 	return text
 }
@@ -106,50 +146,50 @@ func silence(member call.Member) string {
 	return ""
 }
 
-func (m *model) microphone() string {
-	if m.waiting() && !m.status.Self.Muted {
-		return m.theme.Dim.Render("mic idle") // it is open only while someone listens
+func (s *statusLine) microphone() string {
+	if s.waiting() && !s.status.Self.Muted {
+		return s.theme.Dim.Render("mic idle") // It is open only while someone listens.
 	}
-	if m.pushToTalk && m.status.Self.Muted {
-		return m.theme.Warn.Render("hold Space to talk")
+	if s.talk.on && s.status.Self.Muted {
+		return s.theme.Warn.Render("hold Space to talk")
 	}
-	if why := silence(m.status.Self); why != "" {
-		return m.theme.Bad.Render(why)
+	if why := silence(s.status.Self); why != "" {
+		return s.theme.Bad.Render(why)
 	}
 	bars := []rune("▁▂▃▄▅▆▇█")
-	lit := min(max(int(m.status.Voice.MicLevel*float64(len(bars))+0.5), 0), len(bars))
-	return m.theme.Dim.Render("mic ") + m.theme.Good.Render(string(bars[:lit])) +
-		m.theme.Border.Render(strings.Repeat("·", len(bars)-lit))
+	lit := min(max(int(s.status.Voice.MicLevel*float64(len(bars))+0.5), 0), len(bars))
+	return s.theme.Dim.Render("mic ") + s.theme.Good.Render(string(bars[:lit])) +
+		s.theme.Border.Render(strings.Repeat("·", len(bars)-lit))
 }
 
-func (m *model) camera() string {
+func (s *statusLine) camera() string {
 	switch {
-	case videoOff(m.shared):
-		return m.theme.Bad.Render("video off")
-	case !m.status.Self.Camera && inCall(m.shared) && !slices.ContainsFunc(m.status.Peers, watches):
-		return m.theme.Dim.Render("cam idle") // it runs only while someone watches
-	case !m.status.Self.Camera:
-		return m.theme.Bad.Render("no camera")
+	case videoOff(s.shared):
+		return s.theme.Bad.Render("video off")
+	case !s.status.Self.Camera && inCall(s.shared) && !slices.ContainsFunc(s.status.Peers, watches):
+		return s.theme.Dim.Render("cam idle") // It runs only while someone watches.
+	case !s.status.Self.Camera:
+		return s.theme.Bad.Render("no camera")
 	}
-	return m.theme.Dim.Render("cam ") + "on"
+	return s.theme.Dim.Render("cam ") + "on"
 }
 
 func watches(peer call.Member) bool { return peer.Services.Has(call.Video) }
 
-func (m *model) link() []string {
-	if len(m.status.Peers) == 0 {
+func (s *statusLine) link() []string {
+	if len(s.status.Peers) == 0 {
 		return nil
 	}
-	link := m.status.Link
+	link := s.status.Link
 	rtt := ms(link.RTT)
 	items := []string{
-		m.theme.Dim.Render("rtt ") + m.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
-		m.theme.Dim.Render("loss ") + m.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
+		s.theme.Dim.Render("rtt ") + s.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
+		s.theme.Dim.Render("loss ") + s.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
 	}
 	if link.Resent > 0 {
-		items = append(items, m.theme.Dim.Render("resent ")+fmt.Sprint(link.Resent))
+		items = append(items, s.theme.Dim.Render("resent ")+fmt.Sprint(link.Resent))
 	}
-	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+m.theme.Dim.Render(" kbit/s"))
+	return append(items, fmt.Sprintf("↑%d ↓%d", kilobits(link.Sent), kilobits(link.Received))+s.theme.Dim.Render(" kbit/s"))
 }
 
 func (s *shared) grade(value, poor, bad float64) lipgloss.Style {
@@ -168,4 +208,18 @@ func kilobits(rates call.Rates) int {
 		total += rate
 	}
 	return total / 1000
+}
+
+// hiddenDraft returns, for the status line, the end of live text that the chat cannot show.
+func (s *statusLine) hiddenDraft() string {
+	i := slices.IndexFunc(s.status.Chat.Drafts, func(d call.Draft) bool { return d.Text != "" })
+	if i < 0 || s.shown(s.chat) {
+		return ""
+	}
+	draft := s.status.Chat.Drafts[i]
+	name, text := s.truncate(s.oneLine(draft.From), s.size.X/4)+": ", s.oneLine(draft.Text)
+	if excess := s.width(name+text) - s.size.X + 2; excess > 0 {
+		text = s.method.TruncateLeft(text, excess+1, "…")
+	}
+	return s.theme.Peer.Render(name) + text
 }

@@ -2,8 +2,6 @@ package ui
 
 import (
 	"time"
-
-	tea "charm.land/bubbletea/v2"
 )
 
 // Terminals do not say when a key is let go, but a held key repeats. So the
@@ -13,31 +11,40 @@ const (
 	laterRepeat = 300 * time.Millisecond
 )
 
-// A talkLapse carries the number of a press; only the latest one's counts.
-type talkLapse int
+// A talkTimeout carries the number of a press; only the latest one's counts.
+type talkTimeout int
 
-func pushToTalk(s *shared) bool { return s.pushToTalk }
-
-func (m *model) togglePushToTalk() tea.Cmd {
-	m.pushToTalk = !m.pushToTalk
-	m.talkPress++
-	if m.pushToTalk {
-		m.do("/mute")
-		m.say(m.theme.Warn, "Push to talk: hold Space while the input line is empty")
-	} else {
-		m.do("/unmute")
-	}
-	return nil
+// pushToTalk keeps the microphone muted except while the talk key is held.
+type pushToTalk struct {
+	*shared
+	do    func(line string) bool
+	on    bool
+	press talkTimeout
 }
 
-// holdTalk takes a press or a repeat of the talk key.
-func (m *model) holdTalk() tea.Cmd {
-	wait := laterRepeat
-	if muted(m.shared) {
-		wait = firstRepeat
-		m.do("/unmute")
+func (t *pushToTalk) toggle() {
+	t.on = !t.on
+	t.press++
+	if t.on {
+		t.do("/mute")
+	} else {
+		t.do("/unmute")
 	}
-	m.talkPress++
-	press := m.talkPress
-	return tea.Tick(wait, func(time.Time) tea.Msg { return press })
+}
+
+// hold takes a press or a repeat of the talk key.
+func (t *pushToTalk) hold() {
+	wait := laterRepeat
+	if t.status.Self.Muted {
+		wait = firstRepeat
+		t.do("/unmute")
+	}
+	t.press++
+	t.after(wait, t.press)
+}
+
+func (t *pushToTalk) expire(press talkTimeout) {
+	if press == t.press {
+		t.do("/mute")
+	}
 }

@@ -93,3 +93,12 @@ func extendsEmoji(base, c rune) bool {
 }
 
 func spaces(n int) string { return strings.Repeat(" ", max(n, 0)) }
+
+// centredNote wraps text, dims it and centres each line.
+func (s *shared) centredNote(text string, width int) []string {
+	lines := s.wrap(text, width)
+	for i, line := range lines {
+		lines[i] = s.centre(s.theme.Dim.Render(line), width)
+	}
+	return lines
+}

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
-
 	"isc/call"
 	"isc/ui/graphics"
 )
@@ -15,22 +13,22 @@ import (
 // A tile is a participant's share of the video pane.
 type tile struct {
 	peer          call.Member
-	area, picture image.Rectangle // picture is empty if there is none
+	area, picture image.Rectangle // The picture is empty if there is none.
 }
 
 // videoPane shows one peer with the self view in the bottom right corner: under
 // the picture if there is room, else over it. A group is shown as a grid.
 type videoPane struct {
-	*shared
+	basePane
 	area     image.Rectangle
-	asked    image.Point // of the sender, in pixels
+	asked    image.Point // The sender was last asked for this size, in pixels.
 	hideSelf bool
 	tiles    []tile
-	self     image.Rectangle // the self view with its frame; may be empty
+	self     image.Rectangle // It is the self view with its frame, and may be empty.
 }
 
 func newVideoPane(s *shared) *videoPane {
-	return &videoPane{shared: s, asked: image.Pt(-1, -1)} // unlike any size, so that the first is told
+	return &videoPane{basePane: basePane{s, focusable}, asked: image.Pt(-1, -1)} // No real size matches, so the first is always sent.
 }
 
 func (v *videoPane) title() string {
@@ -40,7 +38,8 @@ func (v *videoPane) title() string {
 	title := v.theme.Strong.Render("Video")
 	if len(v.status.Peers) == 1 {
 		peer := v.status.Peers[0]
-		if title = v.theme.Peer.Render(v.oneLine(peer.Name)); peer.Lost {
+		title = v.theme.Peer.Render(v.oneLine(peer.Name))
+		if peer.Lost {
 			return title + v.theme.Bad.Render(" reconnecting…")
 		}
 	}
@@ -49,8 +48,6 @@ func (v *videoPane) title() string {
 	}
 	return title
 }
-
-func (v *videoPane) update(tea.Msg) {}
 
 func (v *videoPane) resize(area image.Rectangle) {
 	v.area, v.tiles, v.self = area, v.tiles[:0], image.Rectangle{}
@@ -70,7 +67,7 @@ func (v *videoPane) placePair(peer call.Member) {
 	v.askFor(v.area)
 	v.placeSelf()
 	picture := v.surface.Fit(v.pictureSize(peer), v.area)
-	if !v.self.Empty() && !picture.Empty() { // move up, out from under the self view
+	if !v.self.Empty() && !picture.Empty() { // Move up, out from under the self view.
 		top := v.area.Min.Y + max(v.self.Min.Y-v.area.Min.Y-picture.Dy(), 0)/2
 		picture = picture.Add(image.Pt(0, top-picture.Min.Y))
 	}
@@ -109,11 +106,11 @@ func (v *videoPane) slots() []slot {
 	var slots []slot
 	for _, t := range v.tiles {
 		if !t.picture.Empty() {
-			slots = append(slots, slot{feed{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t) && inCall(v.shared)}})
+			slots = append(slots, slot{videoSource{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t) && inCall(v.shared)}})
 		}
 	}
 	if !v.self.Empty() {
-		slots = append(slots, slot{feed{v.call, v.status.Self.ID}, graphics.Placement{Area: v.self.Inset(1), Mirror: true}})
+		slots = append(slots, slot{videoSource{v.call, v.status.Self.ID}, graphics.Placement{Area: v.self.Inset(1), Mirror: true}})
 	}
 	return slots
 }
@@ -132,7 +129,7 @@ func (v *videoPane) view() []string {
 		}
 	}
 	if !v.self.Empty() {
-		inset := v.frame(trim{title: v.theme.Self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
+		inset := v.frame(border{title: v.theme.Self.Render("You")}, placeholders(v.self.Inset(1)), v.self.Dx(), v.self.Dy())
 		v.overlay(lines, inset, v.self.Min.Sub(v.area.Min))
 	}
 	return lines
@@ -141,14 +138,11 @@ func (v *videoPane) view() []string {
 // card stands in for a picture, and says why there is none.
 func (v *videoPane) card(t tile) []string {
 	width := t.area.Dx()
-	lines := []string{v.centre(v.theme.Peer.Render(v.truncate(v.oneLine(t.peer.Name), width)), width)}
-	for _, line := range v.wrap(whyUnseen(t.peer), width) {
-		lines = append(lines, v.centre(v.theme.Dim.Render(line), width))
-	}
-	return lines
+	name := v.centre(v.theme.Peer.Render(v.truncate(v.oneLine(t.peer.Name), width)), width)
+	return append([]string{name}, v.centredNote(noPictureReason(t.peer), width)...)
 }
 
-func whyUnseen(peer call.Member) string {
+func noPictureReason(peer call.Member) string {
 	switch {
 	case !peer.Services.Has(call.Video):
 		return "has switched video off"
@@ -161,3 +155,7 @@ func whyUnseen(peer call.Member) string {
 func placeholders(area image.Rectangle) []string {
 	return slices.Repeat([]string{strings.Repeat(placeholder, area.Dx())}, area.Dy())
 }
+
+func (v *videoPane) toggleSelfView() { v.hideSelf = !v.hideSelf }
+
+func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.Video) }

@@ -91,7 +91,8 @@ func (p *printer) replace(text string, bars int) {
 	if p.bars > 0 {
 		text = "\r" + ansi.CursorUp(p.bars) + ansi.EraseScreenBelow + text
 	}
-	if p.bars = bars; text != "" {
+	p.bars = bars
+	if text != "" {
 		fmt.Fprint(p.out, text)
 	}
 }

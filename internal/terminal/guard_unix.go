@@ -58,7 +58,8 @@ func startMonitor() (dismiss func(), err error) {
 		_ = cmd.Wait()
 	}
 	// The monitor answers once it has saved the terminal's mode.
-	if _, err = ours.Read(make([]byte, 1)); err == nil {
+	_, err = ours.Read(make([]byte, 1))
+	if err == nil {
 		err = debug.SetCrashOutput(ours, debug.CrashOptions{})
 	}
 	if err != nil {

@@ -48,7 +48,8 @@ func (p *Probe) Note(event uv.Event) (questions string) {
 	case uv.TerminalVersionEvent:
 		// Only a terminal that tells its name gets the kitty query: older ones
 		// print it, and tmux takes it for a title.
-		if p.product = parseProduct(event.Name); p.product.name != "tmux" {
+		p.product = parseProduct(event.Name)
+		if p.product.name != "tmux" {
 			return p.kittyQueries()
 		}
 		p.tmux = true
@@ -79,7 +80,8 @@ func (p *Probe) Resized(fd uintptr) (questions string) {
 }
 
 func (p *Probe) noteCell(size image.Point) (plausible bool) {
-	if plausible = min(size.X, size.Y) >= minCellSide && max(size.X, size.Y) <= maxCellSide; plausible {
+	plausible = min(size.X, size.Y) >= minCellSide && max(size.X, size.Y) <= maxCellSide
+	if plausible {
 		p.cell = size
 	}
 	return plausible

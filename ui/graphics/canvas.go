@@ -144,7 +144,8 @@ func subtract(r, hole image.Rectangle) []image.Rectangle {
 	if r.In(hole) {
 		return nil
 	}
-	if hole = hole.Intersect(r); hole.Empty() {
+	hole = hole.Intersect(r)
+	if hole.Empty() {
 		return []image.Rectangle{r}
 	}
 	return slices.DeleteFunc([]image.Rectangle{

@@ -77,7 +77,8 @@ func (e *Easel) Press(at image.Point) error {
 		return e.Paper.Erase(at, e.Reach)
 	case e.Tool == Move && e.Grab != nil:
 		var found bool
-		if e.held, found = e.Grab(at, e.Reach); !found {
+		e.held, found = e.Grab(at, e.Reach)
+		if !found {
 			e.Cancel()
 		}
 	}
@@ -162,7 +163,8 @@ func (e *Easel) Draft() sketch.Shape {
 	case !e.Busy(), e.Tool != Pen && e.Tool != Text && e.path[0] == e.last():
 		return sketch.Shape{}
 	case e.Tool == Text:
-		if draft.Text = strings.TrimRight(e.text, " "); draft.Text == "" {
+		draft.Text = strings.TrimRight(e.text, " ")
+		if draft.Text == "" {
 			return sketch.Shape{}
 		}
 	case e.Tool == Move && e.Grab != nil:

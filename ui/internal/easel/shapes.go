@@ -79,7 +79,8 @@ func (p *Pixels) view() sketch.View {
 func (p *Pixels) drawShapes() (inked bool) {
 	paper := p.look.Port.paper().Intersect(p.kept.Rect)
 	for _, area := range p.damage {
-		if area = area.Intersect(paper); !area.Empty() {
+		area = area.Intersect(paper)
+		if !area.Empty() {
 			draw.Draw(p.kept, area, image.White, image.Point{}, draw.Src)
 			p.drawIn(area, 0, p.drawn)
 			inked = true

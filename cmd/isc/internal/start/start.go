@@ -87,7 +87,8 @@ func newModel(ctx context.Context, opts Options) *model {
 	m := &model{Options: opts, ctx: ctx, theme: theme.New(false), invite: textinput.New()}
 	m.invite.Prompt, m.invite.CharLimit = " Invite: ", 4096
 	var err error
-	if m.contacts, err = opts.Store.Contacts(); err != nil {
+	m.contacts, err = opts.Store.Contacts()
+	if err != nil {
 		m.Note = err.Error()
 	}
 	return m
@@ -133,7 +134,8 @@ func (m *model) refresh() tea.Cmd {
 	}
 	next := tea.Tick(refreshEvery, func(time.Time) tea.Msg { return refreshDue{} })
 	was := m.ring
-	if m.ring = m.Lobby.Ringing(); m.ring != nil && m.ring != was {
+	m.ring = m.Lobby.Ringing()
+	if m.ring != nil && m.ring != was {
 		return tea.Batch(next, tea.Raw("\a"))
 	}
 	return next
@@ -163,7 +165,8 @@ func (m *model) call(r row) tea.Cmd {
 }
 
 func (m *model) rangOut(result rangOut) tea.Cmd {
-	if m.calling = nil; result.err != nil {
+	m.calling = nil
+	if result.err != nil {
 		m.Note = result.err.Error()
 		return nil
 	}

@@ -49,7 +49,8 @@ func (m *model) listView(top, height int) []string {
 		text := ""
 		if first+i < len(m.rows) {
 			r := m.rows[first+i]
-			if text = ansi.Truncate(m.rowView(r), inside, "…"); r.id != "" {
+			text = ansi.Truncate(m.rowView(r), inside, "…")
+			if r.id != "" {
 				m.targets = append(m.targets, target{image.Rect(0, top+1+i, m.size.X, top+2+i), func() tea.Cmd { return m.pick(r) }})
 			}
 		}
@@ -86,7 +87,8 @@ func (m *model) status() (lines []string) {
 	text, style := m.Note, m.theme.Warn
 	about := func(headline string, p lobby.Person) {
 		standing := m.standing(p)
-		if text, style = headline+" ("+standingText[standing]+")", m.theme.Self.Reverse(true); standing == identity.Changed {
+		text, style = headline+" ("+standingText[standing]+")", m.theme.Self.Reverse(true)
+		if standing == identity.Changed {
 			style = m.theme.Bad.Bold(true).Reverse(true)
 		}
 	}

@@ -12,21 +12,21 @@ import (
 // A source supplies a picture. It must be comparable, and safe to call from the
 // display's goroutines.
 type source interface {
-	// lend shows view the newest picture, if there is one. The display draws it
+	// withPicture shows view the newest picture, if there is one. The display draws it
 	// unless it drew the same version last.
-	lend(view func(img image.Image, version uint64))
+	withPicture(view func(img image.Image, version uint64))
 }
 
-// A feed is a participant's video.
-type feed struct {
+// A videoSource is a participant's video.
+type videoSource struct {
 	call conference
 	who  transport.Participant
 }
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
-// lend takes the content for the version, so that a still scene costs little.
-func (f feed) lend(view func(image.Image, uint64)) {
+// withPicture takes the content for the version, so that a still picture costs little.
+func (f videoSource) withPicture(view func(image.Image, uint64)) {
 	f.call.Picture(f.who, func(img *image.YCbCr) {
 		chroma := crc32.Update(crc32.Checksum(img.Cb, castagnoli), castagnoli, img.Cr)
 		view(img, uint64(crc32.Checksum(img.Y, castagnoli))<<32|uint64(chroma))
@@ -43,7 +43,7 @@ type slot struct {
 // asks it for mode.Exact(), and for the Pixels of its area.
 type surface struct {
 	graphics.Terminal
-	mode graphics.Mode // never Auto
+	mode graphics.Mode // It is never Auto.
 }
 
 // detail returns the pixels of video that are worth having for an area. For a
@@ -56,32 +56,32 @@ func (s surface) detail(area image.Rectangle) image.Point {
 	return pixels.Mul(4 * area.Dx()).Div(pixels.X)
 }
 
-// A scene is all that the display adds to bubbletea's text.
-type scene struct {
+// A pictureLayer is all that the display adds to bubbletea's text.
+type pictureLayer struct {
 	surface  surface
-	slots    []slot // from back to front
-	unbroken string // output that rewrites text for the terminal to wrap
+	slots    []slot // They are ordered from back to front.
+	unbroken string // This output rewrites text for the terminal to wrap.
 }
 
-func (s *scene) equal(t *scene) bool {
+func (s *pictureLayer) equal(t *pictureLayer) bool {
 	return s.surface == t.surface && s.unbroken == t.unbroken && slices.Equal(s.slots, t.slots)
 }
 
-// A stage is a scene on a canvas.
-type stage struct {
-	*scene
+// A painter draws a layer on a canvas.
+type painter struct {
+	*pictureLayer
 	canvas   *graphics.Canvas
-	versions map[int]uint64 // drawn, by slot
+	versions map[int]uint64 // It holds the version last drawn in each slot.
 }
 
-func newStage(s *scene) stage {
-	return stage{s, graphics.NewCanvas(s.surface.mode, s.surface.Terminal), map[int]uint64{}}
+func newPainter(s *pictureLayer) painter {
+	return painter{s, graphics.NewCanvas(s.surface.mode, s.surface.Terminal), map[int]uint64{}}
 }
 
 // draw puts the pictures that changed on the canvas.
-func (s stage) draw() {
+func (s painter) draw() {
 	for i, slot := range s.slots {
-		slot.source.lend(func(img image.Image, version uint64) {
+		slot.source.withPicture(func(img image.Image, version uint64) {
 			if drawn, ok := s.versions[i]; !ok || drawn != version {
 				s.versions[i] = version
 				s.canvas.Place(img, slot.Placement)

@@ -12,18 +12,18 @@ import (
 	"isc/ui/internal/easel"
 )
 
-// A deskButton is an action of a desk, for the mouse and for a key.
-type deskButton struct {
-	key, icon, word string // word, if any, replaces icon where there is room
+// A toolbarButton is an action of a drawingPane, for the mouse and for a key.
+type toolbarButton struct {
+	key, icon, word string // A word, if any, replaces the icon where there is room.
 	help            string
 	run             func() error
-	on              func() bool          // nil unless it is one of a choice
-	face            func(on bool) string // replaces icon and word, in one cell
+	on              func() bool          // It is nil unless the button is one of a choice.
+	face            func(on bool) string // It replaces icon and word, in one cell.
 }
 
-// A chip is a button in its place.
-type chip struct {
-	*deskButton
+// A placedButton is a button in its place.
+type placedButton struct {
+	*toolbarButton
 	text string
 	area image.Rectangle
 }
@@ -34,16 +34,16 @@ type history interface {
 	Redo() error
 }
 
-func (d *desk) toolButton(tool easel.Tool, key, icon, word, help string) deskButton {
-	return deskButton{
+func (d *drawingPane) toolButton(tool easel.Tool, key, icon, word, help string) toolbarButton {
+	return toolbarButton{
 		key: key, icon: icon, word: word, help: help,
 		run: func() error { d.easel.Tool = tool; return nil },
 		on:  func() bool { return d.easel.Tool == tool },
 	}
 }
 
-func (d *desk) toolButtons() []deskButton {
-	return []deskButton{
+func (d *drawingPane) toolButtons() []toolbarButton {
+	return []toolbarButton{
 		d.toolButton(easel.Pen, "p", "✎", "Pen", "pen"),
 		d.toolButton(easel.Line, "l", "╱", "Line", "line"),
 		d.toolButton(easel.Arrow, "a", "→", "Arrow", "arrow"),
@@ -56,10 +56,10 @@ func (d *desk) toolButtons() []deskButton {
 }
 
 // commonButtons follow the tools. past is asked for at each press.
-func (d *desk) commonButtons(past func() history) []deskButton {
-	var buttons []deskButton
+func (d *drawingPane) commonButtons(past func() history) []toolbarButton {
+	var buttons []toolbarButton
 	for i, ink := range inks {
-		buttons = append(buttons, deskButton{
+		buttons = append(buttons, toolbarButton{
 			key: strconv.Itoa(i + 1), help: ink.name,
 			run: func() error { d.ink = i; return nil },
 			on:  func() bool { return d.ink == i },
@@ -76,22 +76,22 @@ func (d *desk) commonButtons(past func() history) []deskButton {
 		return func() error { d.port.Zoom(steps, d.cursor); return nil }
 	}
 	return append(buttons,
-		deskButton{
+		toolbarButton{
 			key: "w", help: "next width, and size of text",
-			run:  func() error { d.nib = (d.nib + 1) % len(nibs); return nil },
-			face: func(bool) string { return nibs[d.nib].icon },
+			run:  func() error { d.penWidth = (d.penWidth + 1) % len(penWidths); return nil },
+			face: func(bool) string { return penWidths[d.penWidth].icon },
 		},
-		deskButton{key: "u", icon: "↶", word: "Undo", help: "undo your last action", run: func() error { return past().Undo() }},
-		deskButton{key: "y", icon: "↷", word: "Redo", help: "redo", run: func() error { return past().Redo() }},
-		deskButton{key: "+", icon: "+", help: "zoom in", run: zoom(+1)},
-		deskButton{key: "-", icon: "−", help: "zoom out", run: zoom(-1)},
-		deskButton{key: "0", icon: "⊡", word: "Fit", help: "show everything", run: func() error { d.port.Fit(); return nil }},
+		toolbarButton{key: "u", icon: "↶", word: "Undo", help: "undo your last action", run: func() error { return past().Undo() }},
+		toolbarButton{key: "y", icon: "↷", word: "Redo", help: "redo", run: func() error { return past().Redo() }},
+		toolbarButton{key: "+", icon: "+", help: "zoom in", run: zoom(+1)},
+		toolbarButton{key: "-", icon: "−", help: "zoom out", run: zoom(-1)},
+		toolbarButton{key: "0", icon: "⊡", word: "Fit", help: "show everything", run: func() error { d.port.Fit(); return nil }},
 	)
 }
 
 // placeButtons picks the roomiest style that fits, and returns the rows taken.
 // Buttons for which even the tightest has no room still have their keys.
-func (d *desk) placeButtons() int {
+func (d *drawingPane) placeButtons() int {
 	const canvasRowsEach = 7
 	most := min(d.area.Dy()/canvasRowsEach+1, 2, d.area.Dy()/2)
 	rows := 0
@@ -99,40 +99,41 @@ func (d *desk) placeButtons() int {
 		words bool
 		gap   int
 	}{{true, 1}, {false, 1}, {false, 0}} {
-		if rows = d.flowButtons(style.words, style.gap); rows <= most {
+		rows = d.flowButtons(style.words, style.gap)
+		if rows <= most {
 			break
 		}
 	}
 	rows = min(rows, most)
-	d.chips = slices.DeleteFunc(d.chips, func(c chip) bool { return c.area.Min.Y >= d.area.Min.Y+rows })
+	d.placed = slices.DeleteFunc(d.placed, func(c placedButton) bool { return c.area.Min.Y >= d.area.Min.Y+rows })
 	return rows
 }
 
-func (d *desk) flowButtons(words bool, gap int) (rows int) {
-	d.chips = d.chips[:0]
+func (d *drawingPane) flowButtons(words bool, gap int) (rows int) {
+	d.placed = d.placed[:0]
 	at := d.area.Min
 	for i := range d.buttons {
-		c := chip{deskButton: &d.buttons[i], text: d.buttons[i].icon}
+		c := placedButton{toolbarButton: &d.buttons[i], text: d.buttons[i].icon}
 		if words && c.word != "" {
 			c.text = c.word
 		}
 		width := max(d.width(c.text), 1)
 		need := width
-		if c.key == "1" && gap > 0 { // keep the colours together
+		if c.key == "1" && gap > 0 { // Keep the colours together.
 			need = len(inks) * (width + gap)
 		}
 		if at.X+need > d.area.Max.X {
 			at = image.Pt(d.area.Min.X, at.Y+1)
 		}
 		c.area = image.Rect(0, 0, width+gap, 1).Add(at)
-		d.chips, at.X = append(d.chips, c), c.area.Max.X
+		d.placed, at.X = append(d.placed, c), c.area.Max.X
 	}
 	return at.Y - d.area.Min.Y + 1
 }
 
-func (d *desk) buttonRows() []string {
+func (d *drawingPane) buttonRows() []string {
 	rows := make([]string, d.canvas.Min.Y-d.area.Min.Y)
-	for _, c := range d.chips {
+	for _, c := range d.placed {
 		face, on := c.text, c.on != nil && c.on()
 		switch {
 		case c.face != nil:
@@ -150,15 +151,15 @@ func (d *desk) buttonRows() []string {
 	return rows
 }
 
-func (d *desk) buttonAt(cell image.Point) *deskButton {
-	if i := slices.IndexFunc(d.chips, func(c chip) bool { return cell.In(c.area) }); i >= 0 {
-		return d.chips[i].deskButton
+func (d *drawingPane) buttonAt(cell image.Point) *toolbarButton {
+	if i := slices.IndexFunc(d.placed, func(c placedButton) bool { return cell.In(c.area) }); i >= 0 {
+		return d.placed[i].toolbarButton
 	}
 	return nil
 }
 
-func (d *desk) push(b *deskButton) {
-	if b.face == nil { // a colour or a width applies to what is being drawn
+func (d *drawingPane) push(b *toolbarButton) {
+	if b.face == nil { // A colour or a width applies to what is being drawn.
 		d.finish()
 	}
 	if d.problem == nil {
@@ -167,7 +168,7 @@ func (d *desk) push(b *deskButton) {
 }
 
 // keys lists each key and its meaning.
-func (d *desk) keys() [][2]string {
+func (d *drawingPane) keys() [][2]string {
 	keys := [][2]string{
 		{"Arrows", "move the cursor; with Shift, further"},
 		{"Space, Enter", "put the pen down, or lift it"},

@@ -23,15 +23,15 @@ func TestWhatHangingUpCausesIsSaidAfterTheScreen(t *testing.T) {
 			s.see("Type a message")
 			hangUp(s)
 			want := []string{"The recording is in talk.mp4", "Call ended: you hung up."}
-			if err := s.wait(); err != nil || !slices.Equal(s.parting, want) {
-				t.Errorf("Run returned %q and %v", s.parting, err)
+			if err := s.wait(); err != nil || !slices.Equal(s.exitReport, want) {
+				t.Errorf("Run returned %q and %v", s.exitReport, err)
 			}
 		})
 	}
 }
 
 func TestOnlyProblemsTooLateToReadAreRepeated(t *testing.T) {
-	var p parting
+	var p exitReport
 	closed := time.Unix(1000, 0)
 	p.note(call.Problem{Err: errors.New("no camera")}, closed.Add(-time.Minute))
 	p.note(call.Problem{Err: errors.New("the disk is full")}, closed.Add(-time.Second))

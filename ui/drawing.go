@@ -12,59 +12,59 @@ import (
 	"isc/ui/internal/easel"
 )
 
-// A desk is what the whiteboard and the image have in common: rows of buttons
+// A drawingPane is what the whiteboard and the image have in common: rows of buttons
 // over a canvas, and the mouse and keys that draw on it.
-type desk struct {
-	*shared
+type drawingPane struct {
+	basePane
 	owner   pane
-	buttons []deskButton
-	chips   []chip
+	buttons []toolbarButton
+	placed  []placedButton
 	area    image.Rectangle
-	canvas  image.Rectangle // the part of area under the buttons
+	canvas  image.Rectangle // It is the part of area below the buttons.
 
-	easel    easel.Easel
-	port     easel.Viewport
-	ink, nib int     // in inks and nibs
-	nibScale float64 // units of the drawing to one of a nib
+	easel         easel.Easel
+	port          easel.Viewport
+	ink, penWidth int     // They index inks and penWidths.
+	penScale      float64 // It converts a pen's width to units of the drawing.
 
-	cursor     image.Point // a cell of the canvas
-	pointing   bool        // the user has put the cursor somewhere
-	showCursor bool        // the keyboard is in use
-	grip       grip
-	hint       string // what the button under the mouse does
-	problem    error  // of the last action
+	cursor     image.Point // It is a cell of the canvas.
+	pointing   bool        // The user has put the cursor somewhere.
+	showCursor bool        // The keyboard is in use.
+	dragMode   dragMode
+	hint       string // It says what the button under the mouse does.
+	problem    error  // The last action failed with this.
 
-	look   atomic.Pointer[easel.Look] // for the display's goroutines
-	pixels easel.Pixels               // theirs alone
+	look   atomic.Pointer[easel.Look] // The display's goroutines read it.
+	pixels easel.Pixels               // Only the display's goroutines touch it.
 }
 
-func (d *desk) focused() bool { return d.focus == d.owner }
+func (d *drawingPane) focused() bool { return d.focus == d.owner }
 
-// place lays the desk out for a drawing of the given size.
-func (d *desk) place(area image.Rectangle, world image.Point) {
+// place lays the pane out for a drawing of the given size.
+func (d *drawingPane) place(area image.Rectangle, world image.Point) {
 	if area != d.area {
 		d.area, d.canvas = area, area
 		d.canvas.Min.Y += d.placeButtons()
-		d.cursor, d.pointing, d.grip = d.canvas.Size().Div(2), false, loose
+		d.cursor, d.pointing, d.dragMode = d.canvas.Size().Div(2), false, notDragging
 		d.finish()
 	}
 	d.port.Resize(world, d.canvas.Size(), d.surface.Pixels(image.Rect(0, 0, 1, 1)))
 	d.easel.Color, d.easel.Reach = inks[d.ink].color, d.port.Reach()
-	d.easel.Width = min(int(float64(nibs[d.nib].width)*d.nibScale), sketch.MaxWidth)
-	if d.grip == loose && !d.focused() || d.port.Empty() {
+	d.easel.Width = min(int(float64(penWidths[d.penWidth].width)*d.penScale), sketch.MaxWidth)
+	if d.dragMode == notDragging && !d.focused() || d.port.Empty() {
 		d.finish()
 	}
 }
 
 // finish ends any gesture, keeping what has been drawn or typed.
-func (d *desk) finish() {
+func (d *drawingPane) finish() {
 	if d.easel.Busy() {
 		d.problem = d.easel.Release()
 	}
 }
 
 // publish adds the user's own draft and cursor to over, and sets the look.
-func (d *desk) publish(over easel.Overlay) {
+func (d *drawingPane) publish(over easel.Overlay) {
 	draft, at := d.easel.Draft(), d.port.At(d.cursor)
 	if draft.Valid() {
 		over.Drafts = append(over.Drafts, draft)
@@ -76,7 +76,7 @@ func (d *desk) publish(over easel.Overlay) {
 }
 
 // paint lends view a frame, for which set supplies the drawing.
-func (d *desk) paint(set func(), view func(image.Image, uint64)) {
+func (d *drawingPane) paint(set func(), view func(image.Image, uint64)) {
 	if look := d.look.Load(); look != nil && !look.Port.Empty() {
 		d.pixels.Begin(*look)
 		set()
@@ -84,7 +84,7 @@ func (d *desk) paint(set func(), view func(image.Image, uint64)) {
 	}
 }
 
-func (d *desk) slotFor(s source) []slot {
+func (d *drawingPane) slotFor(s source) []slot {
 	if d.port.Empty() {
 		return nil
 	}
@@ -92,9 +92,9 @@ func (d *desk) slotFor(s source) []slot {
 }
 
 // caption follows the pane's name in its title, and says what happens next.
-func (d *desk) caption() string {
+func (d *drawingPane) caption() string {
 	text, typing := d.easel.Typing()
-	tool := d.buttons[slices.IndexFunc(d.buttons, func(b deskButton) bool { return b.on != nil && b.on() })]
+	tool := d.buttons[slices.IndexFunc(d.buttons, func(b toolbarButton) bool { return b.on != nil && b.on() })]
 	switch {
 	case d.problem != nil:
 		return " " + d.theme.Bad.Render(d.oneLine(d.problem.Error()))
@@ -104,7 +104,7 @@ func (d *desk) caption() string {
 		return " " + d.oneLine(text) + "▏"
 	case d.hint != "":
 		return d.theme.Dim.Render(" " + d.hint)
-	case d.easel.Busy() && d.grip == loose:
+	case d.easel.Busy() && d.dragMode == notDragging:
 		return d.theme.Dim.Render(" Space ends, Esc cancels")
 	case d.port.Percent() > 100:
 		return d.theme.Dim.Render(fmt.Sprintf(" %d%% %s", d.port.Percent(), tool.help))
@@ -112,14 +112,10 @@ func (d *desk) caption() string {
 	return d.theme.Dim.Render(" " + tool.help)
 }
 
-// notice fills the pane with a few words in place of the desk.
-func (d *desk) notice(text string) []string {
-	wrapped := d.wrap(text, d.area.Dx())
-	lines := make([]string, max(d.area.Dy()-len(wrapped), 0)/2)
-	for _, line := range wrapped {
-		lines = append(lines, d.centre(d.theme.Dim.Render(line), d.area.Dx()))
-	}
-	return lines
+// notice fills the pane with a few words in place of the buttons and the canvas.
+func (d *drawingPane) notice(text string) []string {
+	lines := d.centredNote(text, d.area.Dx())
+	return append(make([]string, max(d.area.Dy()-len(lines), 0)/2), lines...)
 }
 
 var inks = []struct {
@@ -134,7 +130,7 @@ var inks = []struct {
 	{"purple", color.RGBA{0x9c, 0x36, 0xb5, 0xff}},
 }
 
-var nibs = []struct {
+var penWidths = []struct {
 	icon  string
 	width int
 }{{"─", 2}, {"━", 4}, {"█", 12}}

@@ -10,11 +10,11 @@ import (
 	"isc/ui/internal/easel"
 )
 
-// A grip is what the mouse is doing with a button held.
-type grip uint8
+// A dragMode says what the mouse is doing with a button held.
+type dragMode uint8
 
 const (
-	loose grip = iota
+	notDragging dragMode = iota
 	drawing
 	panning
 )
@@ -30,7 +30,7 @@ var (
 
 func longStep(way image.Point) image.Point { return image.Pt(way.X*stride.X, way.Y*stride.Y) }
 
-func (d *desk) update(msg tea.Msg) {
+func (d *drawingPane) update(msg tea.Msg) {
 	mouse, ok := msg.(tea.MouseMsg)
 	if !ok || d.port.Empty() {
 		return
@@ -40,20 +40,20 @@ func (d *desk) update(msg tea.Msg) {
 	case tea.MouseClickMsg:
 		d.click(at, msg.Button)
 	case tea.MouseWheelMsg:
-		d.roll(at, msg.Button)
+		d.wheel(at, msg.Button)
 	case tea.MouseMotionMsg:
-		if msg.Button == tea.MouseNone { // the release happened outside the window
-			d.letGo()
+		if msg.Button == tea.MouseNone { // The release happened outside the window.
+			d.release()
 		}
-		d.glide(at)
+		d.movePointer(at)
 	case tea.MouseReleaseMsg:
-		d.glide(at)
-		d.letGo()
+		d.movePointer(at)
+		d.release()
 	}
 }
 
-func (d *desk) click(at image.Point, with tea.MouseButton) {
-	d.letGo()
+func (d *drawingPane) click(at image.Point, with tea.MouseButton) {
+	d.release()
 	d.problem, d.hint, d.showCursor = nil, "", false
 	if b := d.buttonAt(at); b != nil && with == tea.MouseLeft {
 		d.push(b)
@@ -61,20 +61,20 @@ func (d *desk) click(at image.Point, with tea.MouseButton) {
 	if !at.In(d.canvas) {
 		return
 	}
-	d.cursor, d.pointing, d.grip = at.Sub(d.canvas.Min), true, panning
+	d.cursor, d.pointing, d.dragMode = at.Sub(d.canvas.Min), true, panning
 	if with == tea.MouseLeft {
-		d.grip, d.problem = drawing, d.easel.Press(d.port.At(d.cursor))
+		d.dragMode, d.problem = drawing, d.easel.Press(d.port.At(d.cursor))
 	}
 }
 
-func (d *desk) glide(at image.Point) {
+func (d *drawingPane) movePointer(at image.Point) {
 	cell := at.Sub(d.canvas.Min)
 	d.hint = ""
 	switch {
-	case d.grip == panning:
+	case d.dragMode == panning:
 		d.port.Pan(d.cursor.Sub(cell))
 		d.cursor = cell
-	case d.grip == drawing:
+	case d.dragMode == drawing:
 		d.cursor = cell
 		d.drag()
 	case at.In(d.canvas) && !d.easel.Busy():
@@ -86,22 +86,22 @@ func (d *desk) glide(at image.Point) {
 	}
 }
 
-func (d *desk) drag() {
+func (d *drawingPane) drag() {
 	if err := d.easel.Drag(d.port.At(d.cursor)); err != nil {
 		d.problem = err
 	}
 }
 
-// letGo leaves a label open, to be typed.
-func (d *desk) letGo() {
-	if d.grip == drawing && d.easel.Tool != easel.Text {
+// release leaves a label open, to be typed.
+func (d *drawingPane) release() {
+	if d.dragMode == drawing && d.easel.Tool != easel.Text {
 		d.finish()
 	}
 	last := d.canvas.Size().Sub(image.Pt(1, 1))
-	d.grip, d.cursor = loose, image.Pt(min(max(d.cursor.X, 0), last.X), min(max(d.cursor.Y, 0), last.Y))
+	d.dragMode, d.cursor = notDragging, image.Pt(min(max(d.cursor.X, 0), last.X), min(max(d.cursor.Y, 0), last.Y))
 }
 
-func (d *desk) roll(at image.Point, way tea.MouseButton) {
+func (d *drawingPane) wheel(at image.Point, way tea.MouseButton) {
 	switch way {
 	case tea.MouseWheelUp:
 		d.port.Zoom(+1, at.Sub(d.canvas.Min))
@@ -114,8 +114,8 @@ func (d *desk) roll(at image.Point, way tea.MouseButton) {
 	}
 }
 
-// takeKey reports whether the key meant something to the desk.
-func (d *desk) takeKey(key tea.KeyPressMsg) bool {
+// takeKey reports whether the key meant something to the pane.
+func (d *drawingPane) takeKey(key tea.KeyPressMsg) bool {
 	if d.port.Empty() {
 		return false
 	}
@@ -127,7 +127,7 @@ func (d *desk) takeKey(key tea.KeyPressMsg) bool {
 	if alias, ok := keyAlias[name]; ok {
 		name = alias
 	}
-	i := slices.IndexFunc(d.buttons, func(b deskButton) bool { return b.key == name })
+	i := slices.IndexFunc(d.buttons, func(b toolbarButton) bool { return b.key == name })
 	switch way, arrow := arrowKeys[key.Code]; {
 	case i >= 0:
 		d.push(&d.buttons[i])
@@ -141,7 +141,7 @@ func (d *desk) takeKey(key tea.KeyPressMsg) bool {
 		d.port.Pan(longStep(panKeys[name]))
 		d.drag()
 	case (name == "space" || name == "enter") && d.easel.Busy():
-		d.showCursor = d.easel.Tool != easel.Text // it would hide the first letter
+		d.showCursor = d.easel.Tool != easel.Text // It would hide the first letter.
 		d.finish()
 	case name == "space" || name == "enter":
 		d.showCursor, d.problem = true, d.easel.Press(d.port.At(d.cursor))
@@ -153,7 +153,7 @@ func (d *desk) takeKey(key tea.KeyPressMsg) bool {
 	return true
 }
 
-func (d *desk) typeKey(key tea.KeyPressMsg) bool {
+func (d *drawingPane) typeKey(key tea.KeyPressMsg) bool {
 	switch {
 	case key.Code == tea.KeyBackspace:
 		d.easel.Backspace()
@@ -166,7 +166,7 @@ func (d *desk) typeKey(key tea.KeyPressMsg) bool {
 }
 
 // takePaste reports whether pasted text went into a label.
-func (d *desk) takePaste(text string) bool {
+func (d *drawingPane) takePaste(text string) bool {
 	_, typing := d.easel.Typing()
 	if typing {
 		d.easel.Type(strings.Join(strings.Fields(text), " "))

@@ -8,14 +8,14 @@ import (
 )
 
 const (
-	maxRemarks    = 16   // of each kind; the oldest gives way
-	longestRemark = 1000 // characters
+	maxReported = 16   // Beyond this many of one kind, the oldest is dropped.
+	longestLine = 1000 // characters
 )
 
-// A parting gathers what to say once the screen has closed. Hanging up finishes
+// An exitReport gathers what to say once the screen has closed. Hanging up finishes
 // recordings and other files, and how that went comes too late to be read.
-type parting struct {
-	recording  string // the path of the latest recording made here
+type exitReport struct {
+	recording  string // It is the path of the latest recording made here.
 	recordings []string
 	problems   []timedProblem
 	ended      call.Ended
@@ -26,7 +26,7 @@ type timedProblem struct {
 	at  time.Time
 }
 
-func (p *parting) note(event call.Event, now time.Time) {
+func (p *exitReport) note(event call.Event, now time.Time) {
 	switch event := event.(type) {
 	case call.Recording:
 		if event.Path != "" {
@@ -34,18 +34,18 @@ func (p *parting) note(event call.Event, now time.Time) {
 		}
 	case call.Saved:
 		if event.Path == p.recording {
-			p.recordings = last(append(p.recordings, event.Path), maxRemarks)
+			p.recordings = last(append(p.recordings, event.Path), maxReported)
 		}
 	case call.Problem:
-		p.problems = last(append(p.problems, timedProblem{event.Err, now}), maxRemarks)
+		p.problems = last(append(p.problems, timedProblem{event.Err, now}), maxReported)
 	case call.Ended:
 		p.ended = event
 	}
 }
 
 // lines leaves out the problems that were on the screen for a while before it closed.
-func (p *parting) lines(closed time.Time, cast bool) (lines []string) {
-	say := func(text string) { lines = append(lines, safetext.Line(tilde(text), longestRemark)) }
+func (p *exitReport) lines(closed time.Time, cast bool) (lines []string) {
+	say := func(text string) { lines = append(lines, safetext.Line(tilde(text), longestLine)) }
 	for _, problem := range p.problems {
 		if closed.Sub(problem.at) < flashTime {
 			say("Warning: " + problem.err.Error())
@@ -55,7 +55,7 @@ func (p *parting) lines(closed time.Time, cast bool) (lines []string) {
 		say("The recording is in " + path)
 	}
 	switch {
-	case p.ended.Err != nil: // the caller reports it
+	case p.ended.Err != nil: // The caller reports it.
 	case cast:
 		say("Stopped: " + p.ended.Reason + ".")
 	default:

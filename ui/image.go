@@ -10,25 +10,25 @@ import (
 	"isc/ui/internal/easel"
 )
 
-// nibSpan is the longer side, in pixels, of an image on which nibs have their own width.
-const nibSpan = 800
+// penSpan is the longer side, in pixels, of an image on which pens have their own width.
+const penSpan = 800
 
 // imagePane is the shared image, with the whiteboard's tools and its own.
 type imagePane struct {
-	desk
-	size       image.Point // zero while there is no image
+	drawingPane
+	size       image.Point // It is zero while there is no image.
 	progress   float64
-	regionVerb string // the command for which the Region tool marks
+	regionVerb string // The Region tool marks an area for this command.
 }
 
 func newImagePane(s *shared) *imagePane {
-	p := &imagePane{desk: desk{shared: s, ink: 1, nib: 1}}
+	p := &imagePane{drawingPane: drawingPane{basePane: basePane{s, focusable | takesKeys | drawable}, ink: 1, penWidth: 1}}
 	p.owner, p.easel = p, easel.Easel{Tool: easel.Arrow, OnRegion: p.editRegion}
 	p.buttons = slices.Concat(
 		p.toolButtons(),
-		[]deskButton{p.regionButton("crop", "c", "⌗", "Crop"), p.regionButton("blur", "b", "▒", "Blur")},
+		[]toolbarButton{p.regionButton("crop", "c", "⌗", "Crop"), p.regionButton("blur", "b", "▒", "Blur")},
 		p.commonButtons(func() history { return p.call.Image() }),
-		[]deskButton{
+		[]toolbarButton{
 			p.editButton("rotate 90", "R", "↻", "Rotate", "rotate clockwise"),
 			p.editButton("flip horizontal", "f", "⇄", "Flip", "flip left to right"),
 			p.editButton("flip vertical", "F", "⇅", "", "flip upside down"),
@@ -41,16 +41,16 @@ func newImagePane(s *shared) *imagePane {
 	return p
 }
 
-func (p *imagePane) regionButton(verb, key, icon, word string) deskButton {
-	return deskButton{
+func (p *imagePane) regionButton(verb, key, icon, word string) toolbarButton {
+	return toolbarButton{
 		key: key, icon: icon, word: word, help: "drag to " + verb,
 		run: func() error { p.easel.Tool, p.regionVerb = easel.Region, verb; return nil },
 		on:  func() bool { return p.easel.Tool == easel.Region && p.regionVerb == verb },
 	}
 }
 
-func (p *imagePane) editButton(edit, key, icon, word, help string) deskButton {
-	return deskButton{key: key, icon: icon, word: word, help: help, run: func() error { return p.call.Do("/image " + edit) }}
+func (p *imagePane) editButton(edit, key, icon, word, help string) toolbarButton {
+	return toolbarButton{key: key, icon: icon, word: word, help: help, run: func() error { return p.call.Do("/image " + edit) }}
 }
 
 func (p *imagePane) editRegion(r image.Rectangle) error {
@@ -61,9 +61,9 @@ func (p *imagePane) editRegion(r image.Rectangle) error {
 func (p *imagePane) empty() bool {
 	p.size = image.Point{}
 	if p.on(call.ImageEdit) {
-		p.call.Image().View(func(scene imageedit.Scene) {
-			if scene.Image != nil {
-				p.size, p.progress = scene.Size, scene.Progress
+		p.call.Image().View(func(snapshot imageedit.Scene) {
+			if snapshot.Image != nil {
+				p.size, p.progress = snapshot.Size, snapshot.Progress
 			}
 		})
 	}
@@ -83,9 +83,9 @@ func (p *imagePane) title() string {
 func (p *imagePane) resize(area image.Rectangle) {
 	before := p.size
 	if !p.empty() {
-		p.easel.Paper, p.nibScale = p.call.Image(), max(float64(max(p.size.X, p.size.Y))/nibSpan, 0.5)
+		p.easel.Paper, p.penScale = p.call.Image(), max(float64(max(p.size.X, p.size.Y))/penSpan, 0.5)
 	}
-	if p.size != before { // the gesture's points mean something else now
+	if p.size != before { // The gesture's points mean something else now.
 		p.easel.Cancel()
 	}
 	p.place(area, p.size)
@@ -101,11 +101,11 @@ func (p *imagePane) view() []string {
 
 func (p *imagePane) slots() []slot { return p.slotFor(p) }
 
-func (p *imagePane) lend(view func(image.Image, uint64)) {
+func (p *imagePane) withPicture(view func(image.Image, uint64)) {
 	p.paint(func() {
-		p.call.Image().View(func(scene imageedit.Scene) {
-			if scene.Image != nil {
-				p.pixels.SetPhoto(scene.Image, scene.Version)
+		p.call.Image().View(func(snapshot imageedit.Scene) {
+			if snapshot.Image != nil {
+				p.pixels.SetPhoto(snapshot.Image, snapshot.Version)
 			}
 		})
 	}, view)
