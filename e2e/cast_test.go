@@ -51,18 +51,19 @@ func (h *hall) cast(n *netns.Namespace, args ...string) *client.Client {
 }
 
 // plays requires ffmpeg to decode a moving picture and changing sound.
+// It reads a number of pictures, however long a busy machine takes to send them.
 func (h *hall) plays(n *netns.Namespace, input ...string) {
 	h.Helper()
 	sums := filepath.Join(h.TempDir(), "sums")
 	args := append([]string{"-nostdin", "-v", "error"}, input...)
-	h.finish(n.Command("ffmpeg", append(args, "-map", "0:v", "-map", "0:a", "-t", "4", "-f", "framemd5", sums)...))
+	h.finish(n.Command("ffmpeg", append(args, "-map", "0:v", "-map", "0:a", "-frames:v", "60", "-f", "framemd5", sums)...))
 	text, err := os.ReadFile(sums)
 	h.check(err)
 	distinct := map[byte]map[string]bool{'0': {}, '1': {}, '#': {}}
 	for line := range strings.Lines(string(text)) {
 		distinct[line[0]][line[strings.LastIndexByte(line, ' ')+1:]] = true
 	}
-	if pictures, blocks := len(distinct['0']), len(distinct['1']); pictures < 5 || blocks < 20 {
+	if pictures, blocks := len(distinct['0']), len(distinct['1']); pictures < 20 || blocks < 20 {
 		h.Errorf("ffmpeg decoded %d different pictures and %d different blocks of sound", pictures, blocks)
 	}
 }
@@ -73,21 +74,30 @@ func TestCastIsRepairedForFourWatchers(t *testing.T) {
 	sender := h.cast(h.desk(0))
 	invite := h.await(sender, "invite").Invite
 	watch := func() *client.Client {
-		return h.run(h.desk(2), "watch", invite, "--buffer", "500", "--speaker", heard, "--video-out", os.DevNull)
+		w := h.run(h.desk(2), "watch", invite, "--buffer", "500", "--speaker", heard, "--video-out", os.DevNull)
+		w.Patience = patience
+		return w
 	}
 	plays := func(w *client.Client) {
 		t.Helper()
 		var last client.Event
-		clean := 0 // seconds in a row; without repair hardly one would be
+		// Without repair hardly one second would be free of loss. A busy machine
+		// may take more seconds than these to show the pictures.
+		const wantSeconds, wantPictures = 4, 4 * 10
+		seconds, pictures := 0, 0.0 // Both count from the last loss.
 		if _, err := w.Until(t.Context(), func(e client.Event) bool {
-			if e.Kind == "stats" {
-				if last, clean = e, clean+1; e.FPS < 3 || e.LossAfter > 0.005 {
-					clean = 0
-				}
+			if e.Kind != "stats" {
+				return false
 			}
-			return clean == 4
+			last = e
+			if e.LossAfter > 0.005 {
+				seconds, pictures = 0, 0
+			} else if e.FPS > 0 {
+				seconds, pictures = seconds+1, pictures+e.FPS
+			}
+			return seconds >= wantSeconds && pictures >= wantPictures
 		}); err != nil {
-			t.Fatalf("%v; last saw %+v", err, last)
+			t.Fatalf("%v; %.0f pictures came since the last loss; last saw %s", err, pictures, last.Line)
 		}
 	}
 	watchers := []*client.Client{watch(), watch(), watch()}
