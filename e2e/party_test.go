@@ -57,6 +57,11 @@ func (p *party) expect(what string, parts ...string) client.Event {
 			return matches(e)
 		})
 		if err != nil {
+			for _, e := range p.unused {
+				if e.Kind == kind && kind != "stats" {
+					p.Log("not it:", e.Line)
+				}
+			}
 			p.Fatalf("%s waited for %s %q: %v", p.name, what, parts, err)
 		}
 	}
