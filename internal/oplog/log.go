@@ -12,10 +12,9 @@ import (
 
 // Limits on a log. A full one takes nothing more, from anyone.
 const (
-	MaxOps     = 200_000
-	MaxBytes   = 24 << 20
-	maxOpSize  = 60 << 10
-	maxAuthors = 1024
+	MaxOps    = 200_000
+	MaxBytes  = 24 << 20
+	maxOpSize = 60 << 10
 	// maxTime leaves room to count on from whatever a peer claims.
 	maxTime = 1 << 48
 )
@@ -84,7 +83,7 @@ func newLog(author uint64) *log {
 func (l *log) merge(op Op) bool {
 	// Past maxTime the clock may still count on, but not leap.
 	leaps := op.time > maxTime && op.time > l.time+MaxOps
-	if l.known[op.ID] || leaps || !l.fits(op.Author, 1, len(op.Data)) {
+	if l.known[op.ID] || leaps || !l.fits(1, len(op.Data)) {
 		return false
 	}
 	l.ops, l.bytes = append(l.ops, op), l.bytes+len(op.Data)
@@ -100,7 +99,7 @@ func (l *log) merge(op Op) bool {
 		if op.Seq > l.switches[action].Seq {
 			l.switches[action], l.stale = op, true
 		}
-	case !l.on(op): // its undo came first
+	case !l.on(op): // Its undo came first.
 	case len(l.live) > 0 && compare(op, l.live[len(l.live)-1]) < 0:
 		l.stale = true
 	default:
@@ -109,9 +108,8 @@ func (l *log) merge(op Op) bool {
 	return true
 }
 
-func (l *log) fits(author uint64, ops, bytes int) bool {
-	_, met := l.whole[author]
-	return len(l.ops)+ops <= MaxOps && l.bytes+bytes <= MaxBytes && (met || len(l.whole) < maxAuthors)
+func (l *log) fits(ops, bytes int) bool {
+	return len(l.ops)+ops <= MaxOps && l.bytes+bytes <= MaxBytes
 }
 
 func (l *log) on(op Op) bool {
@@ -140,11 +138,12 @@ func (l *log) write(v verb, action uint32, data []byte) {
 func (l *log) do(parts [][]byte) error {
 	bytes := 0
 	for _, part := range parts {
-		if bytes += len(part); len(part) > maxOpSize {
+		bytes += len(part)
+		if len(part) > maxOpSize {
 			return ErrFull
 		}
 	}
-	if !l.fits(l.author, len(parts), bytes) {
+	if !l.fits(len(parts), bytes) {
 		return ErrFull
 	}
 	action := l.whole[l.author] + 1
@@ -160,7 +159,7 @@ func (l *log) shift(v verb, from, to *[]uint32, empty error) error {
 	if len(*from) == 0 {
 		return empty
 	}
-	if !l.fits(l.author, 1, 0) {
+	if !l.fits(1, 0) {
 		return ErrFull
 	}
 	action := (*from)[len(*from)-1]

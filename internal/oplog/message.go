@@ -8,12 +8,18 @@ import (
 
 // The first byte of a message. Others are ignored.
 const (
-	kindOps    = 1 // operations, back to back
-	kindAsk    = 2 // for each author, the ID up to which the sender has everything
-	kindAnswer = 3 // all that was asked for has been sent
-	kindNote   = 4 // the service's own
-	kindMeet   = 5 // kindAsk from one who was out of touch, and so should be asked back
+	kindOps       = 1 // operations, back to back
+	kindAsk       = 2 // for each author, the ID up to which the sender has everything
+	kindAnswer    = 3 // all that was asked for has been sent
+	kindNote      = 4 // the service's own
+	kindMeet      = 5 // kindAsk from one who was out of touch, and so should be asked back
+	kindChallenge = 6 // random bytes for the receiver to sign
+	kindProof     = 7 // the answer to a challenge
 )
+
+// maxAskAuthors bounds the authors that an ask lists. The operations of any
+// others are sent again, and recognised as repeats.
+const maxAskAuthors = 1024
 
 // opHeader is the size of ID, time, verb, action and length, in bytes.
 const opHeader = IDSize + 8 + 1 + 4 + 2
@@ -34,7 +40,8 @@ func readOps(b []byte) iter.Seq[Op] {
 			if end > len(b) || op.verb > redo || op.Seq == 0 {
 				return
 			}
-			if op.Data, b = slices.Clone(b[opHeader:end]), b[end:]; !yield(op) {
+			op.Data, b = slices.Clone(b[opHeader:end]), b[end:]
+			if !yield(op) {
 				return
 			}
 		}
@@ -44,6 +51,9 @@ func readOps(b []byte) iter.Seq[Op] {
 func (l *log) ask(kind byte) []byte {
 	b := []byte{kind}
 	for author, seq := range l.whole {
+		if len(b) > maxAskAuthors*IDSize {
+			break
+		}
 		b = ID{author, seq}.Append(b)
 	}
 	return b
@@ -51,7 +61,7 @@ func (l *log) ask(kind byte) []byte {
 
 func readAsk(b []byte) map[uint64]uint32 {
 	whole := map[uint64]uint32{}
-	for ; len(b) >= IDSize && len(whole) < maxAuthors; b = b[IDSize:] {
+	for ; len(b) >= IDSize && len(whole) < maxAskAuthors; b = b[IDSize:] {
 		id := ReadID(b)
 		whole[id.Author] = id.Seq
 	}

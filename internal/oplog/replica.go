@@ -5,7 +5,7 @@ package oplog
 // our own operations, and one for each participant who has asked to catch up.
 
 import (
-	"math/rand/v2"
+	"crypto/ed25519"
 	"slices"
 	"sync"
 	"time"
@@ -30,22 +30,33 @@ type Link interface {
 // A Replica is one participant's copy, kept in step with the others. It is safe for concurrent use.
 type Replica struct {
 	link       Link
+	key        ed25519.PrivateKey
 	changed    func()
 	wake       chan struct{}
 	stop, done chan struct{}
 	closing    sync.Once
 
-	mu      sync.Mutex
-	log     *log
-	told    int // position in the log up to which our own operations have gone to everyone
-	met     [transport.Everyone]bool
-	newly   [transport.Everyone]bool // met, and not yet heard from in answer
-	askBack [transport.Everyone]bool // sent kindMeet, so may have operations that we lack
-	answers [transport.Everyone]*answer
+	mu       sync.Mutex
+	log      *log
+	sentUpTo int // Our own operations before this position in the log have gone to everyone.
+	peers    [transport.Everyone]peer
+	owners   owners
 	// Participants are asked one after another, so that only the first has much to send.
 	toAsk   []transport.Participant
-	askedAt time.Time // zero until toAsk[0] has been asked
+	askedAt time.Time // It is zero until toAsk[0] has been asked.
 	notes   []outgoing
+}
+
+// A peer is the state of the exchange with one other participant.
+type peer struct {
+	met      bool
+	behind   bool // We have met them, and their answer has not ended.
+	askAgain bool // They may have operations that we lack.
+	answer   *answer
+
+	challenge    []byte // This is our challenge to them, until they have signed it.
+	challengeDue bool
+	toSign       []byte // This is their challenge to us, until we have signed it.
 }
 
 // An answer is the operations that one participant lacks, on their way.
@@ -57,13 +68,14 @@ type answer struct {
 type outgoing struct {
 	to      transport.Participant
 	message []byte
-	sent    func() // may be nil; is called with mu held
+	sent    func() // If set, it is called with mu held.
 }
 
 // New starts a replica. It calls changed, without its lock, after each change.
 func New(link Link, changed func()) *Replica {
+	key := newKey()
 	r := &Replica{
-		link: link, changed: changed, log: newLog(rand.Uint64()),
+		link: link, key: key, changed: changed, log: newLog(be.Uint64(publicKey(key))), owners: owners{},
 		wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
 	}
 	go r.run()
@@ -88,7 +100,8 @@ func (r *Replica) edit(f func()) {
 }
 
 func (r *Replica) act(f func(*log) error) (err error) {
-	if r.edit(func() { err = f(r.log) }); err == nil {
+	r.edit(func() { err = f(r.log) })
+	if err == nil {
 		r.changed()
 	}
 	return err
@@ -127,20 +140,36 @@ func (r *Replica) Note(to transport.Participant, note []byte) {
 // Meet catches up with a participant, who is new or has been out of touch.
 func (r *Replica) Meet(who transport.Participant) {
 	r.edit(func() {
-		r.forget(who)
-		r.met[who], r.newly[who], r.toAsk = true, true, append(r.toAsk, who)
+		r.stopAsking(who)
+		p := &r.peers[who]
+		p.met, p.behind = true, true
+		p.challenge, p.challengeDue = randomBytes(challengeSize), true
+		r.toAsk = append(r.toAsk, who)
 	})
 }
 
 // Leave forgets a participant. What they did stays.
 func (r *Replica) Leave(who transport.Participant) {
 	r.edit(func() {
-		r.forget(who)
-		r.met[who], r.answers[who] = false, nil
+		r.stopAsking(who)
+		r.releaseAuthor(who)
+		r.peers[who] = peer{}
+		// The others may have operations of the leaver's that never reached us.
+		for i := range r.peers {
+			r.peers[i].askAgain = r.peers[i].met
+		}
+		// It may be we who are leaving, and then others must bring us what we miss.
+		if r.alone() {
+			r.owners.remove(departed)
+		}
 	})
 }
 
-func (r *Replica) forget(who transport.Participant) {
+func (r *Replica) alone() bool {
+	return !slices.ContainsFunc(r.peers[:], func(p peer) bool { return p.met })
+}
+
+func (r *Replica) stopAsking(who transport.Participant) {
 	if r.asking(who) {
 		r.askedAt = time.Time{}
 	}
@@ -161,7 +190,7 @@ func (r *Replica) Receive(from transport.Participant, message []byte) (note []by
 		switch body := message[1:]; message[0] {
 		case kindOps:
 			for op := range readOps(body) {
-				if op.Author != r.log.author && r.log.merge(op) {
+				if op.Author != r.log.author && r.owners.allow(from, op.Author) && r.log.merge(op) {
 					changed = true
 				}
 			}
@@ -169,15 +198,21 @@ func (r *Replica) Receive(from transport.Participant, message []byte) (note []by
 				r.askedAt = time.Now()
 			}
 		case kindMeet:
-			r.askBack[from] = true
+			r.peers[from].askAgain = true
 			fallthrough
 		case kindAsk:
-			r.answers[from] = &answer{whole: readAsk(body)}
+			r.peers[from].answer = &answer{whole: readAsk(body)}
 		case kindAnswer:
 			if r.asking(from) {
-				r.forget(from)
-				r.newly[from] = false
+				r.stopAsking(from)
+				r.peers[from].behind = false
 			}
+		case kindChallenge:
+			if len(body) == challengeSize {
+				r.peers[from].toSign = slices.Clone(body)
+			}
+		case kindProof:
+			r.receiveProof(from, body)
 		case kindNote:
 			note = body
 		}

@@ -47,22 +47,44 @@ func (r *Replica) flush() (unfinished bool) {
 
 // due returns the next message of each kind of work. The caller holds mu.
 func (r *Replica) due(now time.Time) (due []outgoing) {
-	own, next := r.log.pack(r.told, func(op Op) bool { return op.Author == r.log.author })
-	if own != nil && slices.Contains(r.met[:], true) {
-		due = append(due, outgoing{transport.Everyone, own, func() { r.told = next }})
+	own, next := r.log.pack(r.sentUpTo, func(op Op) bool { return op.Author == r.log.author })
+	if own != nil && !r.alone() {
+		due = append(due, outgoing{transport.Everyone, own, func() { r.sentUpTo = next }})
 	} else {
-		r.told = next // whoever comes later will ask
+		r.sentUpTo = next // Whoever comes later will ask.
 	}
 	due, r.notes = append(due, r.notes...), nil
 
-	if ask, ok := r.nextAsk(now); ok {
+	ask, asking := r.nextAsk(now)
+	for who := range transport.Everyone {
+		// Until we have met them, our later operations might not reach them.
+		if r.peers[who].met {
+			due = r.appendDueTo(due, who)
+		}
+	}
+	if asking {
 		due = append(due, ask)
 	}
-	for who, a := range r.answers {
-		// Until we have met them, our later operations might not reach them.
-		if a != nil && r.met[who] {
-			due = append(due, r.continueAnswer(transport.Participant(who), a))
-		}
+	return due
+}
+
+// appendDueTo adds what one participant is owed. A proof goes ahead of the answer that it vouches for.
+func (r *Replica) appendDueTo(due []outgoing, to transport.Participant) []outgoing {
+	p := &r.peers[to]
+	if challenge := p.challenge; challenge != nil && p.challengeDue {
+		due = append(due, outgoing{to, append([]byte{kindChallenge}, challenge...), func() {
+			p.challengeDue = !slices.Equal(p.challenge, challenge)
+		}})
+	}
+	if challenge := p.toSign; challenge != nil {
+		return append(due, outgoing{to, proofMessage(r.key, challenge, to), func() {
+			if slices.Equal(p.toSign, challenge) {
+				p.toSign = nil
+			}
+		}})
+	}
+	if p.answer != nil {
+		due = append(due, r.continueAnswer(to, p.answer))
 	}
 	return due
 }
@@ -70,8 +92,9 @@ func (r *Replica) due(now time.Time) (due []outgoing) {
 // nextAsk returns a question for the first in line, unless one is being answered.
 func (r *Replica) nextAsk(now time.Time) (outgoing, bool) {
 	for who := range transport.Everyone {
-		if r.askBack[who] && !slices.Contains(r.toAsk, who) {
-			if r.askBack[who] = false; r.met[who] {
+		if p := &r.peers[who]; p.askAgain && !slices.Contains(r.toAsk, who) {
+			p.askAgain = false
+			if p.met {
 				r.toAsk = append(r.toAsk, who)
 			}
 		}
@@ -79,12 +102,14 @@ func (r *Replica) nextAsk(now time.Time) (outgoing, bool) {
 	if len(r.toAsk) == 0 || now.Sub(r.askedAt) <= askAgainAfter {
 		return outgoing{}, false
 	}
-	if !r.askedAt.IsZero() { // a silent one must not keep us from the others
+	if !r.askedAt.IsZero() { // A silent participant must not keep us from the others.
 		r.toAsk = append(r.toAsk[1:], r.toAsk[0])
 	}
 	r.askedAt = now
 	kind := byte(kindAsk)
-	if r.newly[r.toAsk[0]] {
+	p := &r.peers[r.toAsk[0]]
+	p.challengeDue = true // An earlier one may have come before they had the service on.
+	if p.behind {
 		kind = kindMeet
 	}
 	return outgoing{to: r.toAsk[0], message: r.log.ask(kind)}, true
@@ -95,8 +120,8 @@ func (r *Replica) continueAnswer(to transport.Participant, a *answer) outgoing {
 		return outgoing{to, message, func() { a.at = next }}
 	}
 	return outgoing{to, []byte{kindAnswer}, func() {
-		if r.answers[to] == a {
-			r.answers[to] = nil
+		if r.peers[to].answer == a {
+			r.peers[to].answer = nil
 		}
 	}}
 }
