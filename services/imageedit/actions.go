@@ -15,7 +15,7 @@ func (s *Service) recipe() recipe {
 	defer s.documentMu.Unlock()
 	s.replica.View(s.document.follow)
 	r := s.document.recipe
-	r.marks = slices.Clone(r.marks) // edits are only ever appended to
+	r.marks = slices.Clone(r.marks) // Edits need no copy, since they are only appended to.
 	return r
 }
 
@@ -31,7 +31,7 @@ func (s *Service) Apply(e Edit) error {
 	if len(r.edits) >= maxEdits {
 		return fmt.Errorf("the image has had %d edits, which is the limit; save it and open the copy", maxEdits)
 	}
-	e, err := e.fit(r.size)
+	e, err := e.fit(r.size, r.original.size)
 	if err != nil {
 		return err
 	}
@@ -46,6 +46,9 @@ func (s *Service) Add(shape sketch.Shape) error {
 	}
 	if len(r.marks) >= maxMarks {
 		return fmt.Errorf("the image has %d annotations, which is the limit; save it and open the copy", maxMarks)
+	}
+	if r.points+len(shape.Points) > maxPoints {
+		return fmt.Errorf("the annotations may have %d points in all; save the image and open the copy", maxPoints)
 	}
 	op, err := shape.AppendBinary(r.header(opAdd))
 	if err != nil {

@@ -135,13 +135,23 @@ func (c *courier) keep(d digest, source pixels.Source) {
 			c.shelf[i].Pixels = nil
 			total += len(c.shelf[i].Data)
 			if (total > shelfBytes || len(c.shelf)-i >= shelfItems) && c.shelf[i].digest != c.current {
-				c.shelf = slices.Delete(c.shelf, i, i+1)
+				c.evict(i)
 			}
 		}
 		if c.shelf = append(c.shelf, shelved{d, source}); d == c.current {
 			c.endDownload()
 		}
 	})
+}
+
+// evict also ends the image's uploads, or each slow reader could keep one in memory. The caller holds mu.
+func (c *courier) evict(i int) {
+	for to, u := range c.uploads {
+		if u != nil && u.digest == c.shelf[i].digest {
+			c.uploads[to] = nil
+		}
+	}
+	c.shelf = slices.Delete(c.shelf, i, i+1)
 }
 
 // collect returns an image, if it is here.

@@ -1,6 +1,7 @@
 package imageedit
 
 import (
+	"fmt"
 	"image"
 	"slices"
 
@@ -10,8 +11,9 @@ import (
 
 // Limits on one image, which bound the work of drawing it again after an undo.
 const (
-	maxEdits = 256
-	maxMarks = 10_000
+	maxEdits  = 256
+	maxMarks  = 10_000
+	maxPoints = 1_000_000 // in all the marks that have been added, at 16 bytes each
 )
 
 // A document is what comes of carrying out the log's operations in order: the
@@ -27,7 +29,16 @@ type recipe struct {
 	edits    []Edit
 	size     image.Point // after the edits
 	marks    []mark      // from back to front, placed as after the edits
+	points   int         // in marks, including those since erased
 	revision int         // grows with each change
+	refused  refusal     // the latest
+}
+
+// A refusal is an operation that was left out for its size. The first release has
+// higher limits and carries it out, so the user must be told that the images differ.
+type refusal struct {
+	id  oplog.ID
+	err error
 }
 
 // A mark is an annotation.
@@ -54,9 +65,7 @@ func (d *document) follow(ops []oplog.Op, epoch int) {
 // apply passes over what is malformed or no longer makes sense, as every copy does.
 func (r *recipe) apply(id oplog.ID, kind byte, body []byte) {
 	if kind == opOpen {
-		if o, ok := readOriginal(body); ok {
-			*r = recipe{opened: id, original: o, size: o.size, revision: r.revision + 1}
-		}
+		r.open(id, body)
 		return
 	}
 	if r.empty() || len(body) < oplog.IDSize || oplog.ReadID(body) != r.opened {
@@ -64,12 +73,16 @@ func (r *recipe) apply(id oplog.ID, kind byte, body []byte) {
 	}
 	r.revision++
 	var shape sketch.Shape
-	switch body = body[oplog.IDSize:]; {
+	body = body[oplog.IDSize:]
+	switch {
 	case kind == opEdit && len(body) == editSize && len(r.edits) < maxEdits:
-		if e, err := readEdit(body).fit(r.size); err == nil {
+		if e, err := readEdit(body).fit(r.size, r.original.size); err == nil {
 			r.edit(e)
+		} else if e.kind == resize {
+			r.refused = refusal{id, fmt.Errorf("somebody's resize was left out, so their image may differ from yours until they undo it: %w", err)}
 		}
-	case kind == opAdd && len(r.marks) < maxMarks && shape.UnmarshalBinary(body) == nil:
+	case kind == opAdd && len(r.marks) < maxMarks && shape.UnmarshalBinary(body) == nil && r.points+len(shape.Points) <= maxPoints:
+		r.points += len(shape.Points)
 		r.marks = append(r.marks, mark{shape, id})
 	case kind == opErase && len(body) == oplog.IDSize:
 		if i := r.find(oplog.ReadID(body)); i >= 0 {
@@ -80,6 +93,18 @@ func (r *recipe) apply(id oplog.ID, kind byte, body []byte) {
 			r.marks[i].Shape = r.marks[i].Moved(oplog.ReadPoint(body[oplog.IDSize:]))
 		}
 	}
+}
+
+func (r *recipe) open(id oplog.ID, body []byte) {
+	o, ok := readOriginal(body)
+	if !ok {
+		return
+	}
+	if err := o.checkLimits(); err != nil {
+		r.refused = refusal{id, fmt.Errorf("cannot show the image that somebody shared: %w", err)}
+		return
+	}
+	*r = recipe{opened: id, original: o, size: o.size, revision: r.revision + 1}
 }
 
 func (r *recipe) find(id oplog.ID) int {

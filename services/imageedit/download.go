@@ -124,6 +124,7 @@ func (c *courier) after(who transport.Participant) transport.Participant {
 
 // finish checks a download that has every chunk, which nothing else then changes.
 func (c *courier) finish(d *download, now time.Time) {
+	pixels.Reclaim(d.length)
 	data := bytes.Join(d.chunks, nil)
 	if sha256.Sum256(data) != d.digest {
 		c.update(func() { d.reset(); d.refuse(now) })

@@ -57,9 +57,13 @@ func Grey() Edit { return Edit{kind: grey} }
 // Blur smears what is within area.
 func Blur(area image.Rectangle) Edit { return Edit{kind: blur, area: area} }
 
-// fit adapts e to an image of the given size, or says why it cannot apply.
-// The methods below take only edits that it has returned.
-func (e Edit) fit(size image.Point) (Edit, error) {
+// maxEnlarged is the most pixels that a resize may make of a smaller original.
+// It keeps one short message from costing everyone as much as the largest photo.
+const maxEnlarged = 16_000_000
+
+// fit adapts e to an image of the given size, which was opened at another, or says
+// why it cannot apply. The methods below take only edits that it has returned.
+func (e Edit) fit(size, opened image.Point) (Edit, error) {
 	switch e.kind {
 	case crop, blur:
 		if e.area = e.area.Intersect(image.Rectangle{Max: size}); e.area.Empty() {
@@ -67,7 +71,7 @@ func (e Edit) fit(size image.Point) (Edit, error) {
 		}
 	case resize:
 		e.area = image.Rectangle{Max: proportioned(e.area.Max, size)}
-		return e, pixels.CheckSize(e.area.Max)
+		return e, checkResize(e.area.Max, opened)
 	case rotate:
 		if e.amount%90 != 0 {
 			return e, errors.New("an image turns by quarters; use 90, 180, 270 or -90")
@@ -81,6 +85,13 @@ func (e Edit) fit(size image.Point) (Edit, error) {
 		return e, errors.New("there is no such edit")
 	}
 	return e, nil
+}
+
+func checkResize(size, opened image.Point) error {
+	if min(size.X, size.Y) > 0 && int64(size.X)*int64(size.Y) > int64(max(maxEnlarged, opened.X*opened.Y)) {
+		return fmt.Errorf("%dx%d is too large; keep to %d megapixels, or the size at which the image was opened", size.X, size.Y, maxEnlarged/1_000_000)
+	}
+	return pixels.CheckSize(size)
 }
 
 func proportioned(want, size image.Point) image.Point {

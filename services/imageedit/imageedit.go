@@ -36,7 +36,8 @@ type Link interface {
 type Config struct {
 	// Changed is called after each change of the Scene.
 	Changed func()
-	// Failed is called when an image that somebody else shared cannot be read.
+	// Failed is called when an image that somebody else shared cannot be read,
+	// or when their image or resize is left out as too large.
 	Failed func(error)
 }
 

@@ -118,13 +118,13 @@ func TestWhatAFaultyPeerAnnouncesIsChecked(t *testing.T) {
 		o := original{digest: sha256.Sum256(source.Data), length: len(source.Data), size: image.Pt(20_000, 20_000), orientation: pixels.Upright}
 		faulty.courier.keep(o.digest, source)
 		check(t, faulty.replica.Do(o.append([]byte{opOpen})))
-		if settle(); bob.scene().Image != nil {
-			t.Error("400 megapixels were taken")
+		if settle(); bob.scene().Image != nil || len(bob.failures) != 1 {
+			t.Errorf("400 megapixels were taken, or not reported: %v", bob.failures)
 		}
 		o.size = image.Pt(8, 8)
 		check(t, faulty.replica.Do(o.append([]byte{opOpen})))
 		check(t, faulty.replica.Do(Resize(image.Pt(60_000, 60_000)).append(faulty.recipe().header(opEdit))))
-		if settle(); bob.scene().Size != o.size || bob.scene().Progress == 1 || len(bob.failures) != 1 {
+		if settle(); bob.scene().Size != o.size || bob.scene().Progress == 1 || len(bob.failures) != 3 {
 			t.Errorf("the size is %v, and the failures are %v", bob.scene().Size, bob.failures)
 		}
 		o.digest[0]++ // so the bytes that come do not match

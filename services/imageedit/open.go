@@ -59,6 +59,9 @@ func (s *Service) Share(img image.Image) error {
 }
 
 func (s *Service) share(source pixels.Source) error {
+	if len(source.Data) > pixels.MaxBytes {
+		return fmt.Errorf("the image would be over %d MiB to send; save it as a JPEG first", pixels.MaxBytes>>20)
+	}
 	preview, err := encodePreview(source.Pixels)
 	if err != nil {
 		return err

@@ -3,6 +3,7 @@ package imageedit
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"fmt"
 	"image"
 
 	"isc/internal/oplog"
@@ -50,7 +51,15 @@ func readOriginal(b []byte) (o original, ok bool) {
 	}
 	o.digest, b = digest(b), b[sha256.Size:]
 	o.length, o.size, o.orientation, o.preview = int(be.Uint32(b)), oplog.ReadPoint(b[4:]), pixels.Orientation(b[12]), b[13:]
-	return o, o.length > 0 && o.length <= pixels.MaxBytes && pixels.Fits(o.size) && o.orientation.Valid()
+	return o, o.length > 0 && o.orientation.Valid()
+}
+
+// checkLimits says why the image is too large to take, if it is.
+func (o original) checkLimits() error {
+	if o.length > pixels.MaxBytes {
+		return fmt.Errorf("it is over %d MiB; ask for it as a JPEG", pixels.MaxBytes>>20)
+	}
+	return pixels.CheckSize(o.size)
 }
 
 func (e Edit) append(b []byte) []byte {

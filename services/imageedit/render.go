@@ -37,6 +37,7 @@ func (s *Service) publish(f frame) {
 // render draws the newest recipe. Those that come and go meanwhile are skipped.
 func (s *Service) render() {
 	var e easel
+	var reported oplog.ID
 	for {
 		select {
 		case <-s.redraw:
@@ -44,6 +45,10 @@ func (s *Service) render() {
 			return
 		}
 		r := s.recipe()
+		if r.refused.err != nil && r.refused.id != reported {
+			reported = r.refused.id
+			s.fail(r.refused.err)
+		}
 		if r.opened != e.opened {
 			e = easel{opened: r.opened}
 			s.courier.want(r.original)
@@ -57,18 +62,28 @@ func (s *Service) render() {
 	}
 }
 
+func (s *Service) fail(err error) {
+	if s.config.Failed != nil {
+		s.config.Failed(err)
+	}
+}
+
 // load puts the best pixels to hand on the easel, and reports whether that changed it.
 func (s *Service) load(e *easel, o original) bool {
 	source, ok := s.courier.collect(o.digest)
 	if ok && (source.Pixels == nil || source.Orientation != o.orientation || source.Pixels.Rect.Size() != o.size) {
+		if e.base == nil {
+			// Showing the preview first frees the previous image, which makes room for decoding.
+			e.base = decodePreview(o)
+			s.redraw.raise()
+			return true
+		}
 		var err error
 		source.Pixels, err = pixels.Decode(source.Data, o.orientation, func(size image.Point) bool { return size == o.size })
 		if err != nil {
 			e.err = fmt.Errorf("cannot read the shared image: %w", err)
+			s.fail(e.err)
 		}
-	}
-	if e.err != nil && s.config.Failed != nil {
-		s.config.Failed(e.err)
 	}
 	switch {
 	case source.Pixels != nil:

@@ -6,8 +6,9 @@ import (
 )
 
 const (
-	maxWaiting = 64   // frames held behind a gap; one more drops the first to arrive
-	window     = 2048 // packets: a frame further back than this is a jump ahead
+	maxWaiting      = 64      // frames held behind a gap; one more drops the first to arrive
+	maxWaitingBytes = 4 << 20 // the same limit, by their size
+	window          = 2048    // packets: a frame further back than this is a jump ahead
 )
 
 // An order releases one sender's frames so that each follows its reference,
@@ -34,16 +35,23 @@ func (o *order) push(f frame, now time.Time) {
 	if o.late(f) {
 		return
 	}
-	if f.key { // nothing before it matters any more
+	if f.key { // Nothing before it matters any more.
 		o.next, o.started, o.synced = f.first, true, true
 	}
 	if len(o.waiting) == 0 {
 		o.gapSince = now
 	}
-	if len(o.waiting) == maxWaiting {
+	o.waiting = append(o.waiting, f)
+	for len(o.waiting) > maxWaiting || o.waitingBytes() > maxWaitingBytes {
 		o.waiting = slices.Delete(o.waiting, 0, 1)
 	}
-	o.waiting = append(o.waiting, f)
+}
+
+func (o *order) waitingBytes() (total int) {
+	for _, f := range o.waiting {
+		total += cap(f.stream)
+	}
+	return total
 }
 
 // pop returns the next frame to decode, if it has arrived.

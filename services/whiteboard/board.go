@@ -1,6 +1,7 @@
 package whiteboard
 
 import (
+	"errors"
 	"image"
 	"slices"
 
@@ -16,11 +17,18 @@ const (
 	opClear = 4
 )
 
+// maxPoints bounds the points of all shapes together, at 32 MiB. The log's limit
+// is not enough, since a point takes eight times the room in memory that it does there.
+const maxPoints = 2_000_000
+
+var errCrowded = errors.New("a board holds two million points; erase some shapes, or save the board and clear it")
+
 // A board is what comes of carrying out the log's operations in order.
 type board struct {
 	shapes []sketch.Shape
 	ids    []oplog.ID       // of shapes
 	index  map[oplog.ID]int // in shapes
+	points int              // in the shapes that have not been erased
 	epoch  int
 
 	logEpoch, applied int
@@ -39,33 +47,46 @@ func (b *board) follow(ops []oplog.Op, logEpoch int) {
 			erased = erased || op.Data[0] == opErase
 		}
 	}
-	if b.applied = len(ops); erased {
+	b.applied = len(ops)
+	if erased {
 		b.compact()
 	}
 }
 
 func (b *board) clear() {
 	b.shapes, b.ids, b.index = nil, nil, map[oplog.ID]int{}
+	b.points = 0
 	b.epoch++
 }
 
 func (b *board) apply(id oplog.ID, kind byte, body []byte) {
 	var shape sketch.Shape
 	switch {
-	case kind == opAdd && shape.UnmarshalBinary(body) == nil:
+	case kind == opAdd && shape.UnmarshalBinary(body) == nil && b.hasRoom(shape):
+		b.points += len(shape.Points)
 		b.index[id] = len(b.shapes)
 		b.shapes, b.ids = append(b.shapes, shape), append(b.ids, id)
 	case kind == opClear:
 		b.clear()
 	case kind == opErase && len(body) == oplog.IDSize:
-		delete(b.index, oplog.ReadID(body))
-		b.epoch++
+		b.erase(oplog.ReadID(body))
 	case kind == opMove && len(body) == oplog.IDSize+oplog.PointSize:
 		if i, ok := b.index[oplog.ReadID(body)]; ok {
 			b.shapes[i] = b.shapes[i].Moved(oplog.ReadPoint(body[oplog.IDSize:]))
 			b.epoch++
 		}
 	}
+}
+
+func (b *board) hasRoom(shape sketch.Shape) bool { return b.points+len(shape.Points) <= maxPoints }
+
+func (b *board) erase(id oplog.ID) {
+	if i, ok := b.index[id]; ok {
+		b.points -= len(b.shapes[i].Points)
+		b.shapes[i] = sketch.Shape{}
+		delete(b.index, id)
+	}
+	b.epoch++
 }
 
 // compact closes the gaps that erased shapes have left.
@@ -77,6 +98,7 @@ func (b *board) compact() {
 			n++
 		}
 	}
+	clear(b.shapes[n:])
 	b.shapes, b.ids = b.shapes[:n], b.ids[:n]
 }
 

@@ -75,12 +75,17 @@ func (s *Service) View(see func(Scene)) {
 
 // Add draws a shape, in place of any that is being previewed.
 func (s *Service) Add(shape sketch.Shape) error {
+	defer s.Preview(sketch.Shape{})
 	op, err := shape.AppendBinary([]byte{opAdd})
-	if err == nil {
-		err = s.replica.Do(op)
+	if err != nil {
+		return err
 	}
-	s.Preview(sketch.Shape{})
-	return err
+	var room bool
+	s.View(func(Scene) { room = s.board.hasRoom(shape) })
+	if !room {
+		return errCrowded
+	}
+	return s.replica.Do(op)
 }
 
 // Erase removes the topmost shape within radius of a point, if there is one.
@@ -107,7 +112,12 @@ func (s *Service) Clear() error { return s.Replace(nil) }
 // Replace empties the board and draws shapes, as one action.
 func (s *Service) Replace(shapes []sketch.Shape) error {
 	parts := [][]byte{{opClear}}
+	points := 0
 	for _, shape := range shapes {
+		points += len(shape.Points)
+		if points > maxPoints {
+			return errCrowded
+		}
 		op, err := shape.AppendBinary([]byte{opAdd})
 		if err != nil {
 			return err

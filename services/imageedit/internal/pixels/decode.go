@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"image"
+	"image/color"
 	_ "image/gif" // Each of these registers a format, known by its content.
 	_ "image/jpeg"
 	"image/png"
@@ -15,12 +16,16 @@ import (
 	_ "golang.org/x/image/webp" // Likewise.
 )
 
-// MaxBytes bounds an encoded picture. The largest picture fits uncompressed.
-const MaxBytes = 512 << 20
+const (
+	// MaxBytes bounds a picture in the form in which it travels. The largest opaque one fits uncompressed.
+	MaxBytes = 160 << 20
+	// maxFileBytes bounds a local file, which may be in a bulkier format.
+	maxFileBytes = 512 << 20
+)
 
 const errUnknownColours = tiff.UnsupportedError("color model")
 
-var errHeavy = fmt.Errorf("the file is over %d MiB; save it as a JPEG first", MaxBytes>>20)
+var errHeavy = fmt.Errorf("the file is over %d MiB; save it as a JPEG first", maxFileBytes>>20)
 
 // A Source is a picture together with the form in which it travels.
 type Source struct {
@@ -32,12 +37,12 @@ type Source struct {
 
 // Read takes a picture in any known format. One that is too large is refused from its header.
 func Read(file *io.SectionReader) (Source, error) {
-	size, format, err := measure(io.NewSectionReader(file, 0, MaxBytes))
+	size, format, err := measure(io.NewSectionReader(file, 0, maxFileBytes))
 	cmyk := errors.Is(err, errUnknownColours) // perhaps; decodeCMYK finds out, and measures it
 	if err != nil && !cmyk {
 		return Source{}, err
 	}
-	if file.Size() > MaxBytes {
+	if file.Size() > maxFileBytes {
 		return Source{}, errHeavy
 	}
 	data := make([]byte, file.Size())
@@ -65,6 +70,11 @@ func measure(r io.Reader) (size image.Point, format string, err error) {
 		return size, format, unreadable(err)
 	}
 	size = image.Pt(config.Width, config.Height)
+	// Decoding these can take 24 bytes a pixel, and no camera writes them.
+	bulky := format == "jpeg" && (config.ColorModel == color.CMYKModel || config.ColorModel == color.RGBAModel)
+	if bulky && Fits(size) && size.X*size.Y > MaxPixels*3/4 {
+		return size, format, fmt.Errorf("a CMYK or RGB JPEG may have %d megapixels; save it as an ordinary JPEG", MaxPixels*3/4/1_000_000)
+	}
 	return size, format, CheckSize(size)
 }
 
@@ -108,6 +118,7 @@ func Decode(data []byte, o Orientation, accept func(size image.Point) bool) (*im
 
 // decode takes the header's size, since a GIF's first frame may be smaller.
 func decode(data []byte, o Orientation, size image.Point) (*image.RGBA, error) {
+	Reclaim(4 * size.X * size.Y)
 	img, format, err := image.Decode(bytes.NewReader(data))
 	if err != nil {
 		return nil, unreadable(err)

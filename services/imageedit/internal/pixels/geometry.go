@@ -9,12 +9,12 @@ import (
 	"fmt"
 	"image"
 	"image/draw"
-	"slices"
+	"runtime/debug"
 )
 
-// Limits on a picture.
+// Limits on a picture. They let in the photos of a "50-megapixel" camera, at 4 bytes a pixel.
 const (
-	MaxPixels = 100_000_000
+	MaxPixels = 52_000_000
 	MaxSide   = 1<<16 - 1
 )
 
@@ -34,11 +34,24 @@ func CheckSize(size image.Point) error {
 	return fmt.Errorf("%dx%d is too large; keep to %d megapixels, and %d pixels a side", size.X, size.Y, MaxPixels/1_000_000, MaxSide)
 }
 
-func blank(size image.Point) *image.RGBA { return image.NewRGBA(image.Rectangle{Max: size}) }
+// Reclaim frees garbage before a large allocation of the given bytes. Left to
+// itself, the collector would let the heap grow to twice the pictures in use.
+func Reclaim(bytes int) {
+	if bytes >= 16<<20 {
+		debug.FreeOSMemory()
+	}
+}
+
+func blank(size image.Point) *image.RGBA {
+	Reclaim(4 * size.X * size.Y)
+	return image.NewRGBA(image.Rectangle{Max: size})
+}
 
 // Clone returns a copy that the caller may change.
 func Clone(src *image.RGBA) *image.RGBA {
-	return &image.RGBA{Pix: slices.Clone(src.Pix), Stride: src.Stride, Rect: src.Rect}
+	dst := blank(src.Rect.Size())
+	copy(dst.Pix, src.Pix)
+	return dst
 }
 
 // Crop copies an area out of any kind of image.
