@@ -56,7 +56,8 @@ func (c *serveCommand) feeds() (map[string]serve.Feed, error) {
 			return nil, fmt.Errorf("two sources are named %s; rename one", name)
 		}
 		var err error
-		if feeds[name], err = serve.NewFeed(match[2]); err != nil {
+		feeds[name], err = serve.NewFeed(match[2])
+		if err != nil {
 			return nil, fmt.Errorf("source %s: %w", name, err)
 		}
 	}
@@ -132,6 +133,6 @@ func (c *serveCommand) emit(event, field, value string) {
 	if c.Headless {
 		c.printing.Lock()
 		defer c.printing.Unlock()
-		_ = json.NewEncoder(os.Stdout).Encode(map[string]string{"event": event, field: value}) // viewers matter more than a reader who left
+		_ = json.NewEncoder(os.Stdout).Encode(map[string]string{"event": event, field: value}) // Serving goes on if the reader has left.
 	}
 }

@@ -28,7 +28,7 @@ type Device struct {
 type role struct {
 	noun, flag string
 	kind       malgo.DeviceType
-	periods    uint32 // in the device's buffer; spare ones delay only a speaker
+	periods    uint32 // The device buffers this many. Spare ones delay only a speaker.
 }
 
 var (
@@ -75,7 +75,7 @@ func connect() (*malgo.AllocatedContext, error) {
 }
 
 func disconnect(system *malgo.AllocatedContext) {
-	_ = system.Uninit() // fails only for a nil context
+	_ = system.Uninit() // It fails only for a nil context.
 	system.Free()
 }
 
@@ -89,10 +89,11 @@ func list(system *malgo.AllocatedContext, r role) []Device {
 	seen := map[string]int{}
 	for _, info := range infos {
 		device := Device{Name: info.Name(), Default: info.IsDefault != 0, id: info.ID}
-		if device.systemName() == "null" { // ALSA's, which has no clock
+		if device.systemName() == "null" { // ALSA's null device has no clock.
 			continue
 		}
-		if seen[info.Name()]++; seen[info.Name()] > 1 {
+		seen[info.Name()]++
+		if seen[info.Name()] > 1 {
 			device.Name = fmt.Sprintf("%s (%d)", info.Name(), seen[info.Name()])
 		}
 		devices = append(devices, device)
@@ -181,7 +182,7 @@ func startDevice(system *malgo.AllocatedContext, r role, name string, callback f
 	config := malgo.DefaultDeviceConfig(r.kind)
 	config.Capture, config.Playback = format, format
 	config.SampleRate, config.PeriodSizeInMilliseconds, config.Periods = sampleRate, 10, r.periods
-	config.NoFixedSizedCallback = 1 // the ring regroups samples; a second buffer would add delay
+	config.NoFixedSizedCallback = 1 // The ring regroups samples; a second buffer would add delay.
 	config.Pulse = malgo.PulseDeviceConfig{StreamNamePlayback: "isc", StreamNameCapture: "isc"}
 
 	device, err := malgo.InitDevice(system.Context, config, malgo.DeviceCallbacks{
@@ -195,7 +196,8 @@ func startDevice(system *malgo.AllocatedContext, r role, name string, callback f
 		},
 	})
 	if err == nil {
-		if err = device.Start(); err != nil {
+		err = device.Start()
+		if err != nil {
 			device.Uninit()
 		}
 	}

@@ -117,7 +117,7 @@ func TestPlaybackSuitsAnyPeriod(t *testing.T) {
 				t.Fatalf("period %d: a gap in call %d", period, call)
 			}
 		}
-		if held := p.ring.len(); held >= max(period, leastReserve)+blockSamples {
+		if held := p.ring.len(); held >= max(period, minReserve)+blockSamples {
 			t.Errorf("period %d: %d samples of delay", period, held)
 		}
 	}

@@ -55,8 +55,8 @@ type ffmpegSource struct {
 func openFFmpeg(path string) (source, error) {
 	cmd := exec.Command("ffmpeg", "-nostdin", "-v", "error", "-stream_loop", "-1", "-i", "file:"+path,
 		"-vn", "-ac", "1", "-ar", strconv.Itoa(sampleRate), "-f", "s16le", "-")
-	var complaint firstBytes
-	cmd.Stderr = &complaint
+	var stderr firstBytes
+	cmd.Stderr = &stderr
 	out, err := cmd.StdoutPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -67,7 +67,7 @@ func openFFmpeg(path string) (source, error) {
 	src := &ffmpegSource{cmd: cmd, out: bufio.NewReader(out)}
 	if _, err := src.out.Peek(1); err != nil {
 		src.close()
-		reason, _, _ := strings.Cut(complaint.kept.String(), "\n")
+		reason, _, _ := strings.Cut(stderr.kept.String(), "\n")
 		return nil, fmt.Errorf("ffmpeg found no sound in %s (%q); give --mic an audio file", path, reason)
 	}
 	return src, nil
@@ -84,8 +84,8 @@ func (s *ffmpegSource) read(block []int16) error {
 }
 
 func (s *ffmpegSource) close() {
-	_ = s.cmd.Process.Kill() // it may have ended already
-	_ = s.cmd.Wait()         // reports the kill
+	_ = s.cmd.Process.Kill() // It may have ended already.
+	_ = s.cmd.Wait()         // Its error only reports the kill.
 }
 
 // firstBytes keeps the start of what is written to it, off the screen.

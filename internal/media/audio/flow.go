@@ -26,7 +26,7 @@ type capture struct {
 	block   [blockSamples]int16
 	deliver func([]int16)
 	warn    func(error)
-	zeros   int // blocks so far, all zero; zerosLimit once the matter is settled
+	zeros   int // It counts the opening silent blocks, and is zerosLimit once the check is over.
 }
 
 func newCapture(deliver func([]int16), warn func(error)) *capture {
@@ -54,7 +54,10 @@ func (c *capture) checkZeros() {
 	}
 	if slices.ContainsFunc(c.block[:], func(sample int16) bool { return sample != 0 }) {
 		c.zeros = zerosLimit
-	} else if c.zeros++; c.zeros == zerosLimit {
+		return
+	}
+	c.zeros++
+	if c.zeros == zerosLimit {
 		c.warn(errors.New("the microphone gives only silence; " + zerosRemedy()))
 	}
 }
@@ -76,23 +79,23 @@ type playback struct {
 	ring    ring
 	block   [blockSamples]int16
 	render  func([]int16)
-	reserve atomic.Int32 // samples to keep ready
+	reserve atomic.Int32 // This many samples are kept ready.
 
-	// The callback's own.
-	burst int // samples asked for since the ring last held its reserve
-	calm  int // samples played since the reserve last changed
+	// Only the callback uses these.
+	burst       int // It counts the samples asked for since the ring last held its reserve.
+	sinceChange int // It counts the samples played since the reserve last changed.
 }
 
 const (
-	leastReserve = blockSamples / 2
-	mostReserve  = ringSize / 2
+	minReserve = blockSamples / 2
+	maxReserve = ringSize / 2
 	// reserveHold is how many samples play before an unused reserve shrinks.
 	reserveHold = sampleRate / 2
 )
 
 func newPlayback(render func([]int16)) *playback {
 	p := &playback{render: render}
-	p.reserve.Store(leastReserve)
+	p.reserve.Store(minReserve)
 	return p
 }
 
@@ -105,14 +108,14 @@ func (p *playback) exchange(samples []int16) bool {
 	}
 	clear(samples[p.ring.take(samples):])
 	p.burst += len(samples)
-	p.calm += len(samples)
+	p.sinceChange += len(samples)
 	switch reserve := int(p.reserve.Load()); {
 	case p.burst >= reserve:
-		p.reserve.Store(int32(min(p.burst, mostReserve)))
-		p.calm = 0
-	case p.calm >= reserveHold:
-		p.reserve.Store(int32(max(reserve*3/4, leastReserve)))
-		p.calm = 0
+		p.reserve.Store(int32(min(p.burst, maxReserve)))
+		p.sinceChange = 0
+	case p.sinceChange >= reserveHold:
+		p.reserve.Store(int32(max(reserve*3/4, minReserve)))
+		p.sinceChange = 0
 	}
 	return p.low()
 }

@@ -22,13 +22,14 @@ type stream struct {
 	flow flow
 	warn func(error)
 	wake chan struct{}
-	card *card // nil while no device can be opened
+	card *card // It is nil while no device can be opened.
 }
 
 func openDevice(r role, name string, f flow, warn func(error)) (io.Closer, error) {
 	s := &stream{role: r, flow: f, warn: warn, wake: make(chan struct{}, 1)}
 	var err error
-	if s.card, err = openCard(r, name, s.callback); err != nil {
+	s.card, err = openCard(r, name, s.callback)
+	if err != nil {
 		return nil, err
 	}
 	return start(s.run), nil
@@ -57,7 +58,8 @@ func (s *stream) run(ctx context.Context) {
 			s.flow.service()
 			grace = max(grace, runningGrace)
 		case <-watch.C:
-			if grace--; grace == 0 {
+			grace--
+			if grace == 0 {
 				s.moveToDefault()
 				grace = startingGrace
 			}

@@ -100,7 +100,7 @@ func openWAV(path string) (source, error) {
 		return nil, fmt.Errorf("cannot read the audio file: %w; check its permissions", err)
 	}
 	s := &wavSource{file: file}
-	size, _ := file.Seek(0, io.SeekEnd) // a pipe has none, and goes to ffmpeg
+	size, _ := file.Seek(0, io.SeekEnd) // A pipe has no size, and goes to ffmpeg.
 	s.format, s.data, err = parseWAV(file, size)
 	if err == nil && s.data.Size() == 0 {
 		err = fmt.Errorf("%s holds no sound; give --mic another file", path)
@@ -125,7 +125,8 @@ func (s *wavSource) close() {
 func (s *wavSource) next() (float64, error) {
 	_, err := io.ReadFull(s.in, s.frame)
 	if errors.Is(err, io.EOF) {
-		if _, err = s.data.Seek(0, io.SeekStart); err == nil {
+		_, err = s.data.Seek(0, io.SeekStart)
+		if err == nil {
 			_, err = io.ReadFull(s.in, s.frame)
 		}
 	}

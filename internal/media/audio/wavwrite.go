@@ -38,7 +38,8 @@ func openFileSpeaker(path string, render func([]int16), warn func(error)) (io.Cl
 			if failed != nil {
 				return
 			}
-			if failed = rec.write(block); failed != nil {
+			failed = rec.write(block)
+			if failed != nil {
 				warn(fmt.Errorf("recording to %s stopped: %w; what came before is kept", path, failed))
 			}
 		})

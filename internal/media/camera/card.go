@@ -13,8 +13,8 @@ import (
 const (
 	cardWidth, cardHeight = 640, 360
 	cardRate              = 30  // pictures a second
-	horizon               = 230 // row where the sky meets the sea
-	barsTop               = 324 // row where the colour bars start
+	horizon               = 230 // The sky meets the sea at this row.
+	barsTop               = 324 // The colour bars start at this row.
 	sunRadius             = 56
 )
 

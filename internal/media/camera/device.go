@@ -50,7 +50,7 @@ func startDevice(d driver.Driver) (*device, error) {
 		return nil, errors.New("it offers no MJPEG or YUV format")
 	}
 	mode := slices.MinFunc(modes, func(a, b prop.Media) int { return cmp.Compare(cost(a), cost(b)) })
-	frames, err := recorder.VideoRecord(mode) // closes d if it fails
+	frames, err := recorder.VideoRecord(mode) // It closes d if it fails.
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +75,8 @@ func cost(m prop.Media) float64 {
 func (d *device) Next() (*image.YCbCr, error) {
 	var err error
 	for range maxBadFrames {
-		if err = d.read(); d.closed.Load() {
+		err = d.read()
+		if d.closed.Load() {
 			return nil, os.ErrClosed
 		} else if err == nil {
 			return d.pic, nil

@@ -18,8 +18,8 @@ import (
 
 // A Device is a camera attached to this machine.
 type Device struct {
-	Name  string // what Open accepts
-	Label string // the maker's description
+	Name  string // Name is what Open accepts.
+	Label string // Label is the maker's description.
 }
 
 // ErrBusy means that a camera is open already, here or in another program.
@@ -70,7 +70,7 @@ func Devices() ([]Device, error) {
 		switch {
 		case errors.Is(err, fs.ErrPermission):
 			denied = explain(describe(d), err)
-		case err == nil || errors.Is(err, syscall.EBUSY): // others are metadata nodes
+		case err == nil || errors.Is(err, syscall.EBUSY): // The others are metadata nodes.
 			found = append(found, describe(d))
 		}
 	}

@@ -68,7 +68,7 @@ func ended(err error) bool {
 
 func (c *clip) Next() (*image.YCbCr, error) {
 	pic, err := c.frames.Next()
-	if file, ok := c.in.(*os.File); ok && ended(err) { // ffmpeg loops by itself
+	if file, ok := c.in.(*os.File); ok && ended(err) { // ffmpeg loops by itself.
 		pic, err = c.restart(file)
 	}
 	if c.ctx.Err() != nil {

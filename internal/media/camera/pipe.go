@@ -20,7 +20,7 @@ type pipe struct {
 	ctx    context.Context
 	stop   context.CancelFunc
 	reopen pacer
-	frames *y4m.Reader // nil between writers
+	frames *y4m.Reader // It is nil between writers.
 	hangUp func()
 }
 

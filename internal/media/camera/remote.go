@@ -43,10 +43,10 @@ var decodeArgs = []string{
 type remote struct {
 	url    string
 	stop   context.CancelCauseFunc
-	giveUp *time.Timer   // stopped by the first picture
-	fresh  chan struct{} // newest has not been taken
+	giveUp *time.Timer   // The first picture stops it.
+	fresh  chan struct{} // It signals that newest has not been taken.
 	ended  chan struct{}
-	err    error // why, once ended
+	err    error // It holds the cause once ended is closed.
 
 	mu            sync.Mutex
 	newest, given *image.YCbCr
@@ -78,7 +78,7 @@ func (r *remote) run(ctx context.Context) error {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		if r.newest == nil || errors.Is(err, rtsp.ErrRefused) { // only this goroutine writes newest
+		if r.newest == nil || errors.Is(err, rtsp.ErrRefused) { // Only this goroutine writes newest.
 			return err
 		}
 		slog.Warn("reconnecting to the camera", "error", err)
@@ -140,7 +140,7 @@ func feed(in io.WriteCloser, pictures <-chan rtsp.Picture) {
 		}
 		stream = append(stream, delimiter...)
 		if _, err := in.Write(stream); err != nil {
-			return // the reader reports why
+			return // The reader reports why.
 		}
 	}
 }
@@ -186,7 +186,7 @@ func (r *remote) Close() error {
 	r.stop(os.ErrClosed)
 	<-r.ended
 	select {
-	case <-r.fresh: // or Next might still give it
+	case <-r.fresh: // Otherwise Next might still return it.
 	default:
 	}
 	return nil

@@ -58,7 +58,8 @@ func newIPCamera(t *testing.T, udpOnly bool, encoding ...string) *ipCamera {
 		if udpOnly {
 			server.UDPRTPAddress, server.UDPRTCPAddress = fmt.Sprint("127.0.0.1:", port), fmt.Sprint("127.0.0.1:", port+1)
 		}
-		if err = server.Start(); err == nil {
+		err = server.Start()
+		if err == nil {
 			break
 		}
 	}
@@ -184,7 +185,8 @@ func (c *ipCamera) play(numbers <-chan int, lag int) *gortsplib.ServerSession {
 		c.Fatal("nobody connected")
 	}
 	for n := range 24 {
-		if c.send(n); n >= 10 && !c.await(numbers, n-lag) {
+		c.send(n)
+		if n >= 10 && !c.await(numbers, n-lag) {
 			c.Fatalf("picture %d was sent, and %d did not come out", n, n-lag)
 		}
 	}

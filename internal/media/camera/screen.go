@@ -24,14 +24,14 @@ const (
 	// with copies of an old one. Lanczos keeps small text legible.
 	screenFilter = "setpts=N/(" + screenRate + "*TB),scale=w='min(1280,iw)':h='min(720,ih)':" +
 		"force_original_aspect_ratio=decrease:flags=lanczos:out_color_matrix=bt601:out_range=tv"
-	// screenPatience bounds the wait for a display that never answers.
-	screenPatience = 8 * time.Second
+	// screenTimeout bounds the wait for a display that never answers.
+	screenTimeout = 8 * time.Second
 )
 
 // A grabber is one system's way to capture its display.
 type grabber struct {
-	input  []string // ffmpeg's arguments
-	remedy string   // for when it fails
+	input  []string // These are ffmpeg's arguments.
+	remedy string   // It is shown when the grab fails.
 }
 
 func chooseGrabber(system string, getenv func(string) string) (grabber, error) {
@@ -57,7 +57,7 @@ func chooseGrabber(system string, getenv func(string) string) (grabber, error) {
 // A screen gives the display's pictures as ffmpeg takes them.
 type screen struct {
 	io.ReadCloser             // ffmpeg
-	frames        *y4m.Reader // nil until the first Next
+	frames        *y4m.Reader // It is nil until the first Next.
 	remedy        string
 }
 
@@ -67,7 +67,7 @@ func openScreen() (Source, error) {
 		return nil, fmt.Errorf("cannot share the screen: %w", err)
 	}
 	process, err := ffmpeg.Start(slices.Concat(
-		[]string{"-probesize", "32", "-framerate", screenRate}, grab.input, // probing would queue old pictures
+		[]string{"-probesize", "32", "-framerate", screenRate}, grab.input, // Probing would queue old pictures.
 		[]string{"-vf", screenFilter, "-r", screenRate, "-pix_fmt", "yuv420p", "-flush_packets", "1", "-f", "yuv4mpegpipe", "-"})...)
 	if err != nil {
 		return nil, fmt.Errorf("cannot share the screen: %w", err)
@@ -77,8 +77,9 @@ func openScreen() (Source, error) {
 
 // start waits for the stream's header.
 func (s *screen) start() (err error) {
-	giveUp := time.AfterFunc(screenPatience, func() { s.Close() })
-	if s.frames, err = y4m.NewReader(s); !giveUp.Stop() {
+	giveUp := time.AfterFunc(screenTimeout, func() { s.Close() })
+	s.frames, err = y4m.NewReader(s)
+	if !giveUp.Stop() {
 		return errors.New("the display does not answer")
 	}
 	return err

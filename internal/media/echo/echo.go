@@ -25,7 +25,7 @@ const (
 
 	lowRate  = 16000
 	lowBlock = 160
-	latency  = 96 // samples that resampling down and up again takes
+	latency  = 96 // Resampling down and up again delays by this many samples.
 )
 
 // Settings switches each stage on.
@@ -36,7 +36,7 @@ type Processor struct {
 	settings  atomic.Pointer[Settings]
 	reference reference
 
-	mu                   sync.Mutex // keeps Close from freeing what Clean is using
+	mu                   sync.Mutex // It keeps Close from freeing what Clean is using.
 	closed               bool
 	micDown, farDown, up *speex.Resampler
 	delayed              [latency + Block]float32

@@ -177,7 +177,8 @@ func TestConcurrentUseAndClose(t *testing.T) {
 	p.Close()
 	p.Close()
 	block := slices.Repeat([]int16{7}, echo.Block)
-	if p.Clean(block); block[0] != 7 {
+	p.Clean(block)
+	if block[0] != 7 {
 		t.Error("a closed processor changed a block")
 	}
 }

@@ -21,7 +21,7 @@ var corners = func() (c bands) {
 // at each edge. Unlike a transform it adds no delay, and with equal gains it
 // does not colour the sound.
 type equalizer struct {
-	cut     bands // one minus the gain in use
+	cut     bands // This is one minus the gain in use.
 	shelves [bandCount]shelf
 }
 
@@ -48,7 +48,7 @@ func (e *equalizer) apply(block *[Block]float32, gains *bands) {
 // stable and quiet while it is retuned.
 type shelf struct {
 	a1, a2, a3       float64
-	direct, mid, low float64 // the mix of the input, band-pass and low-pass
+	direct, mid, low float64 // These weigh the input, the band-pass and the low-pass.
 	s1, s2           float64
 }
 

@@ -7,16 +7,16 @@ import (
 )
 
 const (
-	partitions    = 20 // of 20 ms each
+	partitions    = 20 // Each spans 20 ms.
 	partitionTaps = 2 * lowBlock
-	fresh         = float64(lowBlock) / fft.Size // the part of a window that is new
+	newShare      = float64(lowBlock) / fft.Size // This part of a window is new.
 )
 
 const (
-	prior    = 0.1   // variance of a weight about which nothing is known
-	restless = 0.001 // how much of its power a weight may change by in a block
-	caution  = 0.6   // below 1 because overlapping windows are not independent evidence
-	trimmed  = 3     // partitions cut back to their length in each block
+	prior         = 0.1   // A weight about which nothing is known has this variance.
+	processNoise  = 0.001 // A weight may change by this share of its power in a block.
+	overlapFactor = 0.6   // It is below 1 because overlapping windows are not independent.
+	trimmed       = 3     // This many partitions are cut back to their length in each block.
 )
 
 // filter predicts the echo: a partitioned frequency-domain Kalman filter. Each
@@ -26,31 +26,31 @@ const (
 type filter struct {
 	weights  [partitions]fft.Spectrum
 	variance [partitions][fft.Bins]float64
-	noise    [fft.Bins]float64 // recent power of the error
+	noise    [fft.Bins]float64 // This is the recent power of the error.
 	nextTrim int
 
-	// Of the latest block.
+	// These describe the latest block.
 	estimate, residue [lowBlock]float32
-	predicted, err    fft.Spectrum      // their spectra
-	doubt             [fft.Bins]float64 // the variance of the prediction
+	predicted, err    fft.Spectrum      // These are their spectra.
+	uncertainty       [fft.Bins]float64 // This is the variance of the prediction.
 
-	remaining float64 // recent mean square of the residue
+	remaining float64 // This is the recent mean square of the residue.
 }
 
-// step predicts one block and learns from it, adding unrest to every variance.
-func (f *filter) step(far *history, mic *[lowBlock]float32, unrest float64) {
-	f.doubt = f.predict(far, &f.estimate)
+// step predicts one block and learns from it, raising every variance by addedVariance.
+func (f *filter) step(far *history, mic *[lowBlock]float32, addedVariance float64) {
+	f.uncertainty = f.predict(far, &f.estimate)
 	for i, v := range mic {
 		f.residue[i] = v - f.estimate[i]
 	}
 	f.predicted, f.err = blockSpectrum(&f.estimate), blockSpectrum(&f.residue)
-	f.remaining += memory * (meanSquare(f.residue[:]) + 1 - f.remaining)
-	f.adapt(far, &f.err, &f.doubt, unrest)
+	f.remaining += smoothing * (meanSquare(f.residue[:]) + 1 - f.remaining)
+	f.adapt(far, &f.err, &f.uncertainty, addedVariance)
 	f.trim()
 }
 
-// reopen keeps the weights but drops all confidence in them.
-func (f *filter) reopen() {
+// resetVariance keeps the weights but drops all confidence in them.
+func (f *filter) resetVariance() {
 	for p := range f.variance {
 		for k := range f.variance[p] {
 			f.variance[p][k] = prior
@@ -59,13 +59,13 @@ func (f *filter) reopen() {
 }
 
 // predict filters what was played, and returns the variance of the result.
-func (f *filter) predict(far *history, estimate *[lowBlock]float32) (doubt [fft.Bins]float64) {
+func (f *filter) predict(far *history, estimate *[lowBlock]float32) (uncertainty [fft.Bins]float64) {
 	var sum fft.Spectrum
 	for p := range partitions {
 		x, w, v := far.at(p), &f.weights[p], &f.variance[p]
 		for k := range sum {
 			sum[k] += w[k] * x.bins[k]
-			doubt[k] += v[k] * x.power[k]
+			uncertainty[k] += v[k] * x.power[k]
 		}
 	}
 	var y fft.Signal
@@ -73,14 +73,14 @@ func (f *filter) predict(far *history, estimate *[lowBlock]float32) (doubt [fft.
 	for i := range estimate {
 		estimate[i] = float32(y[fft.Size-lowBlock+i])
 	}
-	return doubt
+	return uncertainty
 }
 
-func (f *filter) adapt(far *history, err *fft.Spectrum, doubt *[fft.Bins]float64, unrest float64) {
+func (f *filter) adapt(far *history, err *fft.Spectrum, uncertainty *[fft.Bins]float64, addedVariance float64) {
 	var scale [fft.Bins]float64
 	for k := range scale {
 		f.noise[k] += 0.5 * (fft.Power(err[k]) + lowBlock - f.noise[k])
-		scale[k] = 1 / (doubt[k] + f.noise[k]/(2*fresh))
+		scale[k] = 1 / (uncertainty[k] + f.noise[k]/(2*newShare))
 	}
 	for p := range partitions {
 		x, w, v := far.at(p), &f.weights[p], &f.variance[p]
@@ -88,7 +88,7 @@ func (f *filter) adapt(far *history, err *fft.Spectrum, doubt *[fft.Bins]float64
 			gain := v[k] * scale[k]
 			d := cmplx.Conj(x.bins[k]) * err[k]
 			w[k] += complex(gain*real(d), gain*imag(d))
-			v[k] += unrest + restless*(fft.Power(w[k])-v[k]) - caution*fresh*gain*x.power[k]*v[k]
+			v[k] += addedVariance + processNoise*(fft.Power(w[k])-v[k]) - overlapFactor*newShare*gain*x.power[k]*v[k]
 		}
 	}
 }

@@ -14,7 +14,7 @@ type history struct {
 	window  fft.Signal
 	spectra [depth]farSpectrum
 	newest  int
-	audible int // blocks until the last sound has left the history
+	audible int // The last sound leaves the history after this many blocks.
 }
 
 type farSpectrum struct {

@@ -2,20 +2,20 @@ package echo
 
 import "math"
 
-// Levels in dBFS, gains in dB.
+// Levels are in dBFS, and gains in dB.
 const (
-	softest, loudest = -26, -14 // speech between these is left as it is
+	softest, loudest = -26, -14 // Speech between these is left as it is.
 	mostGain         = 15
-	slew             = 0.05  // per block of speech, too slow to flatten syllables
-	ceiling          = 32000 // the largest sample that gain may produce
+	slew             = 0.05  // This step for each block of speech is too slow to flatten syllables.
+	ceiling          = 32000 // Gain may produce no larger sample.
 )
 
 // leveller is the gain control. It learns only from the near talker's voice,
 // so it does not raise noise or echo during a pause.
 type leveller struct {
-	power   float64 // of speech, over about a second of it, relative to full scale
+	power   float64 // It covers about a second of speech, relative to full scale.
 	gain    float64 // dB
-	applied float64 // the factor at the end of the last block, less one
+	applied float64 // This is the factor at the end of the last block, less one.
 }
 
 func (l *leveller) apply(block *[Block]float32, on, speaking bool) {

@@ -2,22 +2,22 @@ package echo
 
 import "sync"
 
-// Lengths in blocks.
+// These lengths are in blocks.
 const (
-	queueSize   = 32
-	patience    = 8  // a speaker that is later than this has stopped
-	surplusSpan = 50 // how long a backlog lasts before it is not just a burst
+	queueSize     = 32
+	maxLateBlocks = 8  // A speaker that is later than this has stopped.
+	surplusSpan   = 50 // A backlog that lasts this long is not just a burst.
 )
 
 // reference carries played blocks over to the microphone's clock. It holds as
 // few as the speaker's bursts allow, for a block still queued when its echo
 // arrives cannot be cancelled. When full it drops the oldest.
 type reference struct {
-	mu          sync.Mutex // held only to copy
+	mu          sync.Mutex // It is held only to copy.
 	blocks      [queueSize][Block]int16
 	head, count int
-	starved     int // microphone blocks in a row that found none
-	age, least  int // of the current span: its length, and the lowest count
+	starved     int // This many microphone blocks in a row found the queue empty.
+	age, least  int // These are the current span's length and lowest count.
 }
 
 func (r *reference) put(block []int16) {
@@ -38,7 +38,7 @@ func (r *reference) due() int {
 	defer r.mu.Unlock()
 	if r.count == 0 {
 		r.least = 0
-		if r.starved == patience {
+		if r.starved == maxLateBlocks {
 			return 1
 		}
 		r.starved++
@@ -46,7 +46,8 @@ func (r *reference) due() int {
 	}
 	r.starved = 0
 	r.least = min(r.least, r.count)
-	if r.age++; r.age < surplusSpan {
+	r.age++
+	if r.age < surplusSpan {
 		return 1
 	}
 	n := max(1, r.least)

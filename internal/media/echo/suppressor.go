@@ -12,24 +12,24 @@ type bands [bandCount]float64
 var edges = [bandCount + 1]int{0, 10, 20, 34, 54, 84, 128, 192, fft.Bins}
 
 const (
-	echoFloor  = 0.03  // the least gain against echo: −30 dB
-	noiseFloor = 0.2   // and against noise: −14 dB
-	leak       = 0.003 // the share of a predicted echo that no linear filter removes
-	margin     = 5     // how far a voice stands above the missed echo, in power
-	bias       = 2.0   // how far noise rises above its least power
-	noiseSpan  = 25    // blocks in each of the spans whose minima are kept
-	hangover   = 20    // blocks for which a near talker keeps the floor
-	quietest   = 4e5   // the summed band power of speech at about −80 dBFS
+	echoFloor  = 0.03  // Echo is cut by at most 30 dB.
+	noiseFloor = 0.2   // Noise is cut by at most 14 dB.
+	leak       = 0.003 // No linear filter removes this share of a predicted echo.
+	margin     = 5     // A voice has this many times the power of the missed echo.
+	bias       = 2.0   // Noise rises to this many times its least power.
+	noiseSpan  = 25    // A minimum is kept for each span of this many blocks.
+	hangover   = 20    // A near talker counts as talking for this many more blocks.
+	quietest   = 4e5   // This is the summed band power of speech at about −80 dBFS.
 )
 
 // suppressor chooses a gain for each band, against steady noise and against
 // the echo that the canceller missed.
 type suppressor struct {
-	power   bands    // lightly smoothed
-	minima  [8]bands // of power, in each recent span
+	power   bands    // It is lightly smoothed.
+	minima  [8]bands // These are the least powers of each recent span.
 	age     int      // blocks
-	missed  bands    // decays like a room
-	talking int      // blocks of hangover left
+	missed  bands    // It decays as a room's echo does.
+	talking int      // This many blocks of hangover are left.
 }
 
 // gains also reports whether the block holds the near talker's voice.
@@ -37,10 +37,10 @@ func (s *suppressor) gains(block *[lowBlock]float32, left *leftover, denoise boo
 	now := bandPowers(block)
 	noise := s.trackNoise(&now)
 	s.trackEcho(left)
-	speaking = s.listen(&now, &noise)
+	speaking = s.detectVoice(&now, &noise)
 	severity := 1.0
 	if s.talking == 0 {
-		severity = 30 // there is no voice to harm
+		severity = 30 // There is no voice to harm.
 	}
 	for b := range gains {
 		power := max(now[b], s.power[b]) + 1
@@ -75,14 +75,14 @@ func (s *suppressor) trackEcho(left *leftover) {
 	for b := range s.missed {
 		share := leak
 		if b == bandCount-1 {
-			share = 2 // nothing above this band is cancelled
+			share = 2 // Nothing above this band is cancelled.
 		}
 		s.missed[b] = max(0.7*s.missed[b], left.missed[b]+share*left.predicted[b], 1e-9)
 	}
 }
 
-// listen looks for a voice: power in two bands that echo and noise do not explain.
-func (s *suppressor) listen(now, noise *bands) bool {
+// detectVoice looks for a voice: power in two bands that echo and noise do not explain.
+func (s *suppressor) detectVoice(now, noise *bands) bool {
 	unexplained := 0
 	for b := range bandCount - 1 {
 		if now[b] > margin*s.missed[b]+10*noise[b]+quietest {

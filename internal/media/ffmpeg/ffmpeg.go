@@ -40,7 +40,8 @@ func Filter(args ...string) (p *Process, in io.WriteCloser, err error) {
 		return nil, nil, fmt.Errorf("cannot start ffmpeg: %w", err)
 	}
 	defer r.Close()
-	if p, err = launch(r, args); err != nil {
+	p, err = launch(r, args)
+	if err != nil {
 		w.Close()
 		return nil, nil, err
 	}
@@ -57,7 +58,8 @@ func launch(in io.Reader, args []string) (*Process, error) {
 	cmd.Stdin = in
 	out, outErr := cmd.StdoutPipe()
 	messages, messagesErr := cmd.StderrPipe()
-	if err = errors.Join(outErr, messagesErr); err == nil {
+	err = errors.Join(outErr, messagesErr)
+	if err == nil {
 		err = cmd.Start()
 	}
 	if err != nil {
@@ -100,6 +102,6 @@ func (p *Process) Read(b []byte) (int, error) {
 // Close ends the process and releases a Read in progress.
 func (p *Process) Close() error {
 	p.kill()
-	_ = p.wait() // being killed is no failure
+	_ = p.wait() // Being killed is no failure.
 	return nil
 }

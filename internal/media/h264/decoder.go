@@ -31,7 +31,8 @@ func NewDecoder() (*Decoder, error) {
 // the stream must go on from a key frame.
 func (d *Decoder) Decode(stream []byte) (*image.YCbCr, error) {
 	var err error
-	if d.vetted, err = vet(d.vetted[:0], stream); err != nil {
+	d.vetted, err = vet(d.vetted[:0], stream)
+	if err != nil {
 		return nil, err
 	}
 	if len(d.vetted) == 0 {

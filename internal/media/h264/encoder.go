@@ -16,8 +16,8 @@ const MinSide = 16
 
 // A Rate is what an encoder aims at.
 type Rate struct {
-	Bits   int // a second
-	Frames int // a second
+	Bits   int // bit/s
+	Frames int // frames/s
 }
 
 // An Encoder makes a Constrained Baseline stream in which each picture refers

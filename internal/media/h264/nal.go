@@ -21,7 +21,8 @@ func Units(stream []byte) iter.Seq[[]byte] {
 		for more {
 			var unit []byte
 			unit, rest, more = bytes.Cut(rest, []byte(StartCode))
-			if unit = bytes.TrimRight(unit, "\x00"); len(unit) > 0 && !yield(unit) {
+			unit = bytes.TrimRight(unit, "\x00")
+			if len(unit) > 0 && !yield(unit) {
 				return
 			}
 		}

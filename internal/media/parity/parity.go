@@ -17,8 +17,8 @@ const (
 
 // A Guard follows one stream on one path. The zero value is ready.
 type Guard struct {
-	loss     float64 // rises at once, and falls over a few seconds
-	Overhead float64 // parity packets for each packet of picture, smoothed
+	loss     float64 // It rises at once, and falls over a few seconds.
+	Overhead float64 // Overhead is the smoothed ratio of parity packets to picture packets.
 }
 
 // Parity returns how many parity packets to add to a picture's.

@@ -8,12 +8,12 @@ import (
 // Latest holds the newest picture of a stream. The zero value is empty. It is
 // safe for concurrent use, and a slow View does not hold up Store.
 type Latest struct {
-	viewing sync.Mutex // guards front; taken before mu
+	viewing sync.Mutex // It guards front, and is taken before mu.
 	front   *image.YCbCr
 
 	mu    sync.Mutex
 	back  *image.YCbCr
-	fresh bool // back is newer than front
+	fresh bool // It is set while back is newer than front.
 	full  bool
 }
 

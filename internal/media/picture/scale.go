@@ -12,7 +12,7 @@ import (
 // enlarging. It keeps its tables from one picture to the next. The zero value
 // is ready; it is not safe for concurrent use.
 type Scaler struct {
-	across, down [2]resample.Filter // for luma and for chroma
+	across, down [2]resample.Filter // Luma and chroma have one each.
 	line         []byte
 }
 
@@ -33,7 +33,7 @@ func (s *Scaler) Letterbox(dst, src *image.YCbCr) {
 	size := Fit(src.Rect.Size(), box)
 	if size != box && src.Rect.Size() != box {
 		blacken(dst)
-		corner := box.Sub(size).Div(4).Mul(2) // even, to keep chroma aligned
+		corner := box.Sub(size).Div(4).Mul(2) // An even corner keeps chroma aligned.
 		dst = dst.SubImage(image.Rectangle{Min: corner, Max: corner.Add(size)}).(*image.YCbCr)
 	}
 	s.Scale(dst, src)
@@ -82,7 +82,7 @@ func blendRows(dst, rows []byte, stride int, weights []uint16) {
 }
 
 func filterRow(dst, src []byte, f *resample.Filter) {
-	if f.Taps == 2 { // halving and every enlargement
+	if f.Taps == 2 { // This covers halving and every enlargement.
 		for x, at := range f.First {
 			w := f.Weights[2*x]
 			dst[x] = byte((uint16(src[at])*w + uint16(src[at+1])*(resample.Unit-w) + 128) >> 8)

@@ -13,8 +13,8 @@ import (
 const (
 	frameRate   = 30
 	framePeriod = time.Second / frameRate
-	keyInterval = 2 * frameRate // frames; players can seek only to a key frame
-	videoBits   = 2_500_000     // a second, at most about
+	keyInterval = 2 * frameRate // It is in frames. Players can seek only to a key frame.
+	videoBits   = 2_500_000     // This is the rough ceiling, in bit/s.
 )
 
 // canvasSize is fixed, since few players follow a change of size within a track.
@@ -22,13 +22,13 @@ var canvasSize = image.Pt(1280, 720)
 
 // A frame is an encoded picture, shown from its number on until the next.
 type frame struct {
-	number int64 // in periods since the start
+	number int64 // It counts frame periods since the start.
 	stream []byte
 }
 
 type tile struct {
 	source *picture.Latest
-	copy   *image.YCbCr // so that scaling does not keep the screen from the source
+	copy   *image.YCbCr // Scaling a copy leaves the source free for the screen.
 	scaler picture.Scaler
 }
 
@@ -85,6 +85,6 @@ func place(i, count int, size image.Point) image.Rectangle {
 	cell := canvasSize.Div(2 * columns).Mul(2)
 	margin := canvasSize.Sub(image.Pt(min(columns, count-row*columns)*cell.X, rows*cell.Y))
 	size = picture.Fit(size, cell)
-	corner := margin.Add(cell).Sub(size).Div(4).Mul(2) // even, to keep chroma aligned
+	corner := margin.Add(cell).Sub(size).Div(4).Mul(2) // An even corner keeps chroma aligned.
 	return image.Rectangle{Max: size}.Add(corner).Add(image.Pt(i%columns*cell.X, row*cell.Y))
 }

@@ -26,7 +26,7 @@ const (
 const (
 	sampleRate    = 48000
 	packetSamples = sampleRate / 50
-	stripSamples  = 8 * sampleRate
+	bufferSamples = 8 * sampleRate
 
 	// A source is left to stray from the clock by up to slack. Beyond that it is
 	// eased back a sample at a time, and beyond maxEased it is moved at once.
@@ -38,24 +38,24 @@ const (
 	window   = sampleRate / 2
 )
 
-const soundBits = 64_000 // a second
+const soundBits = 64_000 // bit/s
 
 func samples(d time.Duration) int64 { return d.Microseconds() * sampleRate / 1e6 }
 
-// A strip lays one source's blocks along the recording's clock. Where none fell there is silence.
-type strip struct {
+// A soundBuffer lays one source's blocks along the recording's clock. Where none fell there is silence.
+type soundBuffer struct {
 	mu   sync.Mutex
-	ring [stripSamples]int16
-	read int64 // the first sample not yet taken
-	next int64 // where the next block goes
+	ring [bufferSamples]int16
+	read int64 // This is the first sample not yet taken.
+	next int64 // The next block goes here.
 
 	heard     bool
 	windowEnd int64
-	leastLate int64 // in this window
-	owed      int64 // samples to repeat, or if negative to drop
+	leastLate int64 // This is the least lateness in this window.
+	owed      int64 // This many samples are to be repeated, or dropped if it is negative.
 }
 
-func (s *strip) add(now int64, block []int16) {
+func (s *soundBuffer) add(now int64, block []int16) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.steer(now)
@@ -72,14 +72,14 @@ func (s *strip) add(now int64, block []int16) {
 	}
 }
 
-func (s *strip) put(sample int16) {
-	if s.next >= s.read && s.next < s.read+stripSamples {
-		s.ring[s.next%stripSamples] = sample
+func (s *soundBuffer) put(sample int16) {
+	if s.next >= s.read && s.next < s.read+bufferSamples {
+		s.ring[s.next%bufferSamples] = sample
 	}
 	s.next++
 }
 
-func (s *strip) steer(now int64) {
+func (s *soundBuffer) steer(now int64) {
 	late := now - s.next
 	s.leastLate = min(s.leastLate, late)
 	switch stray := max(s.leastLate, -s.leastLate); {
@@ -98,22 +98,22 @@ func (s *strip) steer(now int64) {
 }
 
 // mixInto takes the next samples and adds them to sum.
-func (s *strip) mixInto(sum []int16) {
+func (s *soundBuffer) mixInto(sum []int16) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for i := range sum {
-		sample := &s.ring[s.read%stripSamples]
+		sample := &s.ring[s.read%bufferSamples]
 		sum[i] = int16(min(max(int(sum[i])+int(*sample), math.MinInt16), math.MaxInt16))
 		*sample = 0
 		s.read++
 	}
 }
 
-// A mixer sums the strips and encodes the result.
+// A mixer sums the sources' buffers and encodes the result.
 type mixer struct {
-	strips  [sourceCount]strip
+	buffers [sourceCount]soundBuffer
 	encoder *opus.Encoder
-	done    int64 // samples encoded
+	done    int64 // This many samples have been encoded.
 }
 
 func newMixer() (*mixer, error) {
@@ -133,8 +133,8 @@ func (m *mixer) encode(until int64, emit func(packet []byte)) error {
 	sum, packet := make([]int16, packetSamples), make([]byte, largestPacket)
 	for ; m.done+packetSamples <= until; m.done += packetSamples {
 		clear(sum)
-		for i := range m.strips {
-			m.strips[i].mixInto(sum)
+		for i := range m.buffers {
+			m.buffers[i].mixInto(sum)
 		}
 		n, err := m.encoder.Encode(sum, packet)
 		if err != nil {

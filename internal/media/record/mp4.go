@@ -28,10 +28,10 @@ type storage interface {
 // An mp4 is a header followed by fragments, each complete in itself.
 type mp4 struct {
 	file         storage
-	size         int64 // bytes that are whole
+	size         int64 // This many bytes are completely written.
 	fragments    uint32
 	video, sound fmp4.PartTrack
-	held         frame // the newest picture, whose duration is not known yet
+	held         frame // This is the newest picture, whose duration is not known yet.
 }
 
 // newMP4 writes the header, with the parameter sets of the first picture.
@@ -71,7 +71,7 @@ func (m *mp4) flush(last bool) error {
 		m.addPicture(frame{number: max(m.held.number+1, int64(endOf(m.sound)/frameTicks))})
 	}
 	if m.fragments == 0 && len(m.video.Samples) == 0 {
-		return nil // a file cut off with sound alone would not play
+		return nil // A file cut off with sound alone would not play.
 	}
 	var part fmp4.Part
 	for _, track := range []*fmp4.PartTrack{&m.video, &m.sound} {
@@ -104,7 +104,7 @@ func (m *mp4) append(marshal func(io.WriteSeeker) error) error {
 	}
 	n, err := m.file.Write(boxes.Bytes())
 	if err != nil {
-		_ = m.file.Truncate(m.size) // failing that, players stop at the broken fragment
+		_ = m.file.Truncate(m.size) // Failing that, players stop at the broken fragment.
 		return err
 	}
 	m.size += int64(n)

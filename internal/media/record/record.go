@@ -26,7 +26,7 @@ import (
 const (
 	fragmentPeriod = 500 * time.Millisecond
 	// maxWaiting is how many pictures may wait for a slow disk. Later ones are
-	// left out, and so is sound beyond the length of a strip.
+	// left out, and so is sound beyond the length of a soundBuffer.
 	maxWaiting = 8 * frameRate
 )
 
@@ -59,7 +59,8 @@ func Create(path string, sources []*picture.Latest) (*Recorder, error) {
 	file, err := atomicfile.Reserve(path, 0o666)
 	if err == nil {
 		var r *Recorder
-		if r, err = newRecorder(file, sources); err == nil {
+		r, err = newRecorder(file, sources)
+		if err == nil {
 			return r, nil
 		}
 		file.Close()
@@ -73,10 +74,12 @@ func newRecorder(file storage, sources []*picture.Latest) (r *Recorder, err erro
 		path: file.Name(), changed: make(chan struct{}, 1), pictures: make(chan frame, maxWaiting),
 		stop: make(chan struct{}), failed: make(chan struct{}),
 	}
-	if r.mixer, err = newMixer(); err != nil {
+	r.mixer, err = newMixer()
+	if err != nil {
 		return nil, err
 	}
-	if r.canvas, err = newCanvas(sources); err != nil {
+	r.canvas, err = newCanvas(sources)
+	if err != nil {
 		return nil, err
 	}
 	first, err := r.canvas.encode(0)
@@ -117,7 +120,7 @@ func (r *Recorder) fail(err error) {
 
 // Hear takes the block of 48 kHz mono that a source is sounding now.
 func (r *Recorder) Hear(source Source, block []int16) {
-	r.mixer.strips[source].add(samples(r.now()), block)
+	r.mixer.buffers[source].add(samples(r.now()), block)
 }
 
 // Look says that a picture has changed, come or gone.

@@ -120,7 +120,8 @@ type smallDisk struct {
 }
 
 func (d *smallDisk) Write(p []byte) (int, error) {
-	if d.writes--; d.writes < 0 {
+	d.writes--
+	if d.writes < 0 {
 		n, _ := d.File.Write(p[:len(p)/2])
 		return n, &os.PathError{Op: "write", Path: d.Name(), Err: syscall.ENOSPC}
 	}
@@ -153,7 +154,7 @@ func TestAFullDiskKeepsWhatCameBefore(t *testing.T) {
 
 func TestASourceFollowsTheClockThroughDriftAndBursts(t *testing.T) {
 	for _, ppm := range []int64{-500, 0, 500} {
-		s, sound := new(strip), make([]int16, block)
+		s, sound := new(soundBuffer), make([]int16, block)
 		for i := range int64(60_000) { // ten minutes
 			due := i*block + i*block*ppm/1e6
 			now, before := due, s.next

@@ -18,8 +18,8 @@ const Unit = 256
 // zero value is ready for Prepare.
 type Filter struct {
 	Taps    int
-	First   []int32  // each output's first input
-	Weights []uint16 // Taps for each output
+	First   []int32  // First holds each output's first input.
+	Weights []uint16 // Weights holds Taps weights for each output.
 
 	from, to int
 	mirror   bool
@@ -43,7 +43,7 @@ func (f *Filter) Prepare(from, to int, mirror bool) {
 	step := float64(from) / float64(to)
 	box := max(step, 1)
 	f.from, f.to, f.mirror, f.Taps = from, to, mirror, int(math.Ceil(box))
-	if from%to != 0 { // boxes straddle inputs
+	if from%to != 0 { // Boxes straddle inputs.
 		f.Taps = min(f.Taps+1, from)
 	}
 	f.First, f.Weights = slices.Grow(f.First[:0], to)[:to], slices.Grow(f.Weights[:0], to*f.Taps)[:to*f.Taps]
@@ -54,7 +54,7 @@ func (f *Filter) Prepare(from, to int, mirror bool) {
 			i = to - 1 - i
 		}
 		f.First[i] = int32(first)
-		var sum uint16 // rounding the running total keeps the whole exact
+		var sum uint16 // Rounding the running total keeps the whole exact.
 		for tap := range f.Taps {
 			covered := min(max((float64(first+tap+1)-left)/box, 0), 1)
 			total := uint16(covered*Unit + 0.5)

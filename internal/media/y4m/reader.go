@@ -67,12 +67,13 @@ func (r *Reader) set(tag byte, value string) (err error) {
 	case 'H':
 		r.size.Y, err = parseSide(value)
 	case 'F':
-		if value != "0:0" { // unknown
+		if value != "0:0" { // 0:0 means that the rate is unknown.
 			r.Interval, err = parseRate(value)
 		}
 	case 'C':
 		var known bool
-		if r.ratio, known = subsamplings[value]; !known {
+		r.ratio, known = subsamplings[value]
+		if !known {
 			err = errors.New("not 8-bit 4:2:0, 4:2:2 or 4:4:4")
 		}
 	case 'X':

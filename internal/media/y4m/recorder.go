@@ -25,7 +25,7 @@ type Recorder struct {
 	wake   chan struct{}
 	stop   context.CancelFunc
 	done   chan struct{}
-	err    error // set before done is closed
+	err    error // It is set before done is closed.
 }
 
 // Create starts a stream of pictures of the given size at path. It does not
@@ -37,7 +37,8 @@ func Create(path string, size image.Point) (*Recorder, error) {
 	var file *os.File
 	if !IsPipe(path) {
 		var err error
-		if file, err = os.Create(path); err != nil {
+		file, err = os.Create(path)
+		if err != nil {
 			return nil, fmt.Errorf("cannot write video: %w; choose a path you can write to", err)
 		}
 	}
@@ -78,7 +79,8 @@ func (r *Recorder) Close() error {
 
 func (r *Recorder) run(ctx context.Context, path string, file *os.File) (err error) {
 	if file == nil {
-		if file, err = OpenPipe(ctx, path, os.O_WRONLY); err != nil {
+		file, err = OpenPipe(ctx, path, os.O_WRONLY)
+		if err != nil {
 			return err
 		}
 	}

@@ -53,7 +53,8 @@ func TestReaderAgreesWithFFmpeg(t *testing.T) {
 		for i := range got {
 			off += float64(max(got[i], want[i]) - min(got[i], want[i]))
 		}
-		if off /= float64(len(got)); off > tolerance {
+		off /= float64(len(got))
+		if off > tolerance {
 			t.Errorf("%s: samples are off by %.2f", format, off)
 		}
 	}
@@ -87,7 +88,8 @@ func FuzzReader(f *testing.F) {
 		r, err := NewReader(bytes.NewReader(data))
 		for err == nil {
 			var pic *image.YCbCr
-			if pic, err = r.Next(); err == nil && (pic.Rect.Empty() || len(pic.Y) > len(data) || r.Interval <= 0) {
+			pic, err = r.Next()
+			if err == nil && (pic.Rect.Empty() || len(pic.Y) > len(data) || r.Interval <= 0) {
 				t.Fatalf("a %v picture every %v from %d bytes", pic.Rect, r.Interval, len(data))
 			}
 		}

@@ -17,7 +17,7 @@ const maxContacts = 2000
 type Contact struct {
 	Name     string    `json:"name"`
 	Keys     [][]byte  `json:"keys"`
-	NewKey   []byte    `json:"new_key,omitempty"` // the last other key that used the name
+	NewKey   []byte    `json:"new_key,omitempty"` // NewKey is the last other key that used the name.
 	LastCall time.Time `json:"last_call"`
 }
 
@@ -33,7 +33,7 @@ type Standing string
 const (
 	New     Standing = "new"
 	Known   Standing = "known"
-	Changed Standing = "changed" // the name is known, with another key
+	Changed Standing = "changed" // The name is known, with another key.
 )
 
 // Contacts returns everybody, the most recently called first.
@@ -93,7 +93,8 @@ func (s *Store) Meet(name string, key []byte, now time.Time) (Standing, error) {
 	}
 	now = now.UTC().Truncate(time.Second)
 	err = s.edit(func(contacts []Contact) ([]Contact, error) {
-		switch standing = s.Judge(contacts, name, key); {
+		standing = s.Judge(contacts, name, key)
+		switch {
 		case standing == Known:
 			contacts[find(contacts, name)].LastCall = now
 		case standing == Changed:
@@ -119,7 +120,8 @@ func (s *Store) Forget(name string) error {
 func (s *Store) Accept(name string, keepOld bool) (key []byte, err error) {
 	err = s.editOne(name, func(contacts []Contact, i int) ([]Contact, error) {
 		c := &contacts[i]
-		if key = c.NewKey; key == nil {
+		key = c.NewKey
+		if key == nil {
 			return nil, fmt.Errorf("%q has not called with a new key; there is nothing to accept", c.Name)
 		}
 		if !keepOld {
@@ -146,7 +148,8 @@ func (s *Store) edit(change func([]Contact) ([]Contact, error)) error {
 		if err != nil {
 			return err
 		}
-		if contacts, err = change(contacts); err != nil {
+		contacts, err = change(contacts)
+		if err != nil {
 			return err
 		}
 		return write(s.path(contactsName), contactsFile{version, contacts})

@@ -101,7 +101,8 @@ func TestASharedHomeHasOneKeyAndLosesNobody(t *testing.T) {
 	for i := range stores {
 		all.Go(func() {
 			var err error
-			if stores[i], err = Open(dir); err == nil {
+			stores[i], err = Open(dir)
+			if err == nil {
 				_, err = stores[i].Meet(fmt.Sprint(i), keyOf(byte(i)), noon)
 			}
 			if err != nil {

@@ -23,7 +23,7 @@ import (
 )
 
 const (
-	version      = 1 // of both files
+	version      = 1 // Both files have this version.
 	keyName      = "key.json"
 	contactsName = "contacts.json"
 	keySize      = 32
@@ -35,7 +35,7 @@ var ErrUnwritable = errors.New("cannot keep an identity")
 
 // A Store is safe for concurrent use.
 type Store struct {
-	dir string // empty if nothing is kept
+	dir string // It is empty if nothing is kept.
 	key *ecdh.PrivateKey
 }
 
@@ -79,7 +79,7 @@ func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }
 
 func (s *Store) createKey() error {
 	if _, err := os.Lstat(s.path(keyName)); !errors.Is(err, fs.ErrNotExist) {
-		return err // nil if another process was first
+		return err // It is nil if another process was first.
 	}
 	key, err := ecdh.X25519().GenerateKey(rand.Reader)
 	if err != nil {

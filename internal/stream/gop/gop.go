@@ -73,7 +73,7 @@ func HasIDR(payload []byte) bool {
 type Cache struct {
 	MaxUnits, MaxBytes int
 
-	units []*Unit // in order of sequence; the first is a key frame unless overflowed
+	units []*Unit // They are in sequence, and start with a key frame unless the cache overflowed.
 	bytes int
 	whole bool
 }
@@ -88,7 +88,7 @@ func (c *Cache) Add(u *Unit) {
 	for at > 0 && int16(c.units[at-1].first-u.first) > 0 && len(c.units)-at < overtaking {
 		at--
 	}
-	if at == 0 && c.whole { // it belongs to the group before
+	if at == 0 && c.whole { // It belongs to the group before.
 		return
 	}
 	c.units, c.bytes = slices.Insert(c.units, at, u), c.bytes+u.Size

@@ -26,7 +26,7 @@ type Sender struct {
 	conn  *net.UDPConn
 	queue chan datagram
 	spare chan []byte
-	sent  chan struct{} // closed once the queue has been emptied for good
+	sent  chan struct{} // It is closed once the queue has been emptied for good.
 
 	mu           sync.Mutex
 	video, voice *stream

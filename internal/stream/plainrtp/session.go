@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	controlOffset, parityOffset = 1, 2 // ports above the medium's
+	controlOffset, parityOffset = 1, 2 // These are added to the medium's port.
 	parityType                  = 127
 	// hops keeps the stream on the local network.
 	hops = 1
@@ -21,7 +21,7 @@ const (
 // A medium is what is fixed about the picture or the sound.
 type medium struct {
 	name        string
-	offset      uint16 // ports above the session's
+	offset      uint16 // It is added to the session's port.
 	payloadType int
 	rate        int // Hz
 	rtpmap      string
@@ -37,8 +37,8 @@ var (
 
 // A Session says where a stream goes and what it holds.
 type Session struct {
-	Group        netip.AddrPort // IPv4; its port is even, and is the first of seven
-	Source       netip.Addr     // the sender's own address
+	Group        netip.AddrPort // Group is IPv4. Its port is even, and is the first of seven.
+	Source       netip.Addr     // Source is the sender's own address.
 	Video, Voice bool
 }
 

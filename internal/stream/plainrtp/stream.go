@@ -13,7 +13,7 @@ import (
 type stream struct {
 	session Session
 	medium  medium
-	cname   string // shared by both media, which tells a player to keep them in step
+	cname   string // Both media share it, which tells a player to keep them in step.
 	send    func([]byte, netip.AddrPort)
 	parity  *fec.Encoder
 

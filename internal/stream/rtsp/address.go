@@ -18,8 +18,8 @@ import (
 	"isc/internal/safetext"
 )
 
-// patience is how long the other end may be silent before it counts as gone.
-const patience = 5 * time.Second
+// silenceTimeout is how long the other end may be silent before it counts as gone.
+const silenceTimeout = 5 * time.Second
 
 // maxDetail bounds what is quoted of an error that the other end may have worded.
 const maxDetail = 200
@@ -52,11 +52,11 @@ func Check(url string) error {
 }
 
 func parse(url string) (*base.URL, error) {
-	u, err := base.ParseURL(url) // its error would quote the password
+	u, err := base.ParseURL(url) // Its error would quote the password.
 	// An @ outside the user part means that a password was taken for the host.
 	if err != nil || u.Hostname() == "" || u.User == nil && userPassword.MatchString(url) {
 		if at := strings.LastIndexByte(url, '@'); at >= 0 && !strings.Contains(url[:at], "://") {
-			url = "***" + url[at:] // with the scheme mistyped, Redact cannot find the password
+			url = "***" + url[at:] // With the scheme mistyped, Redact cannot find the password.
 		}
 		return nil, fmt.Errorf("%q is not an RTSP address; write rtsp://USER:PASSWORD@HOST:PORT/PATH, "+
 			"with any / ? # or %% in the password as %%2F %%3F %%23 or %%25", Redact(url))
@@ -67,7 +67,7 @@ func parse(url string) (*base.URL, error) {
 func newClient(u *base.URL, protocol gortsplib.Protocol) *gortsplib.Client {
 	return &gortsplib.Client{
 		Scheme: u.Scheme, Host: u.Host, Protocol: &protocol, UserAgent: "isc",
-		ReadTimeout: patience, WriteTimeout: patience, InitialUDPReadTimeout: patience,
+		ReadTimeout: silenceTimeout, WriteTimeout: silenceTimeout, InitialUDPReadTimeout: silenceTimeout,
 		// The defaults print to the screen.
 		OnTransportSwitch: func(error) {},
 		OnPacketsLost:     func(n uint64) { slog.Debug("rtsp", "host", u.Host, "lost", n) },

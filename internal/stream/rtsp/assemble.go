@@ -14,23 +14,23 @@ import (
 
 // A Picture is one H.264 access unit, or parameter sets alone.
 type Picture struct {
-	Units     [][]byte // NAL units, none empty
+	Units     [][]byte // Units holds NAL units, none of them empty.
 	Timestamp uint32   // 90 kHz
-	AfterLoss bool     // something before it was discarded
-	Key       bool     // set by a Primer: decoding can start here, and Units begin with the SPS and PPS
+	AfterLoss bool     // AfterLoss means that something before it was discarded.
+	Key       bool     // A Primer sets Key if decoding can start here. Units then begin with the SPS and PPS.
 }
 
 // An Assembler gathers RTP packets into whole pictures, and discards any with a
 // part missing. The zero value is ready.
 type Assembler struct {
-	decoder rtph264.Decoder
-	picture Picture
-	size    int
-	started bool
-	next    uint16 // the sequence number due
-	broken  bool   // this picture has lost a part
-	sent    bool   // this picture has been delivered
-	sloppy  bool   // the camera sets the marker in mid-picture, so only a new timestamp ends one
+	decoder      rtph264.Decoder
+	picture      Picture
+	size         int
+	started      bool
+	next         uint16 // This sequence number is due.
+	broken       bool   // This picture has lost a part.
+	sent         bool   // This picture has been delivered.
+	ignoreMarker bool   // The camera sets the marker in mid-picture, so only a new timestamp ends one.
 }
 
 // Add copies the next packet, and delivers the pictures that it completes.
@@ -48,17 +48,18 @@ func (a *Assembler) Add(p *rtp.Packet, deliver func(Picture)) {
 		Header:  rtp.Header{Marker: true, SequenceNumber: p.SequenceNumber},
 		Payload: bytes.Clone(p.Payload),
 	})
-	if a.size += len(p.Payload); a.size > avc.MaxAccessUnitSize || err != nil && !errors.Is(err, rtph264.ErrMorePacketsNeeded) {
+	a.size += len(p.Payload)
+	if a.size > avc.MaxAccessUnitSize || err != nil && !errors.Is(err, rtph264.ErrMorePacketsNeeded) {
 		a.broken = true
 	}
 	units = slices.DeleteFunc(units, func(unit []byte) bool { return len(unit) == 0 })
 	if a.sent && slices.ContainsFunc(units, nal.IsSlice) {
-		a.sloppy, a.broken = true, true
+		a.ignoreMarker, a.broken = true, true
 	}
 	if !a.broken {
 		a.picture.Units = append(a.picture.Units, units...)
 	}
-	if p.Marker && !a.sloppy && slices.ContainsFunc(a.picture.Units, nal.IsSlice) {
+	if p.Marker && !a.ignoreMarker && slices.ContainsFunc(a.picture.Units, nal.IsSlice) {
 		a.flush(deliver)
 		a.sent = true
 	}

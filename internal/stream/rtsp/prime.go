@@ -27,7 +27,8 @@ func (p *Primer) Prime(pic Picture) (Picture, bool) {
 			p.PPS = unit
 		}
 	}
-	if pic.Key = p.SPS != nil && p.PPS != nil && slices.ContainsFunc(pic.Units, nal.IsKey); pic.Key {
+	pic.Key = p.SPS != nil && p.PPS != nil && slices.ContainsFunc(pic.Units, nal.IsKey)
+	if pic.Key {
 		p.started = true
 		if nal.TypeOf(pic.Units[0]) != avc.NALUTypeSPS {
 			pic.Units = slices.Insert(pic.Units, 0, p.SPS, p.PPS)

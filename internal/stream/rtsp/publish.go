@@ -47,7 +47,7 @@ type Publisher struct {
 	mu                     sync.Mutex
 	assembler              Assembler
 	primer                 Primer
-	skipping               bool // until a key picture
+	skipping               bool // Pictures are being skipped until a key picture.
 	videoClock, voiceClock rtpclock.Anchor
 }
 
@@ -145,7 +145,8 @@ func (p *Publisher) run(ctx context.Context) {
 			if ctx.Err() != nil {
 				return
 			}
-			if err = explain(p.url, err); accepted || err.Error() != told {
+			err = explain(p.url, err)
+			if accepted || err.Error() != told {
 				p.tell(err)
 			}
 			told, retry = err.Error(), time.Now().Add(redial)

@@ -29,7 +29,8 @@ func Pull(ctx context.Context, url string, got func(Params), packet func(*rtp.Pa
 	if err != nil {
 		return err
 	}
-	if err = pull(ctx, u, gortsplib.ProtocolTCP, got, packet); errors.Is(err, errTransport) {
+	err = pull(ctx, u, gortsplib.ProtocolTCP, got, packet)
+	if errors.Is(err, errTransport) {
 		err = pull(ctx, u, gortsplib.ProtocolUDP, got, packet)
 	}
 	switch {
@@ -58,14 +59,16 @@ func pull(ctx context.Context, u *base.URL, over gortsplib.Protocol, got func(Pa
 	if media == nil {
 		return errNoH264
 	}
-	if _, err = c.Setup(session.BaseURL, media, 0, 0); status(err) == base.StatusUnsupportedTransport {
+	_, err = c.Setup(session.BaseURL, media, 0, 0)
+	if status(err) == base.StatusUnsupportedTransport {
 		return errTransport
 	} else if err != nil {
 		return err
 	}
 	got(Params{h264.SPS, h264.PPS})
 	c.OnPacketRTP(media, h264, packet)
-	if _, err = c.Play(nil); err != nil {
+	_, err = c.Play(nil)
+	if err != nil {
 		return err
 	}
 	return c.Wait()

@@ -50,7 +50,8 @@ func (p *Publisher) session(ctx context.Context, first item) (accepted bool, err
 
 func (u *upload) announce(p *Publisher, params Params) (err error) {
 	h264 := &format.H264{PayloadTyp: videoType, PacketizationMode: 1, SPS: params.SPS, PPS: params.PPS}
-	if u.encoder, err = h264.CreateEncoder(); err != nil {
+	u.encoder, err = h264.CreateEncoder()
+	if err != nil {
 		return err
 	}
 	u.video = &description.Media{Type: description.MediaTypeVideo, Formats: []format.Format{h264}}
@@ -60,10 +61,12 @@ func (u *upload) announce(p *Publisher, params Params) (err error) {
 		u.voice = &description.Media{Type: description.MediaTypeAudio, Formats: []format.Format{opus}}
 		medias = append(medias, u.voice)
 	}
-	if _, err = u.client.Announce(p.target, &description.Session{Title: "isc", Medias: medias}); err != nil {
+	_, err = u.client.Announce(p.target, &description.Session{Title: "isc", Medias: medias})
+	if err != nil {
 		return err
 	}
-	if err = u.client.SetupAll(p.target, medias); err != nil {
+	err = u.client.SetupAll(p.target, medias)
+	if err != nil {
 		return err
 	}
 	_, err = u.client.Record()

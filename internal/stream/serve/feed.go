@@ -14,7 +14,7 @@ import (
 // A frame is one access unit, or parameter sets alone. It is valid during the call it is passed to.
 type frame struct {
 	nals      [][]byte
-	stamp     uint32 // when it is shown, at clockRate from any origin
+	stamp     uint32 // It is shown at this time, at clockRate from any origin.
 	afterLoss bool
 }
 
@@ -32,20 +32,20 @@ func NewFeed(spec string) (Feed, error) {
 	}
 	switch spec {
 	case "camera":
-		return film(""), nil
+		return encodeCamera(""), nil
 	case "test", camera.Screen:
-		return film(spec), nil
+		return encodeCamera(spec), nil
 	}
 	info, err := os.Stat(spec)
 	if err == nil && info.Mode().IsRegular() {
 		return play(spec), nil
 	}
-	if err != nil || info.IsDir() { // only opening tells a camera's label from a slip
+	if err != nil || info.IsDir() { // Only opening it tells a camera's label from a typing mistake.
 		cam, err := camera.Open(spec)
 		if err != nil {
 			return nil, fmt.Errorf("neither a video file nor a camera: %w", err)
 		}
 		cam.Close()
 	}
-	return film(spec), nil
+	return encodeCamera(spec), nil
 }

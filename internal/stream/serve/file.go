@@ -23,7 +23,7 @@ func play(path string) Feed {
 	return func(ctx context.Context, deliver func(frame)) error {
 		pictures, err := copyFile(ctx, path, deliver)
 		if pictures == 0 && ctx.Err() == nil {
-			return film(path)(ctx, deliver)
+			return encodeCamera(path)(ctx, deliver)
 		}
 		return fmt.Errorf("cannot go on playing %s: %w", path, err)
 	}
@@ -49,7 +49,8 @@ func copyFile(ctx context.Context, path string, deliver func(frame)) (pictures i
 			return pictures, err
 		}
 		if slices.ContainsFunc(f.nals, nal.IsSlice) {
-			if due = due.Add(min(max(decodeAt-last, 0), longestPause)); time.Since(due) > longestStall {
+			due = due.Add(min(max(decodeAt-last, 0), longestPause))
+			if time.Since(due) > longestStall {
 				due = time.Now()
 			}
 			last = decodeAt

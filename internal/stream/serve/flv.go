@@ -13,7 +13,7 @@ var errNotH264 = errors.New("the video is not well-formed H.264")
 type flvReader struct {
 	in         io.Reader
 	begun      bool
-	lengthSize int // bytes before each NAL unit
+	lengthSize int // This many bytes come before each NAL unit.
 	tag        []byte
 }
 
@@ -26,10 +26,10 @@ func (r *flvReader) read(n int) ([]byte, error) {
 // next returns a frame, valid until the next call, and when it is to be decoded.
 func (r *flvReader) next() (frame, time.Duration, error) {
 	const (
-		fileHeader, tagHeader = 9, 4 + 11 // bytes; each tag follows the size of the one before
-		video                 = 9         // a type of tag
+		fileHeader, tagHeader = 9, 4 + 11 // They are in bytes. Each tag follows the size of the one before.
+		video                 = 9         // This is a type of tag.
 		codecAVC              = 7
-		config, pictureData   = 0, 1 // types of AVC packet
+		config, pictureData   = 0, 1 // These are types of AVC packet.
 	)
 	if !r.begun {
 		r.begun = true
@@ -55,7 +55,7 @@ func (r *flvReader) next() (frame, time.Duration, error) {
 			return frame{nals: nals}, at, err
 		case body[1] == pictureData:
 			nals, _, err := split(body[5:], r.lengthSize, len(body))
-			delay := time.Duration(int32(number(body[2:5]))<<8>>8) * time.Millisecond // 24 bits, signed
+			delay := time.Duration(int32(number(body[2:5]))<<8>>8) * time.Millisecond // The field is 24 bits, signed.
 			return frame{nals: nals, stamp: ticks(at + delay)}, at, err
 		}
 	}
@@ -82,7 +82,8 @@ func split(b []byte, lengthSize, limit int) (nals [][]byte, rest []byte, err err
 			return nil, nil, errNotH264
 		}
 		n := number(b[:lengthSize])
-		if b = b[lengthSize:]; n < 0 || n > len(b) {
+		b = b[lengthSize:]
+		if n < 0 || n > len(b) {
 			return nil, nil, errNotH264
 		}
 		if n > 0 {

@@ -57,11 +57,11 @@ func (h handler) OnSetup(c *gortsplib.ServerHandlerOnSetupCtx) (*base.Response, 
 	} else if v.source != src {
 		return status(base.StatusBadRequest), nil, nil
 	}
-	if len(c.Session.Medias()) == 0 { // a second SETUP will be refused
+	if len(c.Session.Medias()) == 0 { // A second SETUP will be refused.
 		v.udp = nil
 		if c.Transport.Protocol == gortsplib.ProtocolUDP {
 			ssrc := v.stream.Stats().Medias[v.stream.Desc.Medias[0]].Formats[v.stream.Desc.Medias[0].Formats[0]].LocalSSRC
-			v.udp = h.outlet.path(c.Request, v.address, ssrc)
+			v.udp = h.udpSocket.path(c.Request, v.address, ssrc)
 		}
 	}
 	return status(base.StatusOK), v.stream, nil

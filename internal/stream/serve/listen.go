@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	maxConnections = 4096      // more wait until one ends
-	sendBuffer     = 256 << 10 // bytes; the kernel's own megabytes would hide a stall for a minute
+	maxConnections = 4096      // Further connections wait until one ends.
+	sendBuffer     = 256 << 10 // It is in bytes. The kernel's own megabytes would hide a stall for a minute.
 )
 
 // listen starts a server on a TCP address and a pair of UDP ports beside it.
@@ -23,11 +23,11 @@ func (s *Server) listen(address string) error {
 		tcp.Close()
 		return err
 	}
-	s.outlet.open(media)
+	s.udpSocket.open(media)
 	server := s.rtsp
 	server.RTSPAddress = address
 	server.UDPRTPAddress, server.UDPRTCPAddress = media.LocalAddr().String(), control.LocalAddr().String()
-	listener := netutil.LimitListener(shallowListener{tcp}, maxConnections)
+	listener := netutil.LimitListener(smallBufferListener{tcp}, maxConnections)
 	if !s.config.AllowTunnels {
 		listener = noTunnelListener{listener, s.config.Log}
 	}
@@ -47,10 +47,12 @@ func listenPair(near *net.TCPAddr) (media, control *net.UDPConn, err error) {
 	const tries = 64
 	for i := range tries {
 		port := near.Port&^1 + 2*i
-		if media, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port}); err != nil {
+		media, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port})
+		if err != nil {
 			continue
 		}
-		if control, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port + 1}); err == nil {
+		control, err = net.ListenUDP("udp", &net.UDPAddr{IP: near.IP, Zone: near.Zone, Port: port + 1})
+		if err == nil {
 			return media, control, nil
 		}
 		media.Close()
@@ -58,12 +60,12 @@ func listenPair(near *net.TCPAddr) (media, control *net.UDPConn, err error) {
 	return nil, nil, errors.Join(errors.New("no pair of UDP ports is free"), err)
 }
 
-type shallowListener struct{ net.Listener }
+type smallBufferListener struct{ net.Listener }
 
-func (l shallowListener) Accept() (net.Conn, error) {
+func (l smallBufferListener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if tcp, ok := conn.(*net.TCPConn); ok {
-		_ = tcp.SetWriteBuffer(sendBuffer) // the default works too
+		_ = tcp.SetWriteBuffer(sendBuffer) // The default works too.
 	}
 	return conn, err
 }

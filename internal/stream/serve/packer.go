@@ -16,7 +16,7 @@ const (
 	payloadType = 96
 	clockRate   = 90000
 	headerSize  = 12
-	maxPayload  = 1200 // bytes; leaves room for a tunnel
+	maxPayload  = 1200 // This many bytes leave room for a VPN's headers.
 )
 
 func ticks(d time.Duration) uint32 { return uint32(d.Microseconds() * clockRate / 1e6) }
@@ -52,17 +52,17 @@ func (p *parameterSets) learn(nals [][]byte) bool {
 type packer struct {
 	encoder rtph264.Encoder
 	sets    parameterSets
-	clean   bool // nothing is missing since a key frame
-	placed  bool // offset suits this opening
+	clean   bool // Nothing is missing since a key frame.
+	placed  bool // The offset has been set for this opening.
 	offset  uint32
-	latest  uint32 // the highest timestamp given
+	latest  uint32 // This is the highest timestamp given.
 	at      time.Time
 	lastIDR time.Time
 }
 
 func newPacker() *packer {
 	p := &packer{encoder: rtph264.Encoder{PayloadType: payloadType, PacketizationMode: 1, PayloadMaxSize: maxPayload}}
-	_ = p.encoder.Init() // it fails only for another mode
+	_ = p.encoder.Init() // It fails only for another mode.
 	return p
 }
 
@@ -88,7 +88,8 @@ func (p *packer) pack(f frame, now time.Time) (unit *gop.Unit, described bool) {
 		}))
 	}
 	unit = p.packets(nals, p.place(f.stamp, now))
-	if p.clean = unit != nil; p.clean {
+	p.clean = unit != nil
+	if p.clean {
 		unit.Key = key
 	}
 	return unit, described
@@ -116,7 +117,8 @@ func (p *packer) place(stamp uint32, now time.Time) uint32 {
 		}
 		p.offset, p.placed = p.latest-stamp, true
 	}
-	if stamp += p.offset; int32(stamp-p.latest) >= 0 {
+	stamp += p.offset
+	if int32(stamp-p.latest) >= 0 {
 		p.latest, p.at = stamp, now
 	}
 	return stamp
@@ -130,7 +132,8 @@ func (p *packer) packets(nals [][]byte, stamp uint32) *gop.Unit {
 	raw := make([][]byte, len(packets))
 	for i, packet := range packets {
 		packet.Timestamp = stamp
-		if raw[i], err = packet.Marshal(); err != nil {
+		raw[i], err = packet.Marshal()
+		if err != nil {
 			return nil
 		}
 	}

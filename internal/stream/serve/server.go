@@ -28,24 +28,24 @@ const stallTime = 5 * time.Second
 // Config describes a server.
 type Config struct {
 	Listen         string          // ADDR:PORT
-	Feeds          map[string]Feed // by the name in a viewer's URL
-	User, Password string          // required of viewers, unless User is empty
-	NoCache        bool            // viewers wait for the next key frame instead
+	Feeds          map[string]Feed // Feeds are keyed by the name in a viewer's URL.
+	User, Password string          // They are required of viewers, unless User is empty.
+	NoCache        bool            // NoCache makes viewers wait for the next key frame.
 	AllowTunnels   bool            // AllowTunnels admits RTSP inside HTTP or WebSocket, and so web pages.
-	Publish        string          // a URL to push to; several feeds go to URL/NAME
+	Publish        string          // Publish is a URL to push to. Several feeds go to URL/NAME.
 	Log            *slog.Logger
-	Problem        func(error) // told when a source fails; called from any goroutine
+	Problem        func(error) // Problem is called, from any goroutine, when a source fails.
 }
 
 // A Server is a listening RTSP server.
 type Server struct {
-	config  Config
-	rtsp    *gortsplib.Server
-	outlet  outlet
-	sources map[string]*source
-	ready   chan struct{} // closed once sources is complete
-	stop    context.CancelFunc
-	workers sync.WaitGroup
+	config    Config
+	rtsp      *gortsplib.Server
+	udpSocket udpSocket
+	sources   map[string]*source
+	ready     chan struct{} // It is closed once sources is complete.
+	stop      context.CancelFunc
+	workers   sync.WaitGroup
 }
 
 // Start listens. Sources are opened when somebody wants them.
@@ -55,7 +55,7 @@ func Start(config Config) (*Server, error) {
 	s.rtsp = &gortsplib.Server{
 		Handler:      handler{s},
 		WriteTimeout: stallTime,
-		AuthMethods:  []auth.VerifyMethod{auth.VerifyMethodDigestMD5}, // Basic would send the password as it is
+		AuthMethods:  []auth.VerifyMethod{auth.VerifyMethodDigestMD5}, // Basic would send the password as it is.
 	}
 	if err := s.listen(config.Listen); err != nil {
 		stop()
@@ -83,7 +83,8 @@ func (s *Server) add(ctx context.Context, name string, feed Feed) error {
 			path, query, _ := strings.Cut(url, "?")
 			url = strings.TrimSuffix(strings.TrimSuffix(path, "/")+"/"+name+"?"+query, "?")
 		}
-		if src.publisher, err = rtsp.Publish(url, false); err != nil {
+		src.publisher, err = rtsp.Publish(url, false)
+		if err != nil {
 			return err
 		}
 		src.hold()
@@ -116,7 +117,7 @@ func (s *Server) Close() {
 	s.stop()
 	s.rtsp.Close()
 	s.workers.Wait()
-	s.outlet.close()
+	s.udpSocket.close()
 	for _, src := range s.sources {
 		src.stream.Close()
 		if src.publisher != nil {

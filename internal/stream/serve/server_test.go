@@ -194,7 +194,8 @@ func TestASourceIsOpenOnlyWhileWatchedAndReopensSeamlessly(t *testing.T) {
 		if last != nil && (p.SequenceNumber != last.SequenceNumber+1 || p.Timestamp-last.Timestamp > 30*clockRate) {
 			t.Errorf("%+v follows %+v", p.Header, last)
 		}
-		if last = new(p.Header); p.Payload[0]&31 == 24 {
+		last = new(p.Header)
+		if p.Payload[0]&31 == 24 {
 			keys.Add(1)
 		}
 	})

@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	linger     = 2 * time.Second // a source outlives its last user by this, which spans DESCRIBE and SETUP
+	linger     = 2 * time.Second // A source outlives its last user by this, which spans DESCRIBE and SETUP.
 	openTime   = 10 * time.Second
-	firstRetry = 250 * time.Millisecond // doubles up to lastRetry
+	firstRetry = 250 * time.Millisecond // The wait doubles up to lastRetry.
 	lastRetry  = 4 * time.Second
 
 	cachePictures = 1024
@@ -30,23 +30,23 @@ type source struct {
 	feed      Feed
 	config    *Config
 	format    *format.H264
-	stream    *gortsplib.ServerStream // describes only: each viewer has its own timeline
+	stream    *gortsplib.ServerStream // It serves only DESCRIBE, since each viewer has its own timeline.
 	publisher *rtsp.Publisher
 	packer    *packer
-	wanted    chan struct{} // signalled by each hold
+	wanted    chan struct{} // Each hold signals it.
 
-	mu      sync.Mutex
-	holds   int
-	idle    *time.Timer
-	hangUp  context.CancelFunc // ends the feed
-	opening *opening
-	cache   gop.Cache
-	viewers map[*viewer]struct{}
+	mu       sync.Mutex
+	holds    int
+	idle     *time.Timer
+	stopFeed context.CancelFunc // It ends the feed.
+	opening  *opening
+	cache    gop.Cache
+	viewers  map[*viewer]struct{}
 }
 
 // An opening is one attempt to open the feed.
 type opening struct {
-	settled chan struct{} // closed once ok is final
+	settled chan struct{} // It is closed once ok is final.
 	once    sync.Once
 	ok      bool
 }
@@ -61,10 +61,10 @@ func (o *opening) settle(ok bool) {
 func newSource(name string, feed Feed, config *Config, server *gortsplib.Server) (*source, error) {
 	s := &source{
 		name: name, feed: feed, config: config, packer: newPacker(),
-		format:  newFormat(),
-		wanted:  make(chan struct{}, 1),
-		viewers: map[*viewer]struct{}{},
-		hangUp:  func() {},
+		format:   newFormat(),
+		wanted:   make(chan struct{}, 1),
+		viewers:  map[*viewer]struct{}{},
+		stopFeed: func() {},
 	}
 	s.reset()
 	var err error
@@ -101,7 +101,8 @@ func (s *source) hold() {
 func (s *source) release() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.holds--; s.holds > 0 {
+	s.holds--
+	if s.holds > 0 {
 		return
 	}
 	if s.idle != nil {
@@ -111,7 +112,7 @@ func (s *source) release() {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		if s.holds == 0 {
-			s.hangUp()
+			s.stopFeed()
 		}
 	})
 }
@@ -137,15 +138,15 @@ func (s *source) run(ctx context.Context) {
 			return
 		case <-s.wanted:
 		}
-		watched, hangUp := context.WithCancel(ctx)
+		watched, stopFeed := context.WithCancel(ctx)
 		s.mu.Lock()
-		s.hangUp = hangUp
+		s.stopFeed = stopFeed
 		held := s.holds > 0
 		s.mu.Unlock()
 		if held {
 			s.keepOpen(watched)
 		}
-		hangUp()
+		stopFeed()
 	}
 }
 

@@ -6,26 +6,27 @@ import "isc/internal/stream/gop"
 // filmed, so that a player which obeys timestamps hurries through it to live.
 const catchUp = 20
 
-// A timeline squeezes the time before a viewer joined. It keeps the order of
+// A timeline compresses the time before a viewer joined. It keeps the order of
 // timestamps, which with B-frames is not the order of sending.
 type timeline struct {
-	joined    uint32
-	squeezing bool
+	joined      uint32
+	compressing bool
 }
 
 func newTimeline(group []*gop.Unit) (t timeline) {
 	for _, u := range group {
-		if stamp := stampOf(u); !t.squeezing || int32(stamp-t.joined) > 0 {
+		if stamp := stampOf(u); !t.compressing || int32(stamp-t.joined) > 0 {
 			t = timeline{stamp, true}
 		}
 	}
 	return t
 }
 
-// place stops squeezing a second after the join, before timestamps can wrap round to it.
+// place stops compressing a second after the join, before timestamps can wrap round to it.
 func (t *timeline) place(stamp uint32) uint32 {
 	age := int32(t.joined - stamp)
-	if t.squeezing = t.squeezing && age > -clockRate; t.squeezing && age > 0 {
+	t.compressing = t.compressing && age > -clockRate
+	if t.compressing && age > 0 {
 		return t.joined - uint32(age/catchUp)
 	}
 	return stamp

@@ -36,7 +36,7 @@ func TestTunnelsAreOptIn(t *testing.T) {
 		for name, tunnel := range map[string]gortsplib.Tunnel{"HTTP": gortsplib.TunnelHTTP, "WebSocket": gortsplib.TunnelWebSocket} {
 			err := describe(url, tunnel)
 			// The library answers an HTTP tunnel's GET before it records it, so a quick POST can miss it.
-			for retry := 0; allowed && tunnel == gortsplib.TunnelHTTP && err != nil && retry < 5; retry++ {
+			for retry := 0; allowed && tunnel == gortsplib.TunnelHTTP && err != nil && retry < 10; retry++ {
 				err = describe(url, tunnel)
 			}
 			if (err == nil) != allowed {

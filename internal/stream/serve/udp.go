@@ -19,59 +19,59 @@ import (
 
 const reportInterval = 5 * time.Second
 
-// An outlet is the socket that all UDP viewers are served from. Writing to it
+// A udpSocket is the socket that all UDP viewers are served from. Writing to it
 // directly saves the library's allocation, timer and hand-over for every packet.
-type outlet struct {
-	lanes []*lane
-	next  atomic.Uint32
+type udpSocket struct {
+	writers []*udpWriter
+	next    atomic.Uint32
 }
 
-// A lane is one descriptor of that socket. Go lets one goroutine at a time write
+// A udpWriter is one descriptor of that socket. Go lets one goroutine at a time write
 // to a descriptor, so it takes one for each core to use them all.
-type lane struct {
+type udpWriter struct {
 	conn *net.UDPConn
 	mu   sync.Mutex
 	buf  []byte
 }
 
-func (o *outlet) open(conn *net.UDPConn) {
-	o.lanes = []*lane{{conn: conn}}
+func (o *udpSocket) open(conn *net.UDPConn) {
+	o.writers = []*udpWriter{{conn: conn}}
 	file, err := conn.File()
-	if err != nil { // one lane will do where a socket cannot be duplicated
+	if err != nil { // One writer will do where a socket cannot be duplicated.
 		return
 	}
 	defer file.Close()
 	for range runtime.GOMAXPROCS(0) - 1 {
-		if twin, err := net.FilePacketConn(file); err == nil {
-			o.lanes = append(o.lanes, &lane{conn: twin.(*net.UDPConn)})
+		if duplicate, err := net.FilePacketConn(file); err == nil {
+			o.writers = append(o.writers, &udpWriter{conn: duplicate.(*net.UDPConn)})
 		}
 	}
 }
 
 // close leaves the first descriptor to the library, which owns it.
-func (o *outlet) close() {
-	for _, l := range o.lanes[1:] {
+func (o *udpSocket) close() {
+	for _, l := range o.writers[1:] {
 		l.conn.Close()
 	}
 }
 
-// A udpPath is one viewer's share of the outlet.
+// A udpPath is one viewer's share of the socket.
 type udpPath struct {
-	*lane
+	*udpWriter
 	to       netip.AddrPort
 	report   rtcp.SenderReport
 	reported time.Time
 }
 
 // path returns nil if a SETUP request does not plainly name one UDP port, which leaves the choice to the library.
-func (o *outlet) path(req *base.Request, viewer net.Addr, ssrc uint32) *udpPath {
+func (o *udpSocket) path(req *base.Request, viewer net.Addr, ssrc uint32) *udpPath {
 	var offers headers.Transports
 	tcp, ok := viewer.(*net.TCPAddr)
 	if !ok || offers.Unmarshal(req.Header["Transport"]) != nil || len(offers) != 1 || offers[0].ClientPorts == nil {
 		return nil
 	}
 	to := netip.AddrPortFrom(tcp.AddrPort().Addr().Unmap(), uint16(offers[0].ClientPorts[0]))
-	return &udpPath{lane: o.lanes[int(o.next.Add(1))%len(o.lanes)], to: to, report: rtcp.SenderReport{SSRC: ssrc}}
+	return &udpPath{udpWriter: o.writers[int(o.next.Add(1))%len(o.writers)], to: to, report: rtcp.SenderReport{SSRC: ssrc}}
 }
 
 // write sends packets under the viewer's own header, numbered on from seq.
@@ -84,7 +84,7 @@ func (p *udpPath) write(packets [][]byte, seq *uint16, stamp uint32) {
 		binary.BigEndian.PutUint16(p.buf[2:], *seq)
 		binary.BigEndian.PutUint32(p.buf[4:], stamp)
 		binary.BigEndian.PutUint32(p.buf[8:], p.report.SSRC)
-		_, _ = p.conn.WriteToUDPAddrPort(p.buf, p.to) // a failure is a lost packet
+		_, _ = p.conn.WriteToUDPAddrPort(p.buf, p.to) // A failure is a lost packet.
 		p.report.PacketCount++
 		p.report.OctetCount += uint32(len(raw) - headerSize)
 	}
@@ -94,7 +94,7 @@ func (v *viewer) sendUDP(u *gop.Unit, stamp uint32) {
 	rest := u.Packets
 	for ; len(rest) > burst; rest = rest[burst:] {
 		v.udp.write(rest[:burst], &v.packet.SequenceNumber, stamp)
-		time.Sleep(breath)
+		time.Sleep(burstGap)
 	}
 	v.udp.write(rest, &v.packet.SequenceNumber, stamp)
 
@@ -103,6 +103,6 @@ func (v *viewer) sendUDP(u *gop.Unit, stamp uint32) {
 		v.udp.reported = now
 	} else if u.Key && now.Sub(v.udp.reported) >= reportInterval {
 		v.udp.reported, v.udp.report.NTPTime, v.udp.report.RTPTime = now, ntp.Encode(now), stamp
-		_ = v.session.WritePacketRTCP(v.stream.Desc.Medias[0], &v.udp.report) // another follows
+		_ = v.session.WritePacketRTCP(v.stream.Desc.Medias[0], &v.udp.report) // If this report fails, another follows.
 	}
 }

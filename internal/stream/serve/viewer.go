@@ -17,10 +17,10 @@ import (
 const (
 	// A viewer this many pictures behind is dropped. Pictures are shared, not copied.
 	queueLength = 256
-	// A breath follows each cached picture and each burst of packets, since all
+	// A gap follows each cached picture and each burst of packets, since all
 	// at once would overflow a UDP viewer's socket.
-	breath = 2 * time.Millisecond
-	burst  = 48
+	burstGap = 2 * time.Millisecond
+	burst    = 48
 )
 
 // A viewer is one RTSP session. It numbers its own packets.
@@ -28,10 +28,10 @@ type viewer struct {
 	source  *source
 	stream  *gortsplib.ServerStream
 	session *gortsplib.ServerSession
-	udp     *udpPath // nil if the library carries the packets
+	udp     *udpPath // It is nil if the library carries the packets.
 	address net.Addr
 	queue   chan *gop.Unit
-	stop    func() // nil unless playing
+	stop    func() // It is nil unless the viewer is playing.
 	packet  rtp.Packet
 }
 
@@ -64,14 +64,15 @@ func (v *viewer) run(ctx context.Context, group []*gop.Unit) {
 		if !v.send(ctx, u, line.place(stampOf(u))) {
 			return
 		}
-		time.Sleep(breath)
+		time.Sleep(burstGap)
 	}
 	for clean := len(group) > 0; ; {
 		select {
 		case <-ctx.Done():
 			return
 		case u := <-v.queue:
-			if clean = clean || u.Key; clean && !v.send(ctx, u, line.place(stampOf(u))) {
+			clean = clean || u.Key
+			if clean && !v.send(ctx, u, line.place(stampOf(u))) {
 				return
 			}
 		}
@@ -97,10 +98,10 @@ func (v *viewer) send(ctx context.Context, u *gop.Unit, stamp uint32) bool {
 			if ctx.Err() != nil || !errors.Is(err, liberrors.ErrServerWriteQueueFull{}) {
 				return false
 			}
-			time.Sleep(breath)
+			time.Sleep(burstGap)
 		}
 		if i%burst == burst-1 {
-			time.Sleep(breath)
+			time.Sleep(burstGap)
 		}
 	}
 	return ctx.Err() == nil

@@ -24,9 +24,9 @@ const (
 
 // An entry is a key of the file, or a table's heading.
 type entry struct {
-	path []string // the table's name, if any, then the key
+	path []string // The table's name, if any, comes before the key.
 	kind unstable.Kind
-	text string // as it would follow a flag
+	text string // It is written as it would follow a flag.
 	line int
 }
 
@@ -100,7 +100,8 @@ func (w *walker) locate(table []string, node *unstable.Node) entry {
 
 func (w *walker) add(table []string, pair *unstable.Node) {
 	e, value := w.locate(table, pair), pair.Value()
-	switch e.kind = value.Kind; e.kind {
+	e.kind = value.Kind
+	switch e.kind {
 	case unstable.InlineTable:
 		e.kind = unstable.Table
 		w.entries = append(w.entries, e)

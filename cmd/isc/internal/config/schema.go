@@ -14,8 +14,8 @@ import (
 
 // Values of a flag's config tag.
 const (
-	never = "-"   // it belongs to one run, so only the command line gives it
-	own   = "own" // its meaning depends on the command, so only a table gives it
+	never = "-"   // It belongs to one run, so only the command line gives it.
+	own   = "own" // Its meaning depends on the command, so only a table gives it.
 )
 
 // A schema holds the flags by table and key. The table "" is the top of the file.
@@ -36,7 +36,8 @@ func newSchema(app *kong.Application) schema {
 			if !settable(flag) {
 				continue
 			}
-			if s[command.Name][flag.Name] = flag; shared(flag) {
+			s[command.Name][flag.Name] = flag
+			if shared(flag) {
 				s[""][flag.Name] = flag
 			}
 		}
@@ -60,7 +61,8 @@ func (s schema) find(e entry) (table string, flag *kong.Flag, err error) {
 			return table, nil, nil
 		}
 	}
-	if flag = s[table][key]; flag == nil {
+	flag = s[table][key]
+	if flag == nil {
 		return "", nil, s.unknown(table, key)
 	}
 	return table, flag, nil
@@ -70,7 +72,8 @@ func (s schema) unknown(table, key string) error {
 	var homes []string
 	keys := []string{"version"}
 	for _, name := range s.tables() {
-		if keys = slices.AppendSeq(keys, maps.Keys(s[name])); s[name][key] != nil {
+		keys = slices.AppendSeq(keys, maps.Keys(s[name]))
+		if s[name][key] != nil {
 			homes = append(homes, "["+name+"]")
 		}
 	}

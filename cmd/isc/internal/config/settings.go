@@ -14,10 +14,10 @@ import (
 
 // A Setting is a flag's value from the environment or the file.
 type Setting struct {
-	Table, Key string // Table is a command's name, or empty for every command
-	Text       string // as it would follow the flag
-	Switch     bool   // Text stands for true or false
-	Source     string // a variable's name, or a line of the file
+	Table, Key string // Table is a command's name, or empty for every command.
+	Text       string // Text is written as it would follow the flag.
+	Switch     bool   // Switch means that Text stands for true or false.
+	Source     string // Source is a variable's name, or a line of the file.
 }
 
 // A Check vets a value that its flag takes as plain text.
@@ -27,7 +27,7 @@ type Check func(Setting) error
 type Settings struct {
 	schema schema
 	check  Check
-	file   map[[2]string]Setting // by table and key
+	file   map[[2]string]Setting // It is indexed by table and key.
 }
 
 // New returns the settings of the environment alone.

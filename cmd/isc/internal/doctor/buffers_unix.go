@@ -19,7 +19,7 @@ func bufferSizes(conn *net.UDPConn) (in, out int, err error) {
 		in, inErr = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_RCVBUF)
 		out, outErr = syscall.GetsockoptInt(int(fd), syscall.SOL_SOCKET, syscall.SO_SNDBUF)
 	})
-	if runtime.GOOS == "linux" { // it reports double, counting its own bookkeeping
+	if runtime.GOOS == "linux" { // Linux reports double, counting its own bookkeeping.
 		in, out = in/2, out/2
 	}
 	return in, out, errors.Join(err, inErr, outErr)

@@ -20,7 +20,7 @@ type Options struct {
 	Graphics                        graphics.Mode
 	// Terminal says that standard input and Out are one, for the meter and the picture.
 	Terminal bool
-	Width    int // at which lines are wrapped; 0 for never
+	Width    int // Lines are wrapped at this column, or never if it is 0.
 	Out      io.Writer
 }
 
@@ -69,8 +69,9 @@ func (o Options) report(ctx context.Context, checks []check) error {
 		default:
 			faults++
 			cause, remedy, ok := strings.Cut(err.Error(), "; ")
-			if row("FIX", c.name, cause); ok {
-				o.hang("      -> ", remedy) // far to the left, so that a command stays on one line
+			row("FIX", c.name, cause)
+			if ok {
+				o.hang("      -> ", remedy) // A small indent keeps a command on one line.
 			}
 		}
 	}

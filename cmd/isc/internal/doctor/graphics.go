@@ -29,16 +29,16 @@ func (o Options) graphics(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	fmt.Fprint(o.Out, strings.Repeat("\n", pictureRows)) // room for the picture
+	fmt.Fprint(o.Out, strings.Repeat("\n", pictureRows)) // This makes room for the picture.
 	var probe terminal.Probe
 	defer probe.Close()
 	row, err := o.question(ctx, &probe)
 	if err != nil {
 		return "", fmt.Errorf("%w; use another terminal, or --headless", err)
 	}
-	columns, rows, _ := term.GetSize(os.Stdout.Fd()) // without a size nothing is drawn
+	columns, rows, _ := term.GetSize(os.Stdout.Fd()) // Without a size nothing is drawn.
 	screen := probe.Describe(graphics.Terminal{Size: image.Pt(columns, rows), Profile: colorprofile.Detect(os.Stdout, os.Environ())})
-	screen.Spool = "" // it is gone before the terminal would read it
+	screen.Spool = "" // A spooled file would be gone before the terminal read it.
 	canvas := graphics.NewCanvas(o.Graphics, screen)
 	canvas.Draw(card, image.Rect(0, max(row-pictureRows, 0), min(pictureColumns, columns), row))
 	if _, err := o.Out.Write(canvas.AppendChanges(nil)); err != nil {
@@ -76,7 +76,7 @@ func (o Options) question(ctx context.Context, probe *terminal.Probe) (row int, 
 	defer reading.Wait()
 	reading.Go(func() {
 		defer close(events)
-		_ = uv.NewTerminalReader(input, os.Getenv("TERM")).StreamEvents(ctx, events) // ends by being cancelled
+		_ = uv.NewTerminalReader(input, os.Getenv("TERM")).StreamEvents(ctx, events) // It ends by being cancelled.
 	})
 
 	fmt.Fprint(o.Out, probe.Resized(os.Stdout.Fd()), terminal.FirstQuestions, ansi.RequestPrimaryDeviceAttributes, ansi.RequestCursorPositionReport)

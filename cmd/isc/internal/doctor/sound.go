@@ -42,7 +42,7 @@ func (o Options) microphone(ctx context.Context) (string, error) {
 		o.status("Microphone", "say something "+meter(level))
 	})
 	o.clearStatus()
-	mics, _, _ := audio.Devices() // only for the default's name
+	mics, _, _ := audio.Devices() // The list only supplies the default's name.
 	name := deviceName(o.Mic, mics)
 	switch {
 	case err != nil:
@@ -75,7 +75,7 @@ func (o Options) speaker(ctx context.Context) (string, error) {
 	if played.Load() == 0 {
 		return "", errors.New("the speaker takes no sound; reconnect it, or give --speaker another from `isc devices`")
 	}
-	_, speakers, _ := audio.Devices() // only for the default's name
+	_, speakers, _ := audio.Devices() // The list only supplies the default's name.
 	return deviceName(o.Speaker, speakers) + " played a tone (unheard? try --speaker)", nil
 }
 

@@ -18,8 +18,8 @@ const (
 	// Length is that of a trial, in samples.
 	Length = 11 * echo.Rate
 
-	settled   = 3 * echo.Rate // when the echo must be gone
-	interrupt = 6 * echo.Rate // when the near talker starts
+	settled   = 3 * echo.Rate // The echo must be gone by this sample.
+	interrupt = 6 * echo.Rate // The near talker starts at this sample.
 	ms        = time.Millisecond
 )
 
@@ -33,8 +33,8 @@ var Rooms = []Room{
 
 // Result is the outcome of a trial.
 type Result struct {
-	Down         float64 // dB by which the echo fell, from 3 s to 6 s
-	STOI, Before float64 // of the near talker from then on, with and without processing
+	Down         float64 // The echo fell by this many dB, from 3 s to 6 s.
+	STOI, Before float64 // They score the near talker from then on, with and without processing.
 }
 
 // Try plays far throughout, has near interrupt it, and judges what clean makes

@@ -15,12 +15,12 @@ const reflections = 120
 // Room describes the way from the loudspeaker to the microphone.
 type Room struct {
 	Seed   uint64
-	Delay  time.Duration // of the direct sound
-	Reverb time.Duration // for reflections to fall by 60 dB
-	Gain   float64       // of the whole echo; zero for headphones
-	Noise  float64       // the microphone's hiss, as a root mean square
-	Drift  float64       // ppm by which the speaker's clock is fast
-	Burst  int           // blocks that the speaker takes at once, if more than one
+	Delay  time.Duration // The direct sound takes this long.
+	Reverb time.Duration // Reflections fall by 60 dB in this time.
+	Gain   float64       // Gain scales the whole echo, and is zero for headphones.
+	Noise  float64       // Noise is the microphone's hiss, as a root mean square.
+	Drift  float64       // The speaker's clock is fast by this many ppm.
+	Burst  int           // The speaker takes this many blocks at once, if more than one.
 }
 
 // Echo returns what the microphone picks up while far is played.

@@ -13,8 +13,8 @@ import (
 
 const keyInterval = 2 * time.Second
 
-// film encodes a camera's pictures.
-func film(spec string) Feed {
+// encodeCamera encodes a camera's pictures.
+func encodeCamera(spec string) Feed {
 	return func(ctx context.Context, deliver func(frame)) error {
 		cam, err := camera.Open(spec)
 		if err != nil {
@@ -23,7 +23,7 @@ func film(spec string) Feed {
 		ctx, cancel := context.WithCancel(ctx)
 		closed := make(chan struct{})
 		context.AfterFunc(ctx, func() { cam.Close(); close(closed) })
-		var c coder
+		var c scalingEncoder
 		defer func() { cancel(); <-closed; c.close() }()
 		for began, keyed := time.Now(), time.Now(); ; {
 			pic, err := cam.Next()
@@ -44,15 +44,15 @@ func film(spec string) Feed {
 	}
 }
 
-// A coder encodes pictures of any size, shrunk to fit 1920x1080.
-type coder struct {
+// A scalingEncoder encodes pictures of any size, shrunk to fit 1920x1080.
+type scalingEncoder struct {
 	encoder *h264.Encoder
 	scaler  picture.Scaler
 	scaled  *image.YCbCr
 }
 
-func (c *coder) encode(pic *image.YCbCr, key bool) (_ []byte, err error) {
-	const bitsPerPixel = 3 // a second: 2.8 Mbit/s at 1280x720
+func (c *scalingEncoder) encode(pic *image.YCbCr, key bool) (_ []byte, err error) {
+	const bitsPerPixel = 3 // It is for each second, and gives 2.8 Mbit/s at 1280x720.
 	size := picture.Shrink(pic.Rect.Size(), image.Pt(1920, 1080))
 	if size != pic.Rect.Size() {
 		c.scaled = picture.Reuse(c.scaled, size)
@@ -61,14 +61,15 @@ func (c *coder) encode(pic *image.YCbCr, key bool) (_ []byte, err error) {
 	}
 	if c.encoder == nil || c.encoder.Size() != size {
 		c.close()
-		if c.encoder, err = h264.NewEncoder(size, h264.Rate{Bits: max(bitsPerPixel*size.X*size.Y, 200_000), Frames: 30}); err != nil {
+		c.encoder, err = h264.NewEncoder(size, h264.Rate{Bits: max(bitsPerPixel*size.X*size.Y, 200_000), Frames: 30})
+		if err != nil {
 			return nil, err
 		}
 	}
 	return c.encoder.Encode(pic, key)
 }
 
-func (c *coder) close() {
+func (c *scalingEncoder) close() {
 	if c.encoder != nil {
 		c.encoder.Close()
 	}
