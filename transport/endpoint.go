@@ -8,7 +8,6 @@ import (
 	"crypto/ecdh"
 	"crypto/rand"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 	"maps"
@@ -16,7 +15,6 @@ import (
 	"net"
 	"net/netip"
 	"slices"
-	"strings"
 	"sync"
 	"time"
 
@@ -45,9 +43,13 @@ type Secret [16]byte
 type Config struct {
 	// Identity is an X25519 key. If it is nil, a new one is made.
 	Identity *ecdh.PrivateKey
-	// Features are listed in the handshake, so that a later release can tell what
-	// this one does. They hold no commas.
+	// Features are listed in the handshake, and the peer reads them from [Link.Features].
+	// They hold no commas, and names that start with "transport." are reserved.
 	Features []string
+	// Priorities opens further media, from 7 to 15. A built-in media may be listed
+	// with the priority that it has. A peer drops the frames of a media that it has
+	// not opened, so use a feature to learn whether it has.
+	Priorities map[Media]Priority
 	// NoOffload makes one system call for each datagram, for network drivers that mishandle GSO or GRO.
 	NoOffload bool
 	// Foreign, if set, is lent each datagram that is not of this protocol, such as STUN. It must not block.
@@ -56,12 +58,14 @@ type Config struct {
 
 // An Endpoint makes links over one socket.
 type Endpoint struct {
-	conn    Conn
-	socket  socket.Socket
-	config  Config
-	closed  chan struct{}
-	closing sync.Once
-	running sync.WaitGroup
+	conn     Conn
+	socket   socket.Socket
+	config   Config
+	features []string
+	lanes    []laneConfig
+	closed   chan struct{}
+	closing  sync.Once
+	running  sync.WaitGroup
 
 	reading sync.Mutex // makes the socket and the tunnels one reader
 	heard   []*Link    // since their writers were last woken
@@ -75,18 +79,23 @@ type Endpoint struct {
 
 // NewEndpoint takes over conn, and closes it when it is itself closed.
 func NewEndpoint(conn Conn, config Config) (*Endpoint, error) {
-	if n := len(strings.Join(config.Features, ",")); n > secure.MaxFeatures {
-		return nil, fmt.Errorf("the feature list takes %d bytes, over the limit of %d", n, secure.MaxFeatures)
+	features, err := helloFeatures(config.Features)
+	if err != nil {
+		return nil, err
+	}
+	lanes, err := laneConfigs(config.Priorities)
+	if err != nil {
+		return nil, err
 	}
 	if config.Identity == nil {
-		var err error
-		if config.Identity, err = ecdh.X25519().GenerateKey(rand.Reader); err != nil {
+		config.Identity, err = ecdh.X25519().GenerateKey(rand.Reader)
+		if err != nil {
 			return nil, err
 		}
 	}
 	e := &Endpoint{
 		conn: conn, socket: socket.New(conn, !config.NoOffload), config: config, closed: make(chan struct{}),
-		links: map[uint16]*Link{}, dials: map[uint16]*dial{},
+		features: features, lanes: lanes, links: map[uint16]*Link{}, dials: map[uint16]*dial{},
 	}
 	e.running.Go(e.read)
 	return e, nil
@@ -193,7 +202,7 @@ func (e *Endpoint) hello() secure.Hello {
 	for e.links[index] != nil || e.dials[index] != nil {
 		index++
 	}
-	return secure.Hello{Version: version, Index: index, Features: e.config.Features}
+	return secure.Hello{Version: version, Index: index, Features: e.features}
 }
 
 // start registers a link and runs it, unless the endpoint is closed or full, or

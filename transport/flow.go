@@ -23,7 +23,7 @@ const (
 // and frames and the next deadline out. flow_in.go and flow_out.go hold the two
 // directions.
 type flow struct {
-	lanes  [mediaCount]lane
+	lanes  []lane             // indexed by media
 	urgent ring.Queue[[]byte] // the frames of one datagram each
 	spare  [][]byte           // buffers for urgent
 	// urgentDone spares a run of paced datagrams from asking every lane for signals each time.
@@ -46,9 +46,10 @@ type flow struct {
 	largeUntil time.Time
 }
 
-func newFlow(now time.Time) *flow {
-	f := &flow{controller: congestion.New(), mtu: mtu.New(), life: life{heardAt: now, pingAt: now}}
+func newFlow(now time.Time, lanes []laneConfig) *flow {
+	f := &flow{lanes: make([]lane, len(lanes)), controller: congestion.New(), mtu: mtu.New(), life: life{heardAt: now, pingAt: now}}
 	for m := range f.lanes {
+		f.lanes[m].laneConfig = lanes[m]
 		f.lanes[m].batchesOut = ripx.NewSender(lanes[m].window)
 		f.lanes[m].batchesIn = ripx.NewReceiver(lanes[m].window)
 	}

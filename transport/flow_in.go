@@ -69,7 +69,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 
 func (f *flow) receiveMedia(now time.Time, frame wire.Frame, in *inbox) {
 	media := Media(frame.Media)
-	if media >= mediaCount {
+	if !f.isOpen(media) {
 		return
 	}
 	l := &f.lanes[media]

@@ -97,9 +97,9 @@ func (f *flow) next(now time.Time, buf []byte) int {
 func (f *flow) noteBacklog(now time.Time, m Media) {
 	const hold, videoBacklog = 100 * time.Millisecond, 12 // pictures
 	switch l := &f.lanes[m]; {
-	case m != Video && l.pending(now):
+	case l.priority != TP4 && l.pending(now):
 		f.bulkUntil, f.crowdedUntil = now.Add(hold), now.Add(hold)
-	case m == Video && l.batchesOut.Waiting() > videoBacklog:
+	case l.priority == TP4 && l.batchesOut.Waiting() > videoBacklog:
 		f.bulkUntil = now.Add(hold)
 	}
 }
@@ -127,7 +127,7 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 	if _, ok := d.room(); ok && f.probeHeard > 0 {
 		d, f.probeHeard = wire.Frame{Type: wire.Probe, Seq: f.probeHeard}.Append(d), 0
 	}
-	for m := range mediaCount {
+	for m := range Media(len(f.lanes)) {
 		d = f.drain(now, d, m, (*lane).nextSignal)
 	}
 	return d
@@ -142,7 +142,7 @@ func (f *flow) probe(now time.Time, buf []byte) int {
 	size, shrank := f.mtu.Next(now, f.controller.RTT(), now.Before(f.largeUntil))
 	if shrank {
 		f.controller.Restart() // what it learned from that loss is false
-		for m := range mediaCount {
+		for m := range Media(len(f.lanes)) {
 			f.lanes[m].batchesOut.Abandon(f.maxPacket(m))
 		}
 	}
@@ -162,8 +162,8 @@ func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
 		return small, schedule.TP1
 	}
 	for _, priority := range f.scheduler.Turn() {
-		for m := range mediaCount {
-			if lanes[m].priority != priority || !f.lanes[m].pending(now) {
+		for m := range Media(len(f.lanes)) {
+			if f.lanes[m].priority.paced() != priority || !f.lanes[m].pending(now) {
 				continue
 			}
 			// Only TP3 batches use the path's full size, so a black hole stops nothing else.

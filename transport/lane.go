@@ -5,29 +5,14 @@ import (
 
 	"isc/internal/clock"
 	"isc/transport/internal/ordered"
-	"isc/transport/internal/schedule"
 	"isc/transport/internal/wire"
 	"isc/transport/ripx"
 )
 
-// lanes gives the priority of each media's messages and batches, and its RIPX
-// window in bytes. Packets, such as voice, and signals always go with TP1.
-var lanes = [mediaCount]struct {
-	priority schedule.Priority
-	window   int
-}{
-	Control:    {priority: schedule.TP2},
-	Voice:      {priority: schedule.TP2},
-	Whiteboard: {priority: schedule.TP2},
-	Text:       {priority: schedule.TP2},
-	Image:      {schedule.TP3, 4 << 20},
-	Files:      {schedule.TP3, 12 << 20},
-	Video:      {schedule.TP4, 2 << 20},
-}
-
 // A lane is the reliable machinery of one media, in both directions. Each media
 // has its own, so that a loss or a slow reader in one holds up no other.
 type lane struct {
+	laneConfig
 	messagesOut ordered.Sender
 	messagesIn  ordered.Receiver
 	batchesOut  *ripx.Sender

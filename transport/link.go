@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"isc/transport/internal/ordered"
-	"isc/transport/internal/schedule"
 	"isc/transport/internal/secure"
 	"isc/transport/ripx"
 )
@@ -54,7 +53,7 @@ type Link struct {
 }
 
 func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
-	flow := newFlow(time.Now())
+	flow := newFlow(time.Now(), e.lanes)
 	flow.roaming.addr = addr
 	return &Link{
 		endpoint: e, session: session, flow: flow,
@@ -70,19 +69,26 @@ func (l *Link) Handle(h Handler) {
 }
 
 // Send copies packets and sends them at once with TP1, in a datagram of their own
-// if they fit in one. They may be lost. One over MaxPacket always is.
+// if they fit in one. They may be lost. One over MaxPacket always is, and so
+// are those whose media is not open or whose participants are out of range.
 func (l *Link) Send(route Route, packets ...[]byte) {
+	if l.flow.checkRoute(route) != nil {
+		return
+	}
 	l.mu.Lock()
 	l.flow.queue(route, packets)
 	l.mu.Unlock()
 	l.wakeWriter()
 }
 
-// SendBatch queues a batch of Image, Files or Video, and returns [ripx.ErrFull]
-// rather than wait for room. Only Video gets the parity that it asks for. After
+// SendBatch queues a batch of a TP3 or TP4 media, and returns [ripx.ErrFull]
+// rather than wait for room. Only TP4 gets the parity that it asks for. After
 // an error the batch's Done is not called.
 func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
-	if lanes[route.Media].priority != schedule.TP4 {
+	if err := l.flow.checkRoute(route); err != nil {
+		return err
+	}
+	if l.flow.lanes[route.Media].priority != TP4 {
 		batch.Parity = 0 // TP3 packets fill a datagram, and parity is longer
 	}
 	if done := batch.Done; done != nil {
@@ -105,6 +111,9 @@ func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
 // SendMessage copies a message and queues it for reliable delivery, in order
 // with the others of its media. It waits while too much is unacknowledged.
 func (l *Link) SendMessage(ctx context.Context, route Route, message []byte) error {
+	if err := l.flow.checkRoute(route); err != nil {
+		return err
+	}
 	if len(message) > MaxMessage {
 		return fmt.Errorf("cannot send %d bytes: %w", len(message), ordered.ErrTooLong)
 	}
@@ -117,6 +126,9 @@ func (l *Link) SendMessage(ctx context.Context, route Route, message []byte) err
 // ReceiveMessage waits for the next message of a media. Messages that arrived
 // before the link ended can still be read after it.
 func (l *Link) ReceiveMessage(ctx context.Context, media Media) (Route, []byte, error) {
+	if err := l.flow.checkRoute(Route{Media: media}); err != nil {
+		return Route{}, nil, err
+	}
 	var m ordered.Message
 	err := l.await(ctx, media, func(ln *lane) (ok bool) {
 		m, ok = ln.messagesIn.Read()
@@ -151,8 +163,11 @@ func (l *Link) await(ctx context.Context, media Media, try func(*lane) bool) err
 	}
 }
 
-// Path describes the way to the peer as a media sees it.
+// Path describes the way to the peer as a media sees it. It is zero for a media that is not open.
 func (l *Link) Path(media Media) Path {
+	if !l.flow.isOpen(media) {
+		return Path{}
+	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	return l.flow.path(time.Now(), media)

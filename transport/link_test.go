@@ -126,7 +126,7 @@ var awful = netsim.Conditions{Delay: 25 * time.Millisecond, Jitter: 10 * time.Mi
 
 func TestMessagesCrossAnAwfulNetworkBeforeTheHangUp(t *testing.T) {
 	simulate(t, awful, func(t *testing.T, _ *netsim.Network, host, guest *Link) {
-		if !slices.Equal(host.session.Peer.Features, []string{"voice"}) {
+		if !slices.Equal(host.Features(), []string{"voice"}) {
 			t.Error("the feature list did not arrive")
 		}
 		route := Route{Text, 3, Everyone}
@@ -232,7 +232,7 @@ func FuzzFlow(f *testing.F) {
 	f.Add([]byte{0x64, 0x1F, 0, 0, 0, 7, 0, 0, 0, 0, 0, 1, 'x', 0x32, 0, 0, 0, 0, 1, 'y'})
 	f.Fuzz(func(t *testing.T, frames []byte) {
 		now, buf := time.Unix(1, 0), make([]byte, 0, mtu.Largest)
-		fl := newFlow(now)
+		fl := newFlow(now, builtinLanes)
 		for counter := range uint64(3) {
 			now = now.Add(50 * time.Millisecond)
 			fl.begin(now)

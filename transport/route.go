@@ -24,7 +24,8 @@ const (
 	Files                   // TP3
 	Video                   // TP4
 
-	mediaCount
+	// mediaCount is how many media a frame can name. Config.Priorities opens those after Video.
+	mediaCount = 16
 )
 
 // Route says whose data a frame carries, from whom and for whom.

@@ -25,10 +25,10 @@ func (f *flow) path(now time.Time, media Media) Path {
 	// picture does not delay the ones after it.
 	const videoShare = 0.8
 	rate := 8 * f.controller.Estimate()
-	if media != Voice {
+	if f.lanes[media].priority != TP1 {
 		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
 	}
-	if media == Video {
+	if f.lanes[media].priority == TP4 {
 		if now.Before(f.crowdedUntil) {
 			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
 		}
@@ -38,7 +38,7 @@ func (f *flow) path(now time.Time, media Media) Path {
 }
 
 func (f *flow) maxPacket(media Media) int {
-	if lanes[media].priority != schedule.TP3 {
+	if f.lanes[media].priority != TP3 {
 		return MaxPacket
 	}
 	return f.mtu.Size() - secure.Overhead - wire.HeaderSize - ripx.Overhead
@@ -60,7 +60,10 @@ func (f *flow) stats(now time.Time) Stats {
 		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.life.heardAt),
 		Sent: map[Media]int{}, Received: map[Media]int{},
 	}
-	for m := range mediaCount {
+	for m := range Media(len(f.lanes)) {
+		if !f.isOpen(m) {
+			continue
+		}
 		l := &f.lanes[m]
 		s.Resent += l.messagesOut.Resent() + l.batchesOut.Resent()
 		s.Sent[m], s.Received[m] = l.sent.rate(now), l.received.rate(now)
