@@ -80,7 +80,7 @@ func (e *Endpoint) endDial(index uint16, d *dial) {
 	e.mu.Unlock()
 	select {
 	case link := <-d.linked:
-		link.hangUp()
+		link.hangUp(ErrClosed)
 	default:
 	}
 }

@@ -185,13 +185,13 @@ func (l *Link) PeerKey() []byte { return slices.Clone(l.session.PeerKey) }
 
 // Close hangs up, after waiting briefly for messages to be acknowledged.
 func (l *Link) Close() {
-	l.hangUp()
+	l.hangUp(ErrClosed)
 	<-l.done
 }
 
-func (l *Link) hangUp() {
+func (l *Link) hangUp(cause error) {
 	l.mu.Lock()
-	l.flow.life.hangUp(time.Now(), ErrClosed)
+	l.flow.life.hangUp(time.Now(), cause)
 	l.mu.Unlock()
 	l.wakeWriter()
 }

@@ -9,6 +9,9 @@ import (
 func (l *Link) receive(now time.Time, datagram []byte, from netip.AddrPort) {
 	frames, counter, ok := l.session.Open(datagram)
 	if !ok {
+		if l.session.IntegrityLimitReached() {
+			l.hangUp(errForgeries)
+		}
 		return
 	}
 	in := &l.inbox

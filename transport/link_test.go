@@ -16,6 +16,7 @@ import (
 
 	"isc/internal/testing/netsim"
 	"isc/transport/internal/mtu"
+	"isc/transport/internal/secure"
 	"isc/transport/ripx"
 )
 
@@ -126,7 +127,7 @@ var awful = netsim.Conditions{Delay: 25 * time.Millisecond, Jitter: 10 * time.Mi
 
 func TestMessagesCrossAnAwfulNetworkBeforeTheHangUp(t *testing.T) {
 	simulate(t, awful, func(t *testing.T, _ *netsim.Network, host, guest *Link) {
-		if !slices.Equal(host.Features(), []string{"voice"}) {
+		if !slices.Equal(host.Features(), []string{"voice"}) || !slices.Contains(host.session.Peer.Features, secure.RekeyFeature) {
 			t.Error("the feature list did not arrive")
 		}
 		route := Route{Text, 3, Everyone}

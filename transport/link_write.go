@@ -15,7 +15,10 @@ import (
 // Voice that turns up meanwhile waits for it, some tens of microseconds.
 const burst = 128 << 10
 
-var errExhausted = errors.New("the link has used up its keys")
+var (
+	errExhausted = errors.New("the link has used up its counters: call again")
+	errForgeries = errors.New("too many forged datagrams reached the link: call again")
+)
 
 func (l *Link) wakeWriter() {
 	select {

@@ -117,8 +117,7 @@ func (h *Handshake) Confirm(response []byte) (*Session, []byte, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err := newSession(h, out, in)
-	return s, confirmation, err
+	return newSession(h, out, in), confirmation, nil
 }
 
 // Finish takes the confirmation and ends the responder's side.
@@ -127,7 +126,7 @@ func (h *Handshake) Finish(confirmation []byte) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSession(h, out, in)
+	return newSession(h, out, in), nil
 }
 
 func (h *Handshake) write(kind byte, payload []byte) (datagram []byte, first, second *noise.CipherState, err error) {

@@ -1,10 +1,8 @@
 package secure
 
 import (
-	"crypto/aes"
-	"crypto/cipher"
 	"encoding/binary"
-	"errors"
+	"slices"
 
 	"github.com/flynn/noise"
 
@@ -19,6 +17,8 @@ const (
 	Overhead = HeaderSize + 16
 	// MaxCounter is the last counter that a session may use.
 	MaxCounter = 1<<40 - 1
+	// maxFailures is AES-GCM's integrity limit for forgeries of up to 2^16 bytes (RFC 9001, section 6.6).
+	maxFailures = 1 << 52
 )
 
 // A Session seals and opens datagrams. Seal and Open may run at the same time,
@@ -27,51 +27,44 @@ type Session struct {
 	Peer    Hello
 	PeerKey []byte // X25519 public key
 
-	out, in direction
-	seen    replayWindow
+	out, in  *keyring
+	seen     replayWindow
+	failures uint64 // datagrams that failed authentication, under any key
 }
 
-// direction is Noise's AESGCM cipher, rebuilt from the key because the
-// library's own allocates a nonce for every message.
-type direction struct {
-	aead  cipher.AEAD
-	nonce [12]byte
-}
-
-func newSession(h *Handshake, out, in *noise.CipherState) (*Session, error) {
-	s := &Session{Peer: h.peer, PeerKey: h.state.PeerStatic()}
-	return s, errors.Join(s.out.setKey(out.UnsafeKey()), s.in.setKey(in.UnsafeKey()))
-}
-
-func (d *direction) setKey(key [32]byte) error {
-	block, err := aes.NewCipher(key[:])
-	if err != nil {
-		return err
-	}
-	d.aead, err = cipher.NewGCM(block)
-	return err
-}
-
-func (d *direction) nonceFor(counter uint64) []byte {
-	binary.BigEndian.PutUint64(d.nonce[4:], counter)
-	return d.nonce[:]
+func newSession(h *Handshake, out, in *noise.CipherState) *Session {
+	rekey := slices.Contains(h.local.Features, RekeyFeature) && slices.Contains(h.peer.Features, RekeyFeature)
+	return &Session{Peer: h.peer, PeerKey: h.state.PeerStatic(), out: newKeyring(out, rekey), in: newKeyring(in, rekey)}
 }
 
 // Seal encrypts in place. datagram is HeaderSize free bytes and then the
-// frames, with capacity for the tag. No counter may be used twice.
+// frames, with capacity for the tag. Each counter must be higher than the last.
 func (s *Session) Seal(datagram []byte, counter uint64) []byte {
 	binary.BigEndian.PutUint64(datagram, wire.Sealed<<56|uint64(s.Peer.Index)<<40|counter)
 	header := datagram[:HeaderSize]
-	return s.out.aead.Seal(header, s.out.nonceFor(counter), datagram[HeaderSize:], header)
+	s.out.advance(counter)
+	return s.out.cipherFor(counter).Seal(header, s.out.nonceFor(counter), datagram[HeaderSize:], header)
 }
 
 // Open decrypts in place. It refuses what is forged, replayed or too old to tell.
 func (s *Session) Open(datagram []byte) (frames []byte, counter uint64, ok bool) {
-	if len(datagram) < Overhead {
+	if len(datagram) < Overhead || s.IntegrityLimitReached() {
 		return nil, 0, false
 	}
 	counter = binary.BigEndian.Uint64(datagram) & MaxCounter
-	body := datagram[HeaderSize:]
-	frames, err := s.in.aead.Open(body[:0], s.in.nonceFor(counter), body, datagram[:HeaderSize])
-	return frames, counter, err == nil && s.seen.admit(counter)
+	aead, body := s.in.cipherFor(counter), datagram[HeaderSize:]
+	if aead == nil {
+		return nil, 0, false
+	}
+	frames, err := aead.Open(body[:0], s.in.nonceFor(counter), body, datagram[:HeaderSize])
+	if err != nil {
+		s.failures++
+		return nil, 0, false
+	}
+	s.in.advance(counter)
+	return frames, counter, s.seen.admit(counter)
 }
+
+// IntegrityLimitReached reports whether so many forgeries have been tried that
+// Open refuses everything. It may not run at the same time as Open.
+func (s *Session) IntegrityLimitReached() bool { return s.failures >= maxFailures }
