@@ -88,7 +88,7 @@ func (e *Endpoint) endDial(index uint16, d *dial) {
 // confirm takes a response, on the reader.
 func (e *Endpoint) confirm(index uint16, response []byte, from netip.AddrPort) {
 	e.mu.Lock()
-	defer e.mu.Unlock() // so that the dial cannot end half-way
+	defer e.mu.Unlock() // The lock keeps the dial from ending half-way.
 	d := e.dials[index]
 	if d == nil {
 		return

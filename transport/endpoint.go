@@ -68,7 +68,7 @@ type Endpoint struct {
 	running  sync.WaitGroup
 
 	reading sync.Mutex // makes the socket and the tunnels one reader
-	heard   []*Link    // since their writers were last woken
+	heard   []*Link    // These links have received data since their writers were last woken.
 
 	mu       sync.Mutex
 	links    map[uint16]*Link // nil once closed
@@ -142,7 +142,7 @@ func (e *Endpoint) read() {
 		err := e.socket.Read(handle)
 		if !now.IsZero() {
 			now = time.Time{}
-			e.wakeHeard()
+			e.wakeWriters()
 			e.reading.Unlock()
 		}
 		if errors.Is(err, net.ErrClosed) {
@@ -158,8 +158,8 @@ func (e *Endpoint) read() {
 	}
 }
 
-// wakeHeard wakes each writer once, after all the datagrams, so that it answers them together.
-func (e *Endpoint) wakeHeard() {
+// wakeWriters wakes each writer once, after all the datagrams, so that it answers them together.
+func (e *Endpoint) wakeWriters() {
 	for _, l := range e.heard {
 		l.wakeWriter()
 	}

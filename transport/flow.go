@@ -29,25 +29,25 @@ type flow struct {
 	// urgentDone spares a run of paced datagrams from asking every lane for signals each time.
 	urgentDone bool
 
-	scheduler  schedule.Scheduler
-	controller *congestion.Controller
-	reporter   congestion.Reporter
-	life       life
-	roaming    roaming
-	mtu        mtu.Finder
-	probeHeard uint16 // the size of a probe that is owed an answer
+	scheduler     schedule.Scheduler
+	controller    *congestion.Controller
+	reporter      congestion.Reporter
+	lifecycle     lifecycle
+	roaming       roaming
+	mtu           mtu.Finder
+	probeToAnswer uint16 // the size of a probe that is owed an answer
 
-	unpaced tally // datagrams of TP1 alone, with their overhead
+	unpaced rateMeter // datagrams of TP1 alone, with their overhead
 	// While data has been waiting lately, the controller looks for more rate.
 	bulkUntil time.Time
 	// While that was TP2 or TP3, video gets only its floor.
-	crowdedUntil time.Time
+	videoLimitedUntil time.Time
 	// While large datagrams have been sent lately, their size is verified.
 	largeUntil time.Time
 }
 
 func newFlow(now time.Time, lanes []laneConfig) *flow {
-	f := &flow{lanes: make([]lane, len(lanes)), controller: congestion.New(), mtu: mtu.New(), life: life{heardAt: now, pingAt: now}}
+	f := &flow{lanes: make([]lane, len(lanes)), controller: congestion.New(), mtu: mtu.New(), lifecycle: lifecycle{heardAt: now, pingAt: now}}
 	for m := range f.lanes {
 		f.lanes[m].laneConfig = lanes[m]
 		f.lanes[m].batchesOut = ripx.NewSender(lanes[m].window)
@@ -70,7 +70,7 @@ func (f *flow) deadline(now time.Time) time.Time {
 	if f.controller.Open() {
 		turn = f.scheduler.NextTurn()
 	}
-	deadline := clock.Earliest(f.life.deadline(), f.reporter.Deadline())
+	deadline := clock.Earliest(f.lifecycle.deadline(), f.reporter.Deadline())
 	for m := range f.lanes {
 		deadline = clock.Earliest(deadline, f.lanes[m].deadline(now, turn))
 	}

@@ -25,7 +25,7 @@ type inbox struct {
 	// unacknowledged, so that the sender repairs them.
 	open       bool
 	deliveries []delivery
-	stirred    [mediaCount]bool // the lane may have a message to read, or room for one
+	changed    [mediaCount]bool // The lane may have a message to read, or room for one.
 }
 
 // receive takes the frames of one authentic datagram.
@@ -37,7 +37,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 			if report, ok := congestion.ParseReport(frame.Body); ok {
 				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > speechRate)
 				f.controller.Report(now, report)
-				f.life.answered(now, f.controller.Open())
+				f.lifecycle.answered(now, f.controller.Open())
 				f.sharePath()
 			}
 		case wire.Ping:
@@ -46,7 +46,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 			if len(frame.Body) == 0 {
 				f.mtu.Answered(now, int(frame.Seq))
 			} else {
-				f.probeHeard, urgency = max(f.probeHeard, frame.Seq), congestion.Uncounted
+				f.probeToAnswer, urgency = max(f.probeToAnswer, frame.Seq), congestion.Uncounted
 			}
 		case wire.Challenge:
 			urgency = congestion.Uncounted
@@ -54,7 +54,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 		case wire.Echo:
 			f.receivePath(frame)
 		case wire.Bye:
-			f.life.byeHeard(now)
+			f.lifecycle.receiveBye(now)
 		case wire.Segment, wire.LastSegment, wire.BatchData:
 			urgency = max(urgency, congestion.Soon)
 			f.receiveMedia(now, frame, in)
@@ -63,7 +63,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 			f.receiveMedia(now, frame, in)
 		}
 	}
-	f.life.heardAt = now
+	f.lifecycle.heardAt = now
 	f.reporter.Arrived(now, counter, urgency)
 }
 
@@ -80,12 +80,12 @@ func (f *flow) receiveMedia(now time.Time, frame wire.Frame, in *inbox) {
 			in.deliveries = append(in.deliveries, delivery{route: routeOf(media, frame.Ends), packet: frame.Body})
 		}
 	case wire.Segment, wire.LastSegment:
-		in.stirred[media] = true
+		in.changed[media] = true
 		if err := l.messagesIn.Receive(frame); err != nil {
-			f.life.hangUp(now, fmt.Errorf("the peer broke the protocol: %w", err))
+			f.lifecycle.hangUp(now, fmt.Errorf("the peer broke the protocol: %w", err))
 		}
 	case wire.SegmentAck:
-		in.stirred[media] = true
+		in.changed[media] = true
 		l.messagesOut.Receive(frame)
 	case wire.BatchData, wire.BatchEOF:
 		if !in.open {

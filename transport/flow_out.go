@@ -59,7 +59,8 @@ func (f *flow) begin(now time.Time) {
 func (f *flow) next(now time.Time, buf []byte) int {
 	d, priority := draft(buf[:0:mtu.Base-secure.Overhead]), schedule.TP1
 	if !f.urgentDone {
-		if d = f.addUrgent(now, d); len(d) == 0 {
+		d = f.addUrgent(now, d)
+		if len(d) == 0 {
 			if n := f.probe(now, buf); n > 0 {
 				return n
 			}
@@ -69,7 +70,7 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	if len(d) == 0 {
 		d, priority = f.addPaced(now, buf)
 	}
-	d = f.addLife(now, d)
+	d = f.addPingOrBye(now, d)
 	asks := len(d) > 0
 	if room, _ := d.room(); len(room) >= congestion.ReportSize {
 		if report, ok := f.reporter.Next(now, asks); ok {
@@ -86,7 +87,7 @@ func (f *flow) next(now time.Time, buf []byte) int {
 		f.unpaced.add(now, size)
 	}
 	if asks {
-		f.life.asked(now, f.controller.RTT())
+		f.lifecycle.asked(now, f.controller.RTT())
 	}
 	return len(d)
 }
@@ -98,7 +99,7 @@ func (f *flow) noteBacklog(now time.Time, m Media) {
 	const hold, videoBacklog = 100 * time.Millisecond, 12 // pictures
 	switch l := &f.lanes[m]; {
 	case l.priority != TP4 && l.pending(now):
-		f.bulkUntil, f.crowdedUntil = now.Add(hold), now.Add(hold)
+		f.bulkUntil, f.videoLimitedUntil = now.Add(hold), now.Add(hold)
 	case l.priority == TP4 && l.batchesOut.Waiting() > videoBacklog:
 		f.bulkUntil = now.Add(hold)
 	}
@@ -124,8 +125,8 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 	if room, _ := d.room(); len(f.roaming.echo) > 0 && len(room) >= len(f.roaming.echo) {
 		d, f.roaming.echo = wire.Frame{Type: wire.Echo, Body: f.roaming.echo}.Append(d), f.roaming.echo[:0]
 	}
-	if _, ok := d.room(); ok && f.probeHeard > 0 {
-		d, f.probeHeard = wire.Frame{Type: wire.Probe, Seq: f.probeHeard}.Append(d), 0
+	if _, ok := d.room(); ok && f.probeToAnswer > 0 {
+		d, f.probeToAnswer = wire.Frame{Type: wire.Probe, Seq: f.probeToAnswer}.Append(d), 0
 	}
 	for m := range Media(len(f.lanes)) {
 		d = f.drain(now, d, m, (*lane).nextSignal)
@@ -136,12 +137,12 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 // probe writes a probe of the path's MTU, if one is due, and returns its size.
 func (f *flow) probe(now time.Time, buf []byte) int {
 	// Unanswered probes mean a black hole only while small datagrams do get through.
-	if !f.controller.Measured() || now.Sub(f.life.heardAt) > keepAlive {
+	if !f.controller.Measured() || now.Sub(f.lifecycle.heardAt) > keepAlive {
 		return 0
 	}
 	size, shrank := f.mtu.Next(now, f.controller.RTT(), now.Before(f.largeUntil))
 	if shrank {
-		f.controller.Restart() // what it learned from that loss is false
+		f.controller.Restart() // The loss was not congestion, so the estimate is wrong.
 		for m := range Media(len(f.lanes)) {
 			f.lanes[m].batchesOut.Abandon(f.maxPacket(m))
 		}
@@ -171,7 +172,8 @@ func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
 			if priority == schedule.TP3 && !f.lanes[m].messagesOut.Pending(now) && f.lanes[m].batchesOut.Pending() {
 				d, f.largeUntil = buf[:0:f.mtu.Size()-secure.Overhead], now.Add(time.Second)
 			}
-			if d = f.drain(now, d, m, (*lane).nextData); len(d) == 0 {
+			d = f.drain(now, d, m, (*lane).nextData)
+			if len(d) == 0 {
 				continue
 			}
 			f.noteBacklog(now, m)
@@ -196,14 +198,14 @@ func (f *flow) drain(now time.Time, d draft, m Media, next func(*lane, time.Time
 	return d
 }
 
-func (f *flow) addLife(now time.Time, d draft) draft {
+func (f *flow) addPingOrBye(now time.Time, d draft) draft {
 	if _, ok := d.room(); !ok {
 		return d
 	}
-	if f.life.byeDue(now, f.controller.RTT(), f.flushed) {
+	if f.lifecycle.byeDue(now, f.controller.RTT(), f.flushed) {
 		return wire.Frame{Type: wire.Bye}.Append(d)
 	}
-	if len(d) == 0 && f.life.pingDue(now) {
+	if len(d) == 0 && f.lifecycle.pingDue(now) {
 		return wire.Frame{Type: wire.Ping}.Append(d)
 	}
 	return d

@@ -18,7 +18,7 @@ type lane struct {
 	batchesOut  *ripx.Sender
 	batchesIn   *ripx.Receiver
 
-	sent, received tally
+	sent, received rateMeter
 }
 
 func (r Route) ends() uint8 { return uint8(r.From<<4 | r.To&15) }

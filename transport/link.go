@@ -40,7 +40,7 @@ type Link struct {
 	session  *secure.Session
 	wake     chan struct{}
 	done     chan struct{}
-	inbox    inbox // the reader's
+	inbox    inbox // Only the endpoint's reader touches this.
 
 	mu      sync.Mutex
 	flow    *flow
@@ -49,7 +49,7 @@ type Link struct {
 	// confirmation is the last datagram of the handshake, repeated until the peer is heard.
 	confirmation []byte
 	outcomes     []func()                  // calls of Batch.Done for the writer to make
-	stirred      [mediaCount]chan struct{} // closed to wake those waiting on a lane's messages
+	waiters      [mediaCount]chan struct{} // Closing one wakes those who wait on that lane's messages.
 }
 
 func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
@@ -137,7 +137,7 @@ func (l *Link) ReceiveMessage(ctx context.Context, media Media) (Route, []byte, 
 	return routeOf(media, m.Ends), m.Data, err
 }
 
-// await calls try, with the lock held, whenever a lane stirs, until it succeeds.
+// await calls try, with the lock held, whenever a lane changes, until it succeeds.
 func (l *Link) await(ctx context.Context, media Media, try func(*lane) bool) error {
 	for {
 		l.mu.Lock()
@@ -146,16 +146,16 @@ func (l *Link) await(ctx context.Context, media Media, try func(*lane) bool) err
 			l.wakeWriter()
 			return nil
 		}
-		if l.stirred[media] == nil {
-			l.stirred[media] = make(chan struct{})
+		if l.waiters[media] == nil {
+			l.waiters[media] = make(chan struct{})
 		}
-		stirred, err := l.stirred[media], l.err
+		changed, err := l.waiters[media], l.err
 		l.mu.Unlock()
 		if err != nil {
 			return err
 		}
 		select {
-		case <-stirred:
+		case <-changed:
 		case <-l.done:
 		case <-ctx.Done():
 			return ctx.Err()
@@ -191,7 +191,7 @@ func (l *Link) Close() {
 
 func (l *Link) hangUp(cause error) {
 	l.mu.Lock()
-	l.flow.life.hangUp(time.Now(), cause)
+	l.flow.lifecycle.hangUp(time.Now(), cause)
 	l.mu.Unlock()
 	l.wakeWriter()
 }

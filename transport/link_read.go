@@ -21,10 +21,10 @@ func (l *Link) receive(now time.Time, datagram []byte, from netip.AddrPort) {
 	l.confirmation = nil
 	l.flow.roaming.heard(now, counter, from)
 	l.flow.receive(now, counter, frames, in)
-	for m, waiting := range l.stirred[:len(l.flow.lanes)] {
-		if in.stirred[m] && waiting != nil {
+	for m, waiting := range l.waiters[:len(l.flow.lanes)] {
+		if in.changed[m] && waiting != nil {
 			close(waiting)
-			l.stirred[m] = nil
+			l.waiters[m] = nil
 		}
 	}
 	l.mu.Unlock()

@@ -242,7 +242,7 @@ func FuzzFlow(f *testing.F) {
 					t.Fatal("the flow sends without end")
 				}
 			}
-			if deadline := fl.deadline(now); fl.life.ended(now) == nil && !deadline.After(now) {
+			if deadline := fl.deadline(now); fl.lifecycle.ended(now) == nil && !deadline.After(now) {
 				t.Fatalf("nothing to send, yet the deadline is %v ago", now.Sub(deadline))
 			}
 			fl.receive(now, counter, frames, &inbox{open: true})

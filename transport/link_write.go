@@ -41,7 +41,7 @@ func (l *Link) write() {
 		if counter+uint64(len(batch.Sizes)) > secure.MaxCounter {
 			batch.Sizes = nil
 			l.end(errExhausted)
-		} else if cause := l.flow.life.ended(now); cause != nil && drained {
+		} else if cause := l.flow.lifecycle.ended(now); cause != nil && drained {
 			l.end(cause)
 		}
 		confirmation, outcomes, ended := l.confirmation, l.outcomes, l.err != nil

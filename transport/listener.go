@@ -25,7 +25,7 @@ type Listener struct {
 	endpoint *Endpoint
 	keys     *secure.Keys
 	links    chan *Link
-	halfOpen []halfOpen // the reader's
+	halfOpen []halfOpen // Only the endpoint's reader touches this.
 
 	// Each kind of answer has its own budget, so that a flood of one neither stalls the reader nor shuts out the others.
 	refusals, repeats, handshakes *rate.Limiter

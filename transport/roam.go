@@ -30,9 +30,10 @@ type roaming struct {
 // heard notes where an authentic datagram came from.
 func (r *roaming) heard(now time.Time, counter uint64, from netip.AddrPort) {
 	if counter < r.newest {
-		return // a straggler from the old path
+		return // A late datagram may have come by the old path.
 	}
-	if r.newest = counter; from == r.addr || now.Sub(r.sentAt) < challengeEvery {
+	r.newest = counter
+	if from == r.addr || now.Sub(r.sentAt) < challengeEvery {
 		return
 	}
 	if from != r.candidate {

@@ -57,7 +57,7 @@ func TestFramesOfMediaThatAreNotOpenAreDropped(t *testing.T) {
 			in := inbox{open: true}
 			frame := wire.Frame{Media: uint8(media), Type: wire.Type(first & 15), Ends: uint8(ends), Body: []byte{0, 0, 0, 0, 0, 1, 0}}
 			f.receive(now, uint64(ends), frame.Append(nil), &in)
-			if media > Video && media != 9 && (len(in.deliveries) > 0 || in.stirred[media]) {
+			if media > Video && media != 9 && (len(in.deliveries) > 0 || in.changed[media]) {
 				t.Fatalf("%+v was delivered", frame)
 			}
 		}

@@ -29,7 +29,7 @@ func (f *flow) path(now time.Time, media Media) Path {
 		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
 	}
 	if f.lanes[media].priority == TP4 {
-		if now.Before(f.crowdedUntil) {
+		if now.Before(f.videoLimitedUntil) {
 			rate = min(rate, 8*schedule.VideoFloor(f.controller.Estimate()))
 		}
 		rate *= videoShare * (1 - f.controller.Loss())
@@ -57,7 +57,7 @@ type Stats struct {
 
 func (f *flow) stats(now time.Time) Stats {
 	s := Stats{
-		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.life.heardAt),
+		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.lifecycle.heardAt),
 		Sent: map[Media]int{}, Received: map[Media]int{},
 	}
 	for m := range Media(len(f.lanes)) {

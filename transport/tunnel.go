@@ -31,7 +31,7 @@ func (e *Endpoint) Tunnel(conn io.ReadWriteCloser) netip.AddrPort {
 			}
 			e.reading.Lock()
 			e.dispatch(time.Now(), buf[:n], addr)
-			e.wakeHeard()
+			e.wakeWriters()
 			e.reading.Unlock()
 		}
 	})

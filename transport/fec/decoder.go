@@ -66,7 +66,8 @@ func (d *Decoder) Decode(packet []byte) [][]byte {
 		received = 1 << (base % window)
 		d.incoming.sum.setMedia(packet)
 	case isRTP(packet) && typeOf(packet) == d.parityType:
-		if base, mask = protected(packet); mask != 0 {
+		base, mask = protected(packet)
+		if mask != 0 {
 			d.incoming.sum.setParity(packet)
 		}
 	}

@@ -3,8 +3,8 @@ package multicast
 import "time"
 
 const (
-	repairShare = 0.10 // of the stream's mean rate
-	totalShare  = 1.25 // of its peak rate
+	repairShare = 0.10 // This is a share of the stream's mean rate.
+	totalShare  = 1.25 // This is a share of the stream's peak rate.
 	// longestRun is n: the buckets hold n + 1 times the stream's burst.
 	longestRun = 6
 	// peakWindow is the time over which bursts and peaks are measured.

@@ -18,8 +18,8 @@ type Stats struct {
 	Audience   int
 	Loss       float64 // before repair
 	Unrepaired float64
-	Worst      float64       // the sender's: Unrepaired of the worst receiver
-	RTT        time.Duration // the group's
+	Worst      float64       // Only the sender knows this: the worst receiver's Unrepaired.
+	RTT        time.Duration // This is the round trip of the whole group.
 	Repaired   int           // packets, so far
 }
 
@@ -41,7 +41,8 @@ func (a *audience) note(now time.Time, r report, rtt time.Duration) {
 	}
 	a.members[r.ID], a.wants = member{r, now}, a.wants || r.Wants
 	// This settles near the 90th percentile, which one laggard cannot move far.
-	switch rtt = min(rtt, 2*maxDelay); {
+	rtt = min(rtt, 2*maxDelay)
+	switch {
 	case rtt < 0:
 	case a.rtt == 0:
 		a.rtt = rtt

@@ -72,7 +72,7 @@ const maxRuns, maxRun = 100, 512
 type report struct {
 	ID               uint32
 	Loss, Unrepaired uint16
-	Echo             stamp  // of the last heartbeat
+	Echo             stamp  // This repeats the last heartbeat's stamp.
 	Held             uint32 // µs since then
 	Wants            bool
 }

@@ -41,9 +41,9 @@ func (r *Receiver) awaitRepair(now time.Time, s *slot) {
 	s.nakAt = r.wait(now.Add(3*r.delay()+time.Millisecond), r.lastNAK(s), r.backOff())
 }
 
-// overhear strikes off what another receiver has asked for. A NAK from one with
+// suppressNAKs strikes off what another receiver has asked for. A NAK from one with
 // heavy loss may be refused, so it speaks only for others like it.
-func (r *Receiver) overhear(now time.Time, n nak, runs []byte) {
+func (r *Receiver) suppressNAKs(now time.Time, n nak, runs []byte) {
 	if n.ID == r.id || len(r.missing) == 0 || n.Heavy && !r.reception.heavy() {
 		return
 	}

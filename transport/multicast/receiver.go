@@ -34,8 +34,8 @@ type Receiver struct {
 	started bool
 	slots   ring.Queue[slot]
 	first   uint32    // sequence number of slots[0]
-	lastDue time.Time // of the newest slot
-	missing []uint32  // that may still be asked for
+	lastDue time.Time // This is when the newest slot was due.
+	missing []uint32  // These packets may still be asked for.
 
 	// The sender's clock read stamp when, by the quickest path, ours read stampAt.
 	stamp   stamp
@@ -74,7 +74,7 @@ func (r *Receiver) Receive(now time.Time, message []byte) {
 		}
 	case message[0] == kindNAK:
 		if n, runs, ok := decode[nak](message[1:]); ok {
-			r.overhear(now, n, runs)
+			r.suppressNAKs(now, n, runs)
 		}
 	}
 }
@@ -162,7 +162,8 @@ func (r *Receiver) Play(now time.Time) (payload []byte, ok bool) {
 
 // Next returns a message for the repair group, if one is due.
 func (r *Receiver) Next(now time.Time) (message []byte, ok bool) {
-	if message = r.nextNAK(now); message != nil {
+	message = r.nextNAK(now)
+	if message != nil {
 		return message, true
 	}
 	if !clock.Due(r.reportAt, now) {
@@ -183,7 +184,8 @@ func (r *Receiver) random(limit time.Duration) time.Duration {
 
 // Ask makes the sender's Asked true. It is for what the application agrees it to mean, such as a key frame.
 func (r *Receiver) Ask(now time.Time) {
-	if r.wants = true; !r.beatAt.IsZero() {
+	r.wants = true
+	if !r.beatAt.IsZero() {
 		r.reportAt = clock.Earliest(r.reportAt, now.Add(r.random(reportInterval(int(r.beat.Audience))/50)))
 	}
 }

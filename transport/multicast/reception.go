@@ -16,11 +16,11 @@ const (
 // reception counts what was played, and decides when repair is not worth asking for.
 type reception struct {
 	loss, unrepaired float64 // moving averages
-	recent           float64 // a quicker one of loss
+	recent           float64 // This average of loss reacts faster.
 	seen, repaired   int
 
 	since           time.Time
-	packets, missed int // since then
+	packets, missed int // These count from the start of the current interval.
 	awayUntil       time.Time
 	absence         time.Duration
 }
@@ -28,7 +28,8 @@ type reception struct {
 // arrived notes a packet, or a gap in its place. That is a buffer sooner than count hears of it.
 func (r *reception) arrived(lost bool) {
 	const memory = 48 // packets
-	if r.recent -= r.recent / memory; lost {
+	r.recent -= r.recent / memory
+	if lost {
 		r.recent += 1.0 / memory
 	}
 }
@@ -39,7 +40,8 @@ func (r *reception) count(now time.Time, lost, missed bool) {
 	r.seen++
 	average := func(mean *float64, happened bool) {
 		weight := 1 / float64(min(r.seen, 400))
-		if *mean *= 1 - weight; happened {
+		*mean *= 1 - weight
+		if happened {
 			*mean += weight
 		}
 	}

@@ -22,7 +22,7 @@ type SenderConfig struct {
 type Sender struct {
 	config  SenderConfig
 	epoch   time.Time
-	history ring.Queue[kept]
+	history ring.Queue[sentPacket]
 	first   uint32 // sequence number of history[0]
 	unsent  int    // originals at the end of history
 	repairs ring.Queue[uint32]
@@ -33,7 +33,7 @@ type Sender struct {
 	repaired  int
 }
 
-type kept struct {
+type sentPacket struct {
 	message    []byte
 	at         time.Time
 	queued     bool
@@ -52,7 +52,7 @@ func (s *Sender) next() uint32 { return s.first + uint32(s.history.Len()) }
 
 // Send copies a packet into the stream. Call Next after it.
 func (s *Sender) Send(now time.Time, payload []byte) {
-	s.history.Push(kept{message: dataMessage(s.next(), s.stamp(now), payload), at: now})
+	s.history.Push(sentPacket{message: dataMessage(s.next(), s.stamp(now), payload), at: now})
 	s.unsent++
 }
 
@@ -65,7 +65,7 @@ func (s *Sender) forget(now time.Time) {
 }
 
 // find returns a packet that has been sent and is still remembered, or nil.
-func (s *Sender) find(now time.Time, seq uint32) *kept {
+func (s *Sender) find(now time.Time, seq uint32) *sentPacket {
 	s.forget(now)
 	if i := seq - s.first; i < uint32(s.history.Len()-s.unsent) {
 		return s.history.At(int(i))

@@ -32,7 +32,8 @@ var arrivals = sync.Pool{New: func() any { return &Arrival{data: []byte{}} }}
 // newArrival takes over at most so many bytes of used buffers.
 func newArrival(total, allowance int) *Arrival {
 	a := arrivals.Get().(*Arrival)
-	if a.inherited = cap(a.data) + cap(a.places)*packetCost; a.inherited > allowance {
+	a.inherited = cap(a.data) + cap(a.places)*packetCost
+	if a.inherited > allowance {
 		a = &Arrival{data: []byte{}}
 	}
 	a.data, a.parity = a.data[:0], a.parity[:0]

@@ -39,7 +39,7 @@ const (
 	idSize    = 4
 	eofSize   = 12
 	spareAt   = 6 // in an EOF: packets that may be missing
-	oldestAt  = 8 // and the oldest live batch
+	oldestAt  = 8 // in an EOF: the oldest live batch
 	rangeSize = 4
 	maxRanges = 128 // in a NAK; further gaps wait for the next round
 

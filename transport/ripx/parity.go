@@ -33,7 +33,8 @@ func shardsOf(packets [][]byte, count, size int) [][]byte {
 // addParity adds up to n new parity packets to the round.
 func (b *outgoing) addParity(n int) {
 	first := len(b.Packets) + len(b.parity)
-	if n = min(n, maxShards-first); n <= 0 {
+	n = min(n, maxShards-first)
+	if n <= 0 {
 		return
 	}
 	longest := 0

@@ -37,7 +37,8 @@ type incoming struct {
 }
 
 func (b *incoming) take(f Frame) {
-	if b.Tag = f.Tag; b.add(int(f.Seq), f.Body[Overhead:]) {
+	b.Tag = f.Tag
+	if b.add(int(f.Seq), f.Body[Overhead:]) {
 		b.missing--
 	}
 	if b.missing > 0 && b.missing <= len(b.parity) {
@@ -73,7 +74,7 @@ func (r *Receiver) Receive(f Frame) *Arrival {
 	case f.Kind == EOF:
 		spare = min(int(be.Uint16(f.Body[spareAt:])), total-1)
 		b.round = max(b.round, f.Seq)
-		r.owe(id, b)
+		r.queueAnswer(id, b)
 	case f.Kind == Data && b.Arrival != nil && r.free() >= len(f.Body):
 		r.gathering -= b.cost()
 		b.take(f)
@@ -84,7 +85,7 @@ func (r *Receiver) Receive(f Frame) *Arrival {
 	}
 	arrival := b.Arrival
 	b.Arrival = nil
-	r.owe(id, b)
+	r.queueAnswer(id, b)
 	r.gathering -= arrival.cost()
 	r.held += arrival.cost()
 	arrival.seal()
@@ -124,7 +125,7 @@ func (r *Receiver) raiseFloor(floor uint32) {
 	r.floor = floor
 }
 
-func (r *Receiver) owe(id uint32, b *incoming) {
+func (r *Receiver) queueAnswer(id uint32, b *incoming) {
 	if !b.owed && r.answers.Len() < maxBatches {
 		b.owed = true
 		r.answers.Push(id)

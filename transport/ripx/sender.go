@@ -126,7 +126,8 @@ func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 	if Overhead+len(packet) > len(buf) {
 		return Frame{}, false
 	}
-	if next.first, next.count = seq+1, next.count-1; next.count == 0 {
+	next.first, next.count = seq+1, next.count-1
+	if next.count == 0 {
 		b.unsent = b.unsent[1:]
 	}
 	if len(b.unsent) == 0 {
@@ -228,7 +229,7 @@ func (b *outgoing) takeNAK(f Frame) {
 		b.unsent, end, missing = append(b.unsent, gap), gap.first+gap.count, missing+gap.count
 	}
 	if missing > 0 {
-		b.addParity(min(b.Parity, missing)) // so that this round is likely the last
+		b.addParity(min(b.Parity, missing)) // Parity makes this round likely to be the last.
 		b.round, b.eofs, b.eofAt, b.giveUpAt = b.round+1, 0, time.Time{}, b.Deadline
 	}
 }

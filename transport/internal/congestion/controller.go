@@ -2,8 +2,8 @@
 // a queue in the network, where voice could not overtake it.
 //
 // The [Controller] steers by one-way delay. It has four helpers: queueGauge
-// tells queueing from the path's own delay, lossJudge tells random loss from a
-// policer, drain finds out whose queue it is, and contest takes over while a TCP
+// tells queueing from the path's own delay, lossClassifier tells random loss from a
+// policer, drain finds out whose queue it is, and competition takes over while a TCP
 // flow keeps the queue full.
 package congestion
 
@@ -36,33 +36,33 @@ type Controller struct {
 	meter
 	short, long window
 	queue       queueGauge
-	losses      lossJudge
-	contest     contest
+	losses      lossClassifier
+	competition competition
 
 	rate     float64
 	starting bool
 	voice    bool
-	at       time.Time // of the last report
+	at       time.Time // This is when the last report came.
 
 	bulkSince   time.Time // zero unless bulk data is being sent
 	bulkAt      time.Time
 	pacedAt     time.Time
 	fullAt      time.Time // when the path was last full
-	limitedHold time.Time // no growth before this, after meeting a policer
-	best        float64   // goodput, lately
+	limitedHold time.Time // After meeting a policer, the rate does not grow before this.
+	best        float64   // This is the highest recent goodput.
 	bestAt      time.Time
 
-	calm calm
+	emptyQueueState emptyQueueState
 
 	drain       drain
 	drainedAt   time.Time // when the queue was last empty or drained
 	lastFloor   time.Duration
-	doubt       bool // the last drain calls for another
+	drainAgain  bool // the last drain calls for another
 	failedDrain bool
 }
 
-// calm is how things stood when the queue was last empty.
-type calm struct {
+// emptyQueueState is how things stood when the queue was last empty.
+type emptyQueueState struct {
 	at       time.Time
 	rate     float64
 	starting bool
@@ -94,7 +94,8 @@ func (c *Controller) Report(now time.Time, r Report) {
 		return
 	}
 	elapsed := now.Sub(c.at)
-	if c.at = now; elapsed > outage {
+	c.at = now
+	if elapsed > outage {
 		c.short, c.long, c.drainedAt, c.bulkSince = window{}, window{}, now, time.Time{}
 		s.packets, s.lost = 0, 0
 	}
@@ -103,14 +104,14 @@ func (c *Controller) Report(now time.Time, r Report) {
 		return
 	}
 	switch {
-	case c.contest.on:
-		c.rate = c.contest.steer(now, s, c.queue.level, c.rtt, c.long.carried())
+	case c.competition.on:
+		c.rate = c.competition.steer(now, s, c.queue.level, c.rtt, c.long.provenRate())
 		c.watchQueue(now)
 	case c.losses.checking():
-		if limit, convicted := c.losses.judge(now, s); convicted {
+		if limit, congested := c.losses.judge(now, s); congested {
 			c.rate, c.starting = 0.96*limit, false
 			c.limitedHold = now.Add(time.Second)
-			c.fullAt, c.calm = c.limitedHold, calm{}
+			c.fullAt, c.emptyQueueState = c.limitedHold, emptyQueueState{}
 		}
 	default:
 		if !c.losses.confirming() || c.queue.level > c.queue.target() {
@@ -134,7 +135,8 @@ func (c *Controller) bulk() bool {
 func (c *Controller) observe(now time.Time, s sample) {
 	switch {
 	case s.load == Bulk:
-		if c.bulkAt = s.sentAt; c.bulkSince.IsZero() {
+		c.bulkAt = s.sentAt
+		if c.bulkSince.IsZero() {
 			c.bulkSince, c.bestAt = s.sentAt, now
 		}
 	case s.load == Paced || s.sentAt.Sub(c.bulkAt) > 150*time.Millisecond:

@@ -8,11 +8,11 @@ const drainShare = 0.15
 // A drain is a pause just long enough to empty a queue that is all ours. It
 // shows the path's own delay, and whether somebody else is filling the queue.
 type drain struct {
-	until   time.Time // the rate is cut until then
-	judgeAt time.Time // by when the effect has been reported; zero once judged
+	until   time.Time // The rate is cut until then.
+	judgeAt time.Time // Reports show the effect by then. It is zero once judged.
 	before  time.Duration
 	floor   time.Duration // the shortest queue seen
-	base    time.Duration // at the start
+	base    time.Duration // This is the base delay when the drain began.
 }
 
 func (d *drain) start(now time.Time, g *queueGauge, rtt time.Duration) {
@@ -24,7 +24,8 @@ func (d *drain) running() bool { return !d.judgeAt.IsZero() }
 
 // done reports, once, that the floor is known.
 func (d *drain) done(now time.Time, queue time.Duration) bool {
-	if d.floor = min(d.floor, queue); now.Before(d.judgeAt) {
+	d.floor = min(d.floor, queue)
+	if now.Before(d.judgeAt) {
 		return false
 	}
 	d.judgeAt = time.Time{}

@@ -9,12 +9,13 @@ func (c *Controller) watchLoss(now time.Time, s sample) {
 		recent = &c.short
 	}
 	goodput := recent.goodput()
-	if c.best *= 0.999; goodput > 1.2*c.best {
+	c.best *= 0.999
+	if goodput > 1.2*c.best {
 		c.bestAt = now
 		c.best = goodput
 	}
 	if c.queue.level > 2*c.queue.target() { // a full queue explains any loss, and is being dealt with
-		c.losses.acquit()
+		c.losses.reset()
 		return
 	}
 	if !c.losses.watch(now, s) {
@@ -22,10 +23,10 @@ func (c *Controller) watchLoss(now time.Time, s sample) {
 	}
 	switch growing := c.starting && now.Sub(c.bestAt) < 3*c.span(); {
 	case growing: // loss cannot be a limit while more keeps getting through
-	case now.Sub(c.pacedAt) > outage: // voice alone is not ours to slow
-		c.losses.excuse(s)
+	case now.Sub(c.pacedAt) > outage: // Voice is not paced, so a lower rate would not help.
+		c.losses.addRandomLoss(s)
 	default:
-		c.losses.suspect(s)
+		c.losses.startTrials(s)
 	}
 }
 
@@ -38,16 +39,16 @@ func (c *Controller) watchQueue(now time.Time) {
 		}
 		return
 	}
-	if queue < emptyEnough && !c.contest.on && !c.doubt || now.Sub(c.pacedAt) > outage {
+	if queue < emptyEnough && !c.competition.on && !c.drainAgain || now.Sub(c.pacedAt) > outage {
 		c.drainedAt = now
 	}
 	wait := drainEvery
 	switch {
-	case c.contest.on:
-		wait = max(wait, 20*queue) // each pause cedes ground
-	case c.doubt:
+	case c.competition.on:
+		wait = max(wait, 20*queue) // Each pause gives up rate to the other flows.
+	case c.drainAgain:
 		wait = 200 * time.Millisecond
-	case queue > 2*target || c.rate < c.best/3: // by then it would be gone, were it ours
+	case queue > 2*target || c.rate < c.best/3: // A queue of our own would have emptied by now.
 		wait = time.Second + queue
 	}
 	if now.Sub(c.drainedAt) > wait {
@@ -62,14 +63,14 @@ func (c *Controller) judgeDrain(now time.Time) {
 	fell := c.queue.base < d.base-emptyEnough
 	failed := !emptied && d.floor > d.before*2/3
 	switch {
-	case c.contest.on && !emptied && (d.floor-c.lastFloor).Abs() < emptyEnough:
+	case c.competition.on && !emptied && (d.floor-c.lastFloor).Abs() < emptyEnough:
 		c.queue.base += d.floor // no flow is that steady: the path itself has grown longer
 		fallthrough
-	case c.contest.on && emptied:
-		c.contest.on, c.fullAt, c.best = false, now, 2*c.rate
-		c.losses.acquit()
-	case !c.contest.on && failed && c.failedDrain:
-		c.contest.begin(now, max(c.best/2, initialRate/2), c.rtt)
+	case c.competition.on && emptied:
+		c.competition.on, c.fullAt, c.best = false, now, 2*c.rate
+		c.losses.reset()
+	case !c.competition.on && failed && c.failedDrain:
+		c.competition.begin(now, max(c.best/2, initialRate/2), c.rtt)
 	}
-	c.doubt, c.failedDrain, c.lastFloor, c.drainedAt = fell || failed, failed && !c.contest.on, d.floor, now
+	c.drainAgain, c.failedDrain, c.lastFloor, c.drainedAt = fell || failed, failed && !c.competition.on, d.floor, now
 }

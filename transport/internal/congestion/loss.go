@@ -12,19 +12,19 @@ const (
 	checkShare = 0.85
 )
 
-// A lossJudge finds the paths that drop what is too much without queueing it:
+// A lossClassifier finds the paths that drop what is too much without queueing it:
 // policers and shallow queues. When loss rises above the path's ambient level,
 // it runs two trials. The first, at the same rate, confirms that this was not
 // just a burst. The second checks below the rate that was getting through: loss
 // that goes on is random, and the new ambient level; loss that stops was our doing.
-type lossJudge struct {
+type lossClassifier struct {
 	ambient float64 // share lost whatever the rate
-	proven  float64 // the most that ambient may be; or loss of our own making could creep in
+	proven  float64 // This caps ambient, so that congestion is not taken for random loss.
 	excess  float64 // packets lost beyond that; a CUSUM
 
 	confirm, check trial
-	goodput        float64 // during confirm
-	convictedUntil time.Time
+	goodput        float64 // This is measured during the confirm trial.
+	congestedUntil time.Time
 }
 
 // A trial counts the datagrams sent after some moment.
@@ -37,7 +37,8 @@ type trial struct {
 // add reports whether the trial has seen enough.
 func (t *trial) add(s sample, enough float64) bool {
 	if !t.begun { // the first sample past the start reaches back before it
-		if t.begun = s.sentAt.After(t.from); t.begun {
+		t.begun = s.sentAt.After(t.from)
+		if t.begun {
 			t.from = s.sentAt
 		}
 		return false
@@ -49,12 +50,12 @@ func (t *trial) add(s sample, enough float64) bool {
 
 func (t *trial) loss() float64 { return min(max(float64(t.lost)/float64(max(t.packets, 1)), 0), 0.9) }
 
-func (j *lossJudge) confirming() bool { return !j.confirm.from.IsZero() }
+func (j *lossClassifier) confirming() bool { return !j.confirm.from.IsZero() }
 
-func (j *lossJudge) checking() bool { return !j.check.from.IsZero() }
+func (j *lossClassifier) checking() bool { return !j.check.from.IsZero() }
 
 // watch takes a sample and reports whether loss has become suspicious.
-func (j *lossJudge) watch(now time.Time, s sample) bool {
+func (j *lossClassifier) watch(now time.Time, s sample) bool {
 	if j.confirming() {
 		if j.confirm.add(s, trialPackets) {
 			j.endConfirm(now, s)
@@ -68,33 +69,35 @@ func (j *lossJudge) watch(now time.Time, s sample) bool {
 }
 
 // learn moves the ambient level towards a sample, over a memory of so many packets.
-func (j *lossJudge) learn(s sample, memory int) {
+func (j *lossClassifier) learn(s sample, memory int) {
 	j.ambient += (float64(s.lost) - j.ambient*float64(s.packets)) / float64(memory+s.packets)
 	j.ambient = min(max(j.ambient, 0), 0.9)
 }
 
-// prove sets the ambient level from packets sent below the path's limit.
-func (j *lossJudge) prove(loss float64, packets int) {
+// setAmbient sets the ambient level from packets sent below the path's limit.
+func (j *lossClassifier) setAmbient(loss float64, packets int) {
 	j.ambient = min(loss, 0.9)
 	j.proven = j.ambient + math.Sqrt(j.ambient/float64(max(packets, 1)))
-	j.acquit()
+	j.reset()
 }
 
-// excuse takes a sample whose loss cannot be of our making.
-func (j *lossJudge) excuse(s sample) {
+// addRandomLoss takes a sample whose loss cannot be of our making.
+func (j *lossClassifier) addRandomLoss(s sample) {
 	j.learn(s, 50)
 	j.proven = j.ambient
-	j.acquit()
+	j.reset()
 }
 
-func (j *lossJudge) acquit() { j.excess, j.confirm.from, j.check.from = 0, time.Time{}, time.Time{} }
+func (j *lossClassifier) reset() {
+	j.excess, j.confirm.from, j.check.from = 0, time.Time{}, time.Time{}
+}
 
-// suspect starts the trials with the datagrams after s.
-func (j *lossJudge) suspect(s sample) { j.confirm = trial{from: s.sentAt} }
+// startTrials starts the trials with the datagrams after s.
+func (j *lossClassifier) startTrials(s sample) { j.confirm = trial{from: s.sentAt} }
 
-func (j *lossJudge) endConfirm(now time.Time, s sample) {
+func (j *lossClassifier) endConfirm(now time.Time, s sample) {
 	t := j.confirm
-	j.acquit()
+	j.reset()
 	if expected := j.ambient * float64(t.packets); float64(t.lost) > expected+2.5*math.Sqrt(expected)+2 {
 		j.goodput = float64(t.bytes) * (1 - t.loss()) / s.sentAt.Sub(t.from).Seconds()
 		j.check = trial{from: now.Add(minSpan / 4)} // time for a shallow queue to empty
@@ -103,17 +106,17 @@ func (j *lossJudge) endConfirm(now time.Time, s sample) {
 
 // judge takes a sample during a check. When the check ends against us, it
 // returns the most that the path will bear, in bytes/s.
-func (j *lossJudge) judge(now time.Time, s sample) (limit float64, convicted bool) {
+func (j *lossClassifier) judge(now time.Time, s sample) (limit float64, congested bool) {
 	// A slight excess takes more packets to see, or to miss.
 	excess := max(j.confirm.loss()-j.ambient, 0.02)
 	if !j.check.add(s, max(trialPackets, 10/excess)) {
 		return 0, false
 	}
-	convicted = j.check.loss() < j.ambient+excess/4
-	j.prove(j.check.loss(), j.check.packets)
-	if !convicted {
+	congested = j.check.loss() < j.ambient+excess/4
+	j.setAmbient(j.check.loss(), j.check.packets)
+	if !congested {
 		return 0, false
 	}
-	j.convictedUntil = now.Add(10 * time.Second)
+	j.congestedUntil = now.Add(10 * time.Second)
 	return j.goodput / (1 - j.ambient), true
 }

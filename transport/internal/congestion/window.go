@@ -48,17 +48,17 @@ func (w *window) offered() float64 {
 	return w.per(newest.sentAt.Sub(oldest.sentAt))
 }
 
-// through is the rate at which they crossed the path. It counts the lost ones
+// deliveryRate is the rate at which they crossed the path. It counts the lost ones
 // too, which is why random loss does not lower it.
-func (w *window) through() float64 {
+func (w *window) deliveryRate() float64 {
 	oldest, newest := w.ends()
 	return w.per(newest.arrivedAt - oldest.arrivedAt)
 }
 
-// carried is a rate that the path has surely borne. Jitter can inflate through.
-func (w *window) carried() float64 { return min(w.through(), w.offered()) }
+// provenRate is a rate that the path has surely borne. Jitter can inflate deliveryRate.
+func (w *window) provenRate() float64 { return min(w.deliveryRate(), w.offered()) }
 
 func (w *window) loss() float64 { return min(max(float64(w.lost)/float64(max(w.packets, 1)), 0), 1) }
 
 // goodput is the rate at which datagrams arrived.
-func (w *window) goodput() float64 { return w.carried() * (1 - w.loss()) }
+func (w *window) goodput() float64 { return w.provenRate() * (1 - w.loss()) }

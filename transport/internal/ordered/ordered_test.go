@@ -122,8 +122,8 @@ func FuzzAck(f *testing.F) {
 			}
 			r.Receive(wire.Frame{Seq: seq, Body: slices.Clone(body)})
 		}
-		if r.launched < 0 || r.launched > r.segments.Len() || r.bytes < 0 {
-			t.Errorf("%d of %d segments launched, %d bytes", r.launched, r.segments.Len(), r.bytes)
+		if r.sentCount < 0 || r.sentCount > r.segments.Len() || r.bytes < 0 {
+			t.Errorf("%d of %d segments launched, %d bytes", r.sentCount, r.segments.Len(), r.bytes)
 		}
 	})
 }

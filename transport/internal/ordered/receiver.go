@@ -26,7 +26,7 @@ type Receiver struct {
 	early   map[uint16]segment
 	partial []byte
 	ready   ring.Queue[Message]
-	bytes   int // in ready
+	bytes   int // This is the size of the messages in ready.
 	ackOwed bool
 }
 

@@ -21,17 +21,17 @@ const (
 
 // A Sender keeps segments until they are acknowledged.
 type Sender struct {
-	segments ring.Queue[segment] // from the oldest unacknowledged on
-	first    uint16              // sequence number of segments[0]
-	launched int                 // segments sent at least once
-	bytes    int
-	flights  ring.Queue[flight] // transmissions, oldest first
-	// landed is when the newest transmission known to have arrived was sent.
-	landed   time.Time
-	rtt      time.Duration
-	silences int  // time-outs since the last acknowledgement
-	peerFull bool // the receiver has asked for a pause
-	resent   int
+	segments  ring.Queue[segment] // from the oldest unacknowledged on
+	first     uint16              // sequence number of segments[0]
+	sentCount int                 // segments sent at least once
+	bytes     int
+	flights   ring.Queue[flight] // transmissions, oldest first
+	// newestAcked is when the newest transmission known to have arrived was sent.
+	newestAcked time.Time
+	rtt         time.Duration
+	timeouts    int  // time-outs since the last acknowledgement
+	peerFull    bool // the receiver has asked for a pause
+	resent      int
 }
 
 type segment struct {
@@ -79,8 +79,8 @@ func (s *Sender) choose(now time.Time) int {
 	}
 	// While the receiver is full, one segment goes on probing it, in case the
 	// acknowledgement that ends the pause is lost.
-	if s.launched < min(s.segments.Len(), window) && (!s.peerFull || s.flights.Len() == 0) {
-		return s.launched
+	if s.sentCount < min(s.segments.Len(), window) && (!s.peerFull || s.flights.Len() == 0) {
+		return s.sentCount
 	}
 	return -1
 }
@@ -91,11 +91,11 @@ func (s *Sender) Next(now time.Time, room int) (wire.Frame, bool) {
 	if i < 0 || len(s.segments.At(i).data) > room {
 		return wire.Frame{}, false
 	}
-	if i == s.launched {
-		s.launched++
+	if i == s.sentCount {
+		s.sentCount++
 	} else {
-		if overdue := s.flights.Pop(); i == 0 && !overdue.at.Before(s.landed) {
-			s.silences++
+		if overdue := s.flights.Pop(); i == 0 && !overdue.at.Before(s.newestAcked) {
+			s.timeouts++
 		}
 		s.resent++
 	}
@@ -107,7 +107,7 @@ func (s *Sender) Next(now time.Time, room int) (wire.Frame, bool) {
 		f.Type = wire.LastSegment
 	}
 	s.flights.Push(flight{f.Seq, now})
-	s.dropLanded()
+	s.dropAcked()
 	return f, true
 }
 
@@ -117,19 +117,19 @@ func (s *Sender) Deadline() time.Time {
 		return time.Time{}
 	}
 	oldest := s.flights.At(0).at
-	if oldest.Before(s.landed) && !s.peerFull { // overtaken, so allow only for reordering (RFC 8985)
+	if oldest.Before(s.newestAcked) && !s.peerFull { // overtaken, so allow only for reordering (RFC 8985)
 		return oldest.Add(s.rtt + s.rtt/8 + time.Millisecond)
 	}
 	// The first time-outs are not backed off: they are more often bad luck than an outage.
-	timeout := (s.rtt + s.rtt/2 + 10*time.Millisecond) << min(s.silences/3, 6)
+	timeout := (s.rtt + s.rtt/2 + 10*time.Millisecond) << min(s.timeouts/3, 6)
 	return oldest.Add(min(timeout, max(time.Second, 2*s.rtt)))
 }
 
 // Receive takes a SegmentAck.
 func (s *Sender) Receive(f wire.Frame) {
 	count := int(f.Seq - s.first)
-	if count > s.launched || len(f.Body) == 0 {
-		return // stale
+	if count > s.sentCount || len(f.Body) == 0 {
+		return // The acknowledgement is stale.
 	}
 	s.peerFull = f.Body[0]&flagFull != 0
 	for range count {
@@ -137,31 +137,31 @@ func (s *Sender) Receive(f wire.Frame) {
 		s.bytes -= len(s.segments.Pop().data) + segmentCost
 	}
 	s.first += uint16(count)
-	s.launched -= count
+	s.sentCount -= count
 	bitmap := f.Body[1:]
-	for i := range min(s.launched, 8*len(bitmap)) {
+	for i := range min(s.sentCount, 8*len(bitmap)) {
 		if bitmap[i/8]&(0x80>>(i%8)) != 0 {
 			s.acknowledge(s.segments.At(i))
 		}
 	}
-	s.dropLanded()
+	s.dropAcked()
 }
 
 func (s *Sender) acknowledge(seg *segment) {
 	if seg.acked {
 		return
 	}
-	seg.acked, s.silences = true, 0
+	seg.acked, s.timeouts = true, 0
 	// Of a segment sent twice, there is no telling which copy arrived.
-	if seg.sends == 1 && seg.sentAt.After(s.landed) {
-		s.landed = seg.sentAt
+	if seg.sends == 1 && seg.sentAt.After(s.newestAcked) {
+		s.newestAcked = seg.sentAt
 	}
 }
 
-// dropLanded keeps the head of flights at a segment that is still unacknowledged.
-func (s *Sender) dropLanded() {
+// dropAcked keeps the head of flights at a segment that is still unacknowledged.
+func (s *Sender) dropAcked() {
 	for s.flights.Len() > 0 {
-		if i := int(s.flights.At(0).seq - s.first); i < s.launched && !s.segments.At(i).acked {
+		if i := int(s.flights.At(0).seq - s.first); i < s.sentCount && !s.segments.At(i).acked {
 			return
 		}
 		s.flights.Pop()

@@ -31,7 +31,7 @@ var ErrForeign = errors.New("not made with this secret")
 type Keys struct {
 	static   noise.DHKey
 	psk, mac []byte
-	random   io.Reader // of ephemeral keys; nil for the system's
+	random   io.Reader // Tests set this source of ephemeral keys; nil means the system's.
 }
 
 // NewKeys combines an X25519 identity with the secret of an invite.
@@ -148,7 +148,8 @@ func (h *Handshake) readHello(datagram []byte) error {
 		return err
 	}
 	var ok bool
-	if h.peer, ok = parseHello(payload); !ok {
+	h.peer, ok = parseHello(payload)
+	if !ok {
 		return fmt.Errorf("malformed hello of %d bytes", len(payload))
 	}
 	return nil

@@ -28,7 +28,7 @@ type mmsghdr struct {
 // An envelope is the storage that one mmsghdr points to.
 type envelope struct {
 	iov     unix.Iovec
-	name    unix.RawSockaddrInet6 // or the smaller Inet4
+	name    unix.RawSockaddrInet6 // The smaller Inet4 address fits here too.
 	control struct {
 		unix.Cmsghdr
 		value [8]byte // the size of the run's datagrams
@@ -58,7 +58,8 @@ type scratch struct {
 
 // call makes the system call when the socket is ready, and returns how many messages it moved.
 func (s *scratch) call(trap uintptr, wait func(func(uintptr) bool) error, pending []mmsghdr) (int, error) {
-	if s.pending = pending; s.attempt == nil {
+	s.pending = pending
+	if s.attempt == nil {
 		s.attempt = func(fd uintptr) bool {
 			n, _, errno := unix.Syscall6(trap, fd, uintptr(unsafe.Pointer(&s.pending[0])), uintptr(len(s.pending)), 0, 0, 0)
 			s.done, s.errno = int(n), errno

@@ -24,8 +24,8 @@ var (
 	ErrTimeout = errors.New("nothing was heard from the peer for a minute")
 )
 
-// life runs a link's keep-alives, time-out and hang-up.
-type life struct {
+// lifecycle runs a link's keep-alives, time-out and hang-up.
+type lifecycle struct {
 	heardAt time.Time
 	pingAt  time.Time
 
@@ -37,20 +37,20 @@ type life struct {
 
 // asked notes a datagram that calls for feedback. If none comes, a ping asks
 // again, since the congestion window stays shut until something is reported.
-func (l *life) asked(now time.Time, rtt time.Duration) {
+func (l *lifecycle) asked(now time.Time, rtt time.Duration) {
 	l.pingAt = now.Add(min(2*rtt+100*time.Millisecond, keepAlive))
 }
 
-func (l *life) answered(now time.Time, windowOpen bool) {
+func (l *lifecycle) answered(now time.Time, windowOpen bool) {
 	if windowOpen {
 		l.pingAt = now.Add(keepAlive)
 	}
 }
 
-func (l *life) pingDue(now time.Time) bool { return clock.Due(l.pingAt, now) }
+func (l *lifecycle) pingDue(now time.Time) bool { return clock.Due(l.pingAt, now) }
 
 // hangUp starts to end the link from this side.
-func (l *life) hangUp(now time.Time, cause error) {
+func (l *lifecycle) hangUp(now time.Time, cause error) {
 	if l.cause == nil {
 		l.cause, l.flushBy, l.byes = cause, now.Add(flushTime), byeTries
 		if now.Sub(l.heardAt) > flushTime {
@@ -59,8 +59,8 @@ func (l *life) hangUp(now time.Time, cause error) {
 	}
 }
 
-// byeHeard ends the link after one Bye in answer, unless this is itself the answer.
-func (l *life) byeHeard(now time.Time) {
+// receiveBye ends the link after one Bye in answer, unless this is itself the answer.
+func (l *lifecycle) receiveBye(now time.Time) {
 	if l.cause == nil {
 		l.cause = ErrHungUp
 	}
@@ -71,7 +71,7 @@ func (l *life) byeHeard(now time.Time) {
 	}
 }
 
-func (l *life) byeDue(now time.Time, rtt time.Duration, flushed func() bool) bool {
+func (l *lifecycle) byeDue(now time.Time, rtt time.Duration, flushed func() bool) bool {
 	if l.byes == 0 || now.Before(l.byeAt) {
 		return false
 	}
@@ -84,7 +84,7 @@ func (l *life) byeDue(now time.Time, rtt time.Duration, flushed func() bool) boo
 }
 
 // ended returns why the link is over, or nil if it is not.
-func (l *life) ended(now time.Time) error {
+func (l *lifecycle) ended(now time.Time) error {
 	switch {
 	case l.cause != nil && l.byes == 0:
 		return l.cause
@@ -94,7 +94,7 @@ func (l *life) ended(now time.Time) error {
 	return nil
 }
 
-func (l *life) deadline() time.Time {
+func (l *lifecycle) deadline() time.Time {
 	if l.byeAt.IsZero() {
 		return clock.Earliest(l.pingAt, l.flushBy)
 	}
