@@ -15,7 +15,7 @@ type Buffer struct {
 	queue     queue
 	delay     delay
 	stats     Stats
-	wait      time.Duration // for repair
+	wait      time.Duration // A missing block may be repaired for this long.
 
 	started bool
 	epoch   time.Time     // when the first block came; other times count from it
@@ -54,7 +54,7 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 	}
 	at, start := now.Sub(b.epoch), b.unwrapTime(block.Timestamp)
 	b.delay.add(at, at-start)
-	if held != nil { // it was only late, and its repair overtook it
+	if held != nil { // It was only late, and its repair overtook it.
 		held.repaired = false
 		return true
 	}
@@ -62,7 +62,7 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 		b.block = block.Duration
 	}
 	if !b.begun {
-		b.queue.head = min(b.queue.head, sequence) // the first blocks came out of order
+		b.queue.head = min(b.queue.head, sequence) // The first blocks came out of order.
 	}
 	b.queue.put(sequence, start, block)
 	return true

@@ -47,7 +47,7 @@ func (l *lowest) value() time.Duration { return min(l.current, l.previous) }
 // unknown, so only the variable part, above the quickest transit, has meaning.
 type delay struct {
 	base           lowest
-	peak           lowest        // of negated transit
+	peak           lowest        // The lowest negated transit time gives the highest.
 	mean, variance float64       // of transit, in ns and ns²
 	cover          time.Duration // the transit to allow for: m + 3s, falling slowly
 	samples        int

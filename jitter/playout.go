@@ -19,15 +19,15 @@ const (
 
 // playout is the state of the playing side of a Buffer.
 type playout struct {
-	begun   bool          // a block has been played
+	begun   bool          // A block has been played.
 	playing bool          // false while filling to C_bi
 	asked   time.Duration // when Next was last called
 	cursor  time.Duration // the timestamp at which the last block ended
-	length  time.Duration // of the last block
-	lag     lowest        // of the time between a block's timestamp and its turn
-	replays int           // since the last block
+	length  time.Duration // This is the length of the last block.
+	lag     lowest        // This tracks the time from a block's timestamp to its turn.
+	replays int           // This counts the replays since the last block.
 	credit  int           // replays that have not yet stood in for a lost block
-	skipped bool          // the last block was skipped
+	skipped bool          // The last block was skipped.
 
 	suppress      bool
 	suppressSince time.Duration

@@ -8,7 +8,7 @@ const capacity = 256
 // slot holds a block. It keeps its number once played, to expose duplicates.
 type slot struct {
 	used      bool
-	repaired  bool // the original has not come
+	repaired  bool // The original has not come.
 	sequence  int64
 	start     time.Duration // the timestamp, unwrapped
 	timestamp uint32

@@ -43,7 +43,7 @@ func drawSegment(dst *image.RGBA, a, b vec, radius float64, ink color.RGBA) {
 		a, b = b, a
 	}
 	line, reach := newSegment(a, b), radius+0.5
-	slope := line.along.x / line.along.y // not used if the segment is level
+	slope := line.along.x / line.along.y // It is not used if the segment is level.
 	top, bottom := max(int(math.Ceil(a.y-reach)), dst.Rect.Min.Y), min(int(math.Floor(b.y+reach)), dst.Rect.Max.Y-1)
 	for y := top; y <= bottom; y++ {
 		// The part of the segment that is within reach of this row runs from x0 to x1.

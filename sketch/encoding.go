@@ -41,14 +41,15 @@ func (s *Shape) UnmarshalBinary(b []byte) error {
 	for i := range read.Points {
 		for _, coordinate := range []*int{&at.X, &at.Y} {
 			step, n := binary.Varint(b)
-			if n <= 0 || n > 3 { // three bytes span any two valid points
+			if n <= 0 || n > 3 { // Three bytes span any two valid points.
 				return errInvalid
 			}
 			*coordinate, b = *coordinate+int(step), b[n:]
 		}
 		read.Points[i] = at
 	}
-	if read.Text = string(b); !read.Valid() {
+	read.Text = string(b)
+	if !read.Valid() {
 		return errInvalid
 	}
 	*s = read

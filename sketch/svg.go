@@ -14,7 +14,7 @@ func (s Shape) SVG() string {
 	var out strings.Builder
 	switch a := s.Points[0]; s.Kind {
 	case Label:
-		_ = xml.EscapeText(&out, []byte(s.Text)) // a Builder cannot fail
+		_ = xml.EscapeText(&out, []byte(s.Text)) // A Builder cannot fail.
 		return fmt.Sprintf(`<text x="%d" y="%d" font-family="Go, sans-serif" font-size="%d" fill="%s" xml:space="preserve">%s</text>`,
 			a.X, a.Y+s.textHeight(), s.textHeight(), ink, &out)
 	case Ellipse:

@@ -18,7 +18,7 @@ const maxFontSize = 400
 var goFont = sync.OnceValue(func() *opentype.Font {
 	f, err := opentype.Parse(goregular.TTF)
 	if err != nil {
-		panic(err) // the font is part of the program
+		panic(err) // The font is part of the program.
 	}
 	return f
 })
@@ -37,7 +37,7 @@ func newTypesetter(size int, systemFont bool) typesetter {
 }
 
 func newFace(f *opentype.Font, size int) font.Face {
-	face, _ := opentype.NewFace(f, &opentype.FaceOptions{Size: float64(size), DPI: 72}) // it has no way to fail
+	face, _ := opentype.NewFace(f, &opentype.FaceOptions{Size: float64(size), DPI: 72}) // It has no way to fail.
 	return face
 }
 

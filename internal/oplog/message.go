@@ -10,7 +10,7 @@ import (
 const (
 	kindOps       = 1 // operations, back to back
 	kindAsk       = 2 // for each author, the ID up to which the sender has everything
-	kindAnswer    = 3 // all that was asked for has been sent
+	kindAnswer    = 3 // All that was asked for has been sent.
 	kindNote      = 4 // the service's own
 	kindMeet      = 5 // kindAsk from one who was out of touch, and so should be asked back
 	kindChallenge = 6 // random bytes for the receiver to sign
@@ -71,7 +71,7 @@ func readAsk(b []byte) map[uint64]uint32 {
 // pack makes a message of the wanted operations from position `from` on, and
 // returns where it stopped. The message is nil if there were none.
 func (l *log) pack(from int, wanted func(Op) bool) (message []byte, next int) {
-	const enough = 32 << 10 // bytes; so that a stroke does not wait long behind one
+	const enough = 32 << 10 // This many bytes do not keep a stroke waiting long.
 	for next = from; next < len(l.ops) && len(message) < enough; next++ {
 		if op := l.ops[next]; wanted(op) {
 			if message == nil {

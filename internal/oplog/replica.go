@@ -61,7 +61,7 @@ type peer struct {
 
 // An answer is the operations that one participant lacks, on their way.
 type answer struct {
-	whole map[uint64]uint32 // what they have
+	whole map[uint64]uint32 // They have each author's operations up to this Seq.
 	at    int               // position in the log
 }
 

@@ -15,7 +15,7 @@ func (s *Service) ReceiveMessage(from transport.Participant, data []byte) {
 	}
 	k := key{from, m.token}
 	if m.kind == kindList || m.kind == kindOffer {
-		if err := s.gather(k, m); err != nil {
+		if err := s.addListing(k, m); err != nil {
 			s.abort(k, err)
 		}
 		return
@@ -33,14 +33,14 @@ func (s *Service) ReceiveMessage(from transport.Participant, data []byte) {
 	}
 }
 
-// gather adds a piece to a listing, whose number is its offset. The first piece starts a transfer.
-func (s *Service) gather(k key, m message) error {
+// addListing adds a piece to a listing, whose number is its offset. The first piece starts a transfer.
+func (s *Service) addListing(k key, m message) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	t := s.live[k]
 	if t == nil {
 		switch {
-		case m.number != 0: // the rest of one that was refused
+		case m.number != 0: // This is the rest of a listing that was refused.
 			return nil
 		case s.closed:
 			return errInterrupted

@@ -8,7 +8,7 @@ import (
 // A piece is a batch that waits for its turn on the disk.
 type piece struct {
 	offset, size int64
-	packets      [][]byte // the first begins with the header
+	packets      [][]byte // The first begins with the header.
 	release      func()
 }
 

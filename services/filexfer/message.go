@@ -72,7 +72,7 @@ func abortMessage(token uint64, cause error) message {
 type failure struct {
 	text   string
 	cause  error
-	remote bool // the peer knows of it, or is gone
+	remote bool // The peer knows of it, or is gone.
 }
 
 func (f *failure) Error() string { return f.text }

@@ -22,20 +22,22 @@ type receiver struct {
 }
 
 func (t *transfer) receive() error {
-	offered, err := t.consider()
+	offered, err := t.awaitAcceptance()
 	if err != nil {
 		return err
 	}
 	r := &receiver{transfer: t}
 	_, r.size = offered.Totals()
-	if r.partial, err = store.Open(t.ctx, t.service.cfg.Downloads, offered); err != nil {
+	r.partial, err = store.Open(t.ctx, t.service.cfg.Downloads, offered)
+	if err != nil {
 		if t.ctx.Err() != nil {
 			return context.Cause(t.ctx)
 		}
 		return diskFailure(err)
 	}
 	defer r.partial.Close()
-	if r.at = r.partial.Held(); r.at > 0 {
+	r.at = r.partial.Held()
+	if r.at > 0 {
 		err = r.resume()
 	} else {
 		err = r.restart()
@@ -52,8 +54,8 @@ func (t *transfer) receive() error {
 	return err
 }
 
-// consider waits for the whole offer, shows it, and waits for it to be accepted.
-func (t *transfer) consider() (tree.Tree, error) {
+// awaitAcceptance waits for the whole offer, shows it, and waits for it to be accepted.
+func (t *transfer) awaitAcceptance() (tree.Tree, error) {
 	m, err := t.expect(kindOffer)
 	if err != nil {
 		return nil, err
@@ -77,7 +79,7 @@ func (t *transfer) consider() (tree.Tree, error) {
 // resume hashes what is held, while the sender does the same, and asks for the rest.
 func (r *receiver) resume() error {
 	if r.at > 0 {
-		if err := r.tell(kindHolding, r.at, nil); err != nil {
+		if err := r.sendMessage(kindHolding, r.at, nil); err != nil {
 			return err
 		}
 	}
@@ -85,7 +87,7 @@ func (r *receiver) resume() error {
 		return err
 	}
 	r.inbox.open(r.at, r.size)
-	if err := r.tell(kindAccept, r.at, r.hash.Sum(nil)); err != nil {
+	if err := r.sendMessage(kindAccept, r.at, r.hash.Sum(nil)); err != nil {
 		return err
 	}
 	r.enter(Moving, r.at)
@@ -188,7 +190,7 @@ func (r *receiver) commit(offered tree.Tree) error {
 		}
 	}
 	r.edit(func(v *Transfer) { v.Path, v.Renamed = filepath.Join(r.service.cfg.Downloads, saved[0].Name), renamed })
-	_ = r.tell(kindDone, 0, nil) // the file is safe whether or not the sender hears of it
+	_ = r.sendMessage(kindDone, 0, nil) // The file is safe whether or not the sender hears of it.
 	return nil
 }
 

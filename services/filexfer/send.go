@@ -15,7 +15,7 @@ import (
 
 const (
 	maxAttempts = 8                    // for one batch, before the link counts as lost
-	fullRetry   = 5 * time.Millisecond // other transfers may make room without waking this one
+	fullRetry   = 5 * time.Millisecond // Other transfers may make room without waking this one.
 )
 
 // sender is the sending half of a transfer.
@@ -74,11 +74,11 @@ func (t *transfer) offer(path string) (tree.Tree, error) {
 	t.known = true
 	listing, at := entries.Encode(), 0
 	for ; len(listing)-at > listPiece; at += listPiece {
-		if err := t.tell(kindList, int64(at), listing[at:at+listPiece]); err != nil {
+		if err := t.sendMessage(kindList, int64(at), listing[at:at+listPiece]); err != nil {
 			return nil, err
 		}
 	}
-	return entries, t.tell(kindOffer, int64(at), listing[at:])
+	return entries, t.sendMessage(kindOffer, int64(at), listing[at:])
 }
 
 // negotiate waits for the answer, and compares what the receiver holds with the source.
@@ -87,10 +87,12 @@ func (s *sender) negotiate() (held int64, agreed bool, err error) {
 	if err != nil {
 		return 0, false, err
 	}
-	if held = m.number; held > s.size {
+	held = m.number
+	if held > s.size {
 		return 0, false, errProtocol
 	}
-	if err = s.check(s.source, held); err == nil && m.kind == kindHolding {
+	err = s.check(s.source, held)
+	if err == nil && m.kind == kindHolding {
 		m, err = s.expect(kindAccept)
 	}
 	return held, m.number == held && bytes.Equal(m.body, s.hash.Sum(nil)), err
@@ -98,7 +100,7 @@ func (s *sender) negotiate() (held int64, agreed bool, err error) {
 
 func (s *sender) restart() error {
 	s.hash.Reset()
-	if err := s.tell(kindRestart, 0, nil); err != nil {
+	if err := s.sendMessage(kindRestart, 0, nil); err != nil {
 		return err
 	}
 	_, err := s.expect(kindAccept)
@@ -140,7 +142,7 @@ func (s *sender) move(from int64) error {
 			return nil
 		case <-s.ctx.Done():
 			if ended && len(s.mailbox) > 0 && (<-s.mailbox).kind == kindDone {
-				return nil // a receiver may hang up right after its last word
+				return nil // A receiver may hang up right after its last word.
 			}
 			return context.Cause(s.ctx)
 		}
@@ -151,14 +153,14 @@ func (s *sender) end() error {
 	if err := s.source.Verify(); err != nil {
 		return err
 	}
-	return s.tell(kindEnd, 0, s.hash.Sum(nil))
+	return s.sendMessage(kindEnd, 0, s.hash.Sum(nil))
 }
 
 // fill sends the chunks that failed or found no room, and then new ones.
 func (s *sender) fill(sharers int64) error {
 	for _, c := range s.window.chunks {
 		if c.state.Load() == unsent {
-			if err := s.launch(c); err != nil {
+			if err := s.sendChunk(c); err != nil {
 				return err
 			}
 		}
@@ -170,7 +172,7 @@ func (s *sender) fill(sharers int64) error {
 		}
 		c, err := s.read(room)
 		if err == nil {
-			err = s.launch(c)
+			err = s.sendChunk(c)
 		}
 		if err != nil {
 			return err
@@ -198,8 +200,8 @@ func (s *sender) read(room int) (*chunk, error) {
 	return c, nil
 }
 
-// launch cuts a chunk to suit the path as it is now, and hands it to the link.
-func (s *sender) launch(c *chunk) error {
+// sendChunk cuts a chunk to suit the path as it is now, and hands it to the link.
+func (s *sender) sendChunk(c *chunk) error {
 	if c.attempts == maxAttempts {
 		return linkFailure(errors.New("nothing gets through"))
 	}

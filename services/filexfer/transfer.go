@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	mailboxSize  = 4 // more than a peer can have sent unanswered; past it the transfer fails
+	mailboxSize  = 4 // An honest peer never has this many messages unanswered.
 	abortTimeout = time.Second
 )
 
@@ -25,18 +25,18 @@ type transfer struct {
 	stop     context.CancelCauseFunc
 	mailbox  chan message
 	accepted chan struct{}
-	wake     chan struct{} // a batch has arrived, or been acknowledged
+	wake     chan struct{} // A batch has arrived, or been acknowledged.
 	inbox    inbox
 
 	// The transfer's goroutine owns these.
-	hash  hash.Hash // of the stream so far
+	hash  hash.Hash // This is the hash of the stream so far.
 	meter meter
-	known bool // the peer has heard of the transfer
+	known bool // The peer has heard of the transfer.
 
 	// Service.mu guards these.
 	view        Transfer
 	listed      bool // view has something to show
-	offered     bool // the listing is complete
+	offered     bool // The listing is complete.
 	answered    bool
 	listing     []byte
 	listingSize int
@@ -76,7 +76,7 @@ func (t *transfer) expect(kinds ...kind) (message, error) {
 	}
 }
 
-func (t *transfer) tell(k kind, number int64, body []byte) error {
+func (t *transfer) sendMessage(k kind, number int64, body []byte) error {
 	err := t.service.link.SendMessage(t.ctx, t.peer, message{k, t.token, number, body}.encode())
 	switch {
 	case err == nil:

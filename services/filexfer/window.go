@@ -26,7 +26,7 @@ type chunk struct {
 	*buffer
 	size     int // bytes of the stream, after the header
 	attempts int
-	state    atomic.Uint32 // set also by the link's goroutine
+	state    atomic.Uint32 // The link's goroutine sets it too.
 }
 
 // A window holds the chunks from the oldest that is unacknowledged. It spans a

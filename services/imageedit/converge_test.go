@@ -36,7 +36,7 @@ var (
 )
 
 // act does one random thing. Many are rightly refused, such as an undo of nothing.
-func act(t *rapid.T, s *seat) {
+func act(t *rapid.T, s *member) {
 	switch rapid.IntRange(0, 11).Draw(t, "action") {
 	case 0, 1, 2, 3:
 		_ = s.Apply(anyEdit.Draw(t, "edit"))
@@ -62,21 +62,21 @@ func TestConcurrentEditsConverge(t *testing.T) {
 		rapid.SyncTest(t, func(t *rapid.T) {
 			r := newRoom(rapid.IntRange(2, 4).Draw(t, "people"), rapid.Uint64().Draw(t, "seed"))
 			defer r.close()
-			if err := r.seats[0].Share(noise(80, 64, 0)); err != nil {
+			if err := r.members[0].Share(noise(80, 64, 0)); err != nil {
 				t.Fatal(err)
 			}
 			for range rapid.IntRange(5, 40).Draw(t, "steps") {
 				time.Sleep(rapid.SampledFrom([]time.Duration{0, 30 * time.Millisecond, time.Second}).Draw(t, "pause"))
-				act(t, r.seats[rapid.IntRange(0, len(r.seats)-1).Draw(t, "who")])
+				act(t, r.members[rapid.IntRange(0, len(r.members)-1).Draw(t, "who")])
 			}
-			for _, s := range r.seats {
+			for _, s := range r.members {
 				if s.away {
 					s.setAway(false)
 				}
 			}
 			settle()
-			want := r.seats[0].scene()
-			for _, s := range r.seats {
+			want := r.members[0].scene()
+			for _, s := range r.members {
 				got := s.scene()
 				if got.Image != nil && (got.Progress != 1 || got.Image.Rect.Size() != got.Size) || !reflect.DeepEqual(got.Image, want.Image) {
 					t.Fatalf("participant %d has %v at %v, unlike the first with %v", s.id, got.Size, got.Progress, want.Size)

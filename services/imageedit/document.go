@@ -13,14 +13,14 @@ import (
 const (
 	maxEdits  = 256
 	maxMarks  = 10_000
-	maxPoints = 1_000_000 // in all the marks that have been added, at 16 bytes each
+	maxPoints = 1_000_000 // Erased marks count too. A point takes 16 bytes.
 )
 
 // A document is what comes of carrying out the log's operations in order: the
 // recipe for the picture, without any pixels.
 type document struct {
 	recipe
-	epoch, applied int // of the log
+	epoch, applied int // These say how far the log has been followed.
 }
 
 type recipe struct {
@@ -29,9 +29,9 @@ type recipe struct {
 	edits    []Edit
 	size     image.Point // after the edits
 	marks    []mark      // from back to front, placed as after the edits
-	points   int         // in marks, including those since erased
+	points   int         // This counts the points of all marks, even erased ones.
 	revision int         // grows with each change
-	refused  refusal     // the latest
+	refused  refusal     // Only the latest is kept.
 }
 
 // A refusal is an operation that was left out for its size. The first release has
@@ -114,7 +114,8 @@ func (r *recipe) find(id oplog.ID) int {
 func (r *recipe) edit(e Edit) {
 	kept := r.marks[:0]
 	for _, m := range r.marks {
-		if m.Shape = carryShape(m.Shape, e, r.size); m.Valid() {
+		m.Shape = carryShape(m.Shape, e, r.size)
+		if m.Valid() {
 			kept = append(kept, m)
 		}
 	}

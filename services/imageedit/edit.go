@@ -66,7 +66,8 @@ const maxEnlarged = 16_000_000
 func (e Edit) fit(size, opened image.Point) (Edit, error) {
 	switch e.kind {
 	case crop, blur:
-		if e.area = e.area.Intersect(image.Rectangle{Max: size}); e.area.Empty() {
+		e.area = e.area.Intersect(image.Rectangle{Max: size})
+		if e.area.Empty() {
 			return e, fmt.Errorf("that area holds none of the image; choose one within %dx%d", size.X, size.Y)
 		}
 	case resize:

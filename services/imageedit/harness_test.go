@@ -20,13 +20,13 @@ func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 // A room joins services in virtual time. Messages are late but in order; batches
 // overtake each other, and some are refused or fail.
 type room struct {
-	mu     sync.Mutex
-	random *rand.Rand
-	seats  []*seat
-	busy   sync.WaitGroup
+	mu      sync.Mutex
+	random  *rand.Rand
+	members []*member
+	busy    sync.WaitGroup
 }
 
-type seat struct {
+type member struct {
 	*Service
 	room     *room
 	id       transport.Participant
@@ -38,18 +38,18 @@ type seat struct {
 func newRoom(people int, seed uint64) *room {
 	r := &room{random: rand.New(rand.NewPCG(seed, 0))}
 	for id := range transport.Participant(people) {
-		s := &seat{room: r, id: id, away: true}
+		s := &member{room: r, id: id, away: true}
 		s.Service = New(s, Config{Failed: func(err error) { s.failures = append(s.failures, err) }})
-		r.seats = append(r.seats, s)
+		r.members = append(r.members, s)
 	}
-	for _, s := range r.seats {
+	for _, s := range r.members {
 		s.setAway(false)
 	}
 	return r
 }
 
 func (r *room) close() {
-	for _, s := range r.seats {
+	for _, s := range r.members {
 		s.Close()
 	}
 	r.busy.Wait()
@@ -60,11 +60,11 @@ func settle() {
 	synctest.Wait()
 }
 
-func (s *seat) setAway(away bool) {
+func (s *member) setAway(away bool) {
 	s.room.mu.Lock()
 	s.away = away
 	s.room.mu.Unlock()
-	for _, other := range s.room.seats {
+	for _, other := range s.room.members {
 		switch {
 		case other == s || other.away:
 		case away:
@@ -77,7 +77,7 @@ func (s *seat) setAway(away bool) {
 	}
 }
 
-func (s *seat) reaches(other *seat) bool {
+func (s *member) reaches(other *member) bool {
 	s.room.mu.Lock()
 	defer s.room.mu.Unlock()
 	return !s.away && !other.away
@@ -85,11 +85,11 @@ func (s *seat) reaches(other *seat) bool {
 
 func (r *room) delay() time.Duration { return time.Duration(1+r.random.IntN(200)) * time.Millisecond }
 
-func (s *seat) SendMessage(to transport.Participant, message []byte) error {
+func (s *member) SendMessage(to transport.Participant, message []byte) error {
 	s.room.mu.Lock()
 	defer s.room.mu.Unlock()
 	err := errors.New("out of reach")
-	for _, other := range s.room.seats {
+	for _, other := range s.room.members {
 		if other == s || s.away || other.away || to != other.id && to != transport.Everyone {
 			continue
 		}
@@ -108,10 +108,10 @@ func (s *seat) SendMessage(to transport.Participant, message []byte) error {
 	return err
 }
 
-func (s *seat) SendBatch(to transport.Participant, batch ripx.Batch) error {
+func (s *member) SendBatch(to transport.Participant, batch ripx.Batch) error {
 	s.room.mu.Lock()
 	defer s.room.mu.Unlock()
-	delay, fate, other := s.room.delay(), s.room.random.IntN(8), s.room.seats[to]
+	delay, fate, other := s.room.delay(), s.room.random.IntN(8), s.room.members[to]
 	if fate == 0 {
 		return ripx.ErrFull
 	}
@@ -126,7 +126,7 @@ func (s *seat) SendBatch(to transport.Participant, batch ripx.Batch) error {
 	return nil
 }
 
-func (s *seat) scene() (scene Scene) {
+func (s *member) scene() (scene Scene) {
 	synctest.Wait()
 	s.View(func(seen Scene) { scene = seen })
 	return scene
@@ -139,11 +139,11 @@ func noise(width, height int, seed byte) *image.NRGBA {
 	return img
 }
 
-func inRoom(t *testing.T, people int, f func(t *testing.T, seats []*seat)) {
+func inRoom(t *testing.T, people int, f func(t *testing.T, members []*member)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRoom(people, 1)
 		defer r.close()
-		f(t, r.seats)
+		f(t, r.members)
 	})
 }
 

@@ -6,7 +6,7 @@
 package imageedit
 
 // Besides the replica's, three goroutines run: one carries pixels between
-// participants (courier.go), one turns the document into pictures (render.go),
+// participants (store.go), one turns the document into pictures (render.go),
 // and one runs the caller's slow jobs (queue.go). A picture is never changed once
 // it has been published.
 
@@ -58,7 +58,7 @@ type Scene struct {
 type Service struct {
 	config  Config
 	replica *oplog.Replica
-	courier *courier
+	images  *imageStore
 	queue   queue
 	redraw  signal
 	ctx     context.Context
@@ -70,7 +70,7 @@ type Service struct {
 
 	frameMu  sync.Mutex
 	frame    frame
-	replaced chan struct{} // closed when frame is
+	replaced chan struct{} // It is closed when frame is replaced.
 }
 
 // New returns a service with no image. The caller must close it.
@@ -78,8 +78,8 @@ func New(link Link, config Config) *Service {
 	s := &Service{config: config, redraw: newSignal(), replaced: make(chan struct{})}
 	s.ctx, s.stop = context.WithCancel(context.Background())
 	s.replica = oplog.New(link, s.redraw.raise)
-	s.courier = newCourier(link, s.replica.Note, s.redraw.raise, s.changed)
-	s.running.Go(func() { s.courier.run(s.ctx) })
+	s.images = newImageStore(link, s.replica.Note, s.redraw.raise, s.changed)
+	s.running.Go(func() { s.images.run(s.ctx) })
 	s.running.Go(s.render)
 	s.queue.start()
 	return s
@@ -104,7 +104,7 @@ func (s *Service) changed() {
 func (s *Service) View(see func(Scene)) {
 	f, _ := s.latest()
 	if f.Image != nil && f.Progress < 1 {
-		f.Progress = min(s.courier.progress(), 0.99) // the rest is decoding
+		f.Progress = min(s.images.progress(), 0.99) // The rest is decoding.
 	}
 	see(f.Scene)
 }
@@ -118,26 +118,26 @@ func (s *Service) Redo() error { return s.replica.Redo() }
 // Meet must be called when a participant comes, or has the service on again.
 func (s *Service) Meet(who transport.Participant) {
 	s.replica.Meet(who)
-	s.courier.setPresent(who, true)
+	s.images.setPresent(who, true)
 }
 
 // Leave forgets a participant. What they did stays.
 func (s *Service) Leave(who transport.Participant) {
 	s.replica.Leave(who)
-	s.courier.setPresent(who, false)
+	s.images.setPresent(who, false)
 }
 
 // ReceiveMessage takes a message that another participant's service sent.
 func (s *Service) ReceiveMessage(from transport.Participant, message []byte) {
 	if note := s.replica.Receive(from, message); note != nil {
-		s.courier.receiveNote(from, note)
+		s.images.receiveNote(from, note)
 	}
 }
 
 // ReceiveBatch takes a batch that another participant's service sent. It copies
 // the packets, and does not block.
 func (s *Service) ReceiveBatch(from transport.Participant, packets [][]byte) {
-	s.courier.receiveChunk(from, packets)
+	s.images.receiveChunk(from, packets)
 }
 
 // A signal wakes a goroutine. Several that come together count as one.

@@ -18,8 +18,8 @@ import (
 )
 
 func TestThePreviewComesFirstAndTakesEdits(t *testing.T) {
-	inRoom(t, 2, func(t *testing.T, seats []*seat) {
-		ada, bob := seats[0], seats[1]
+	inRoom(t, 2, func(t *testing.T, members []*member) {
+		ada, bob := members[0], members[1]
 		check(t, ada.Share(noise(640, 200, 1)))
 		for i := 0; bob.scene().Image == nil && i < 5000; i++ {
 			time.Sleep(time.Millisecond)
@@ -29,7 +29,7 @@ func TestThePreviewComesFirstAndTakesEdits(t *testing.T) {
 			t.Errorf("the preview is %v of %v at %v", s.Image.Rect, s.Size, s.Progress)
 		}
 		var saved [2][]byte
-		for i, s := range []*seat{bob, ada} { // Bob's save has to wait for the pixels
+		for i, s := range []*member{bob, ada} { // Bob's save has to wait for the pixels
 			path, err := s.Save(t.Context(), filepath.Join(t.TempDir(), "out.png"))
 			check(t, err)
 			saved[i], err = os.ReadFile(path)
@@ -43,24 +43,24 @@ func TestThePreviewComesFirstAndTakesEdits(t *testing.T) {
 }
 
 func TestALateJoinerGetsTheImageAfterItsOwnerHasLeft(t *testing.T) {
-	inRoom(t, 4, func(t *testing.T, seats []*seat) {
-		seats[0].setAway(true)
-		seats[1].setAway(true)
-		check(t, seats[2].Share(noise(200, 100, 1)))
+	inRoom(t, 4, func(t *testing.T, members []*member) {
+		members[0].setAway(true)
+		members[1].setAway(true)
+		check(t, members[2].Share(noise(200, 100, 1)))
 		settle()
-		seats[2].setAway(true)
-		seats[0].setAway(false)
-		seats[1].setAway(false)
+		members[2].setAway(true)
+		members[0].setAway(false)
+		members[1].setAway(false)
 		time.Sleep(4 * time.Second)
-		if !reflect.DeepEqual(seats[0].scene().Image, seats[2].scene().Image) {
+		if !reflect.DeepEqual(members[0].scene().Image, members[2].scene().Image) {
 			t.Error("the late joiner has another picture")
 		}
 	})
 }
 
 func TestUndoingAnOpenBringsBackTheImageBefore(t *testing.T) {
-	inRoom(t, 2, func(t *testing.T, seats []*seat) {
-		ada, bob := seats[0], seats[1]
+	inRoom(t, 2, func(t *testing.T, members []*member) {
+		ada, bob := members[0], members[1]
 		check(t, ada.Share(noise(30, 20, 1)))
 		check(t, ada.Apply(Grey()))
 		before := ada.scene().Image
@@ -76,8 +76,8 @@ func TestUndoingAnOpenBringsBackTheImageBefore(t *testing.T) {
 }
 
 func TestAnnotationsStayOverTheirPixels(t *testing.T) {
-	inRoom(t, 1, func(t *testing.T, seats []*seat) {
-		s, red := seats[0], color.RGBA{R: 255, A: 255}
+	inRoom(t, 1, func(t *testing.T, members []*member) {
+		s, red := members[0], color.RGBA{R: 255, A: 255}
 		expect := func(at image.Point, marked bool) {
 			t.Helper()
 			if got := s.scene().Image.RGBAAt(at.X, at.Y); (got == red) != marked {
@@ -111,12 +111,12 @@ func TestEditsGiveTheSamePixelsEverywhere(t *testing.T) {
 }
 
 func TestWhatAFaultyPeerAnnouncesIsChecked(t *testing.T) {
-	inRoom(t, 2, func(t *testing.T, seats []*seat) {
-		faulty, bob := seats[0], seats[1]
+	inRoom(t, 2, func(t *testing.T, members []*member) {
+		faulty, bob := members[0], members[1]
 		source, err := pixels.From(noise(64, 64, 1))
 		check(t, err)
 		o := original{digest: sha256.Sum256(source.Data), length: len(source.Data), size: image.Pt(20_000, 20_000), orientation: pixels.Upright}
-		faulty.courier.keep(o.digest, source)
+		faulty.images.keep(o.digest, source)
 		check(t, faulty.replica.Do(o.append([]byte{opOpen})))
 		if settle(); bob.scene().Image != nil || len(bob.failures) != 1 {
 			t.Errorf("400 megapixels were taken, or not reported: %v", bob.failures)
@@ -128,7 +128,7 @@ func TestWhatAFaultyPeerAnnouncesIsChecked(t *testing.T) {
 			t.Errorf("the size is %v, and the failures are %v", bob.scene().Size, bob.failures)
 		}
 		o.digest[0]++ // so the bytes that come do not match
-		faulty.courier.keep(o.digest, source)
+		faulty.images.keep(o.digest, source)
 		o.size = image.Pt(64, 64)
 		check(t, faulty.replica.Do(o.append([]byte{opOpen})))
 		settle()
@@ -140,21 +140,21 @@ func TestWhatAFaultyPeerAnnouncesIsChecked(t *testing.T) {
 }
 
 func TestAClosedServiceTakesNoJobs(t *testing.T) {
-	inRoom(t, 1, func(t *testing.T, seats []*seat) {
-		seats[0].Close() // and again as the room closes
-		if seats[0].Queue(func() {}) == nil {
+	inRoom(t, 1, func(t *testing.T, members []*member) {
+		members[0].Close() // and again as the room closes
+		if members[0].Queue(func() {}) == nil {
 			t.Error("it took one")
 		}
 	})
 }
 
-func TestTheShelfIsBounded(t *testing.T) {
-	c, data := newCourier(nil, nil, nil, nil), make([]byte, 1<<20)
+func TestTheCacheIsBounded(t *testing.T) {
+	c, data := newImageStore(nil, nil, nil, nil), make([]byte, 1<<20)
 	for i := range byte(200) {
 		c.keep(digest{i}, pixels.Source{Data: data})
 	}
-	if len(c.shelf) != shelfBytes/len(data)+1 || c.find(c.current) < 0 || c.find(digest{199}) < 0 {
-		t.Errorf("%d images are kept", len(c.shelf))
+	if len(c.cache) != cacheBytes/len(data)+1 || c.find(c.current) < 0 || c.find(digest{199}) < 0 {
+		t.Errorf("%d images are kept", len(c.cache))
 	}
 }
 
@@ -169,7 +169,7 @@ func FuzzOperations(f *testing.F) {
 			body = append(r.opened.Append(nil), body...)
 		}
 		r.apply(oplog.ID{Seq: 2}, kind, body)
-		e := easel{base: decodePreview(r.original)}
+		e := renderer{base: decodePreview(r.original)}
 		if size := e.paint(t.Context(), r).Image.Rect.Size(); !pixels.Fits(r.size) || !pixels.Fits(size) || max(size.X, size.Y) > previewSide {
 			t.Errorf("an image of %v has a preview of %v", r.size, size)
 		}

@@ -16,7 +16,7 @@ import (
 )
 
 // force makes an edit without the checks of Apply, as the first release or a faulty peer may.
-func (s *seat) force(t *testing.T, e Edit) {
+func (s *member) force(t *testing.T, e Edit) {
 	t.Helper()
 	check(t, s.replica.Do(e.append(s.recipe().header(opEdit))))
 	settle()
@@ -24,8 +24,8 @@ func (s *seat) force(t *testing.T, e Edit) {
 
 func TestAPeersHugeResizeIsRefusedAndReported(t *testing.T) {
 	memcap.Run(t, 32, func(t *testing.T) {
-		inRoom(t, 2, func(t *testing.T, seats []*seat) {
-			faulty, bob := seats[0], seats[1]
+		inRoom(t, 2, func(t *testing.T, members []*member) {
+			faulty, bob := members[0], members[1]
 			check(t, faulty.Share(noise(64, 64, 1)))
 			for _, e := range []Edit{Resize(image.Pt(10_000, 10_000)), Resize(image.Pt(7000, 7000)), Grey()} {
 				faulty.force(t, e)
@@ -52,8 +52,8 @@ func TestAPhonesPhotoIsEditedInBoundedMemory(t *testing.T) {
 		check(t, jpeg.Encode(&photo, image.NewGray(image.Rectangle{Max: size}), nil))
 		path := filepath.Join(t.TempDir(), "photo.jpg")
 		check(t, os.WriteFile(path, photo.Bytes(), 0o600))
-		inRoom(t, 1, func(t *testing.T, seats []*seat) {
-			s, smaller := seats[0], size.Sub(image.Pt(1, 1))
+		inRoom(t, 1, func(t *testing.T, members []*member) {
+			s, smaller := members[0], size.Sub(image.Pt(1, 1))
 			check(t, s.Open(path))
 			check(t, s.Add(sketch.Shape{Kind: sketch.Pen, Width: 3, Points: []image.Point{{20, 10}}}))
 			for _, e := range []Edit{Grey(), Blur(image.Rectangle{Max: size}), Resize(smaller), FlipVertical()} {
@@ -68,8 +68,8 @@ func TestAPhonesPhotoIsEditedInBoundedMemory(t *testing.T) {
 
 func TestAPeersAnnotationsTakeBoundedMemory(t *testing.T) {
 	memcap.Run(t, 128, func(t *testing.T) {
-		inRoom(t, 1, func(t *testing.T, seats []*seat) {
-			s := seats[0]
+		inRoom(t, 1, func(t *testing.T, members []*member) {
+			s := members[0]
 			check(t, s.Share(noise(8, 8, 1)))
 			shape := sketch.Shape{Kind: sketch.Pen, Width: 1, Points: slices.Repeat([]image.Point{{50, 50}}, sketch.MaxPoints)}
 			op, err := shape.AppendBinary(s.recipe().header(opAdd))
@@ -84,7 +84,7 @@ func TestAPeersAnnotationsTakeBoundedMemory(t *testing.T) {
 }
 
 func TestASlowReaderDoesNotKeepAnEvictedImage(t *testing.T) {
-	c, data := newCourier(nil, nil, nil, nil), make([]byte, shelfBytes)
+	c, data := newImageStore(nil, nil, nil, nil), make([]byte, cacheBytes)
 	first := digest(sha256.Sum256(nil))
 	c.keep(first, pixels.Source{Data: data})
 	c.serve(1, position{digest: first})

@@ -34,7 +34,7 @@ func readFile(path string) (pixels.Source, error) {
 	inaccessible := func(err error) (pixels.Source, error) {
 		return pixels.Source{}, fmt.Errorf("%w; check the name, and that you may read it", cmp.Or(errors.Unwrap(err), err))
 	}
-	info, err := os.Stat(path) // first, since opening a pipe would wait
+	info, err := os.Stat(path) // This comes first, since opening a pipe would wait.
 	if err != nil {
 		return inaccessible(err)
 	}
@@ -67,7 +67,7 @@ func (s *Service) share(source pixels.Source) error {
 		return err
 	}
 	o := original{sha256.Sum256(source.Data), len(source.Data), source.Pixels.Rect.Size(), source.Orientation, preview}
-	s.courier.keep(o.digest, source)
+	s.images.keep(o.digest, source)
 	return s.replica.Do(o.append([]byte{opOpen}))
 }
 

@@ -14,8 +14,8 @@ import (
 // A frame is a finished picture.
 type frame struct {
 	Scene
-	revision int   // of the recipe
-	err      error // why it will never be whole
+	revision int   // This is the revision of the recipe that was drawn.
+	err      error // If set, the picture will never be whole.
 }
 
 // latest returns the newest frame, and a channel that is closed when there is a newer.
@@ -36,7 +36,7 @@ func (s *Service) publish(f frame) {
 
 // render draws the newest recipe. Those that come and go meanwhile are skipped.
 func (s *Service) render() {
-	var e easel
+	var e renderer
 	var reported oplog.ID
 	for {
 		select {
@@ -50,8 +50,8 @@ func (s *Service) render() {
 			s.fail(r.refused.err)
 		}
 		if r.opened != e.opened {
-			e = easel{opened: r.opened}
-			s.courier.want(r.original)
+			e = renderer{opened: r.opened}
+			s.images.want(r.original)
 		}
 		loaded := !r.empty() && !e.whole && e.err == nil && s.load(&e, r.original)
 		if last, _ := s.latest(); loaded || r.revision != last.revision {
@@ -68,9 +68,9 @@ func (s *Service) fail(err error) {
 	}
 }
 
-// load puts the best pixels to hand on the easel, and reports whether that changed it.
-func (s *Service) load(e *easel, o original) bool {
-	source, ok := s.courier.collect(o.digest)
+// load puts the best pixels to hand in the renderer, and reports whether that changed it.
+func (s *Service) load(e *renderer, o original) bool {
+	source, ok := s.images.collect(o.digest)
 	if ok && (source.Pixels == nil || source.Orientation != o.orientation || source.Pixels.Rect.Size() != o.size) {
 		if e.base == nil {
 			// Showing the preview first frees the previous image, which makes room for decoding.
@@ -87,7 +87,7 @@ func (s *Service) load(e *easel, o original) bool {
 	}
 	switch {
 	case source.Pixels != nil:
-		*e = easel{opened: e.opened, base: source.Pixels, whole: true}
+		*e = renderer{opened: e.opened, base: source.Pixels, whole: true}
 	case e.base == nil:
 		e.base = decodePreview(o)
 	default:
@@ -96,8 +96,8 @@ func (s *Service) load(e *easel, o original) bool {
 	return true
 }
 
-// An easel keeps the work that the next frame can start from.
-type easel struct {
+// A renderer keeps the work that the next frame can start from.
+type renderer struct {
 	opened oplog.ID
 	base   *image.RGBA // the original if whole, and otherwise its preview
 	whole  bool
@@ -109,7 +109,7 @@ type easel struct {
 }
 
 // paint stops short if ctx ends.
-func (e *easel) paint(ctx context.Context, r recipe) frame {
+func (e *renderer) paint(ctx context.Context, r recipe) frame {
 	f := frame{Scene: Scene{Size: r.size}, revision: r.revision, err: e.err}
 	if r.empty() {
 		return f
@@ -121,10 +121,11 @@ func (e *easel) paint(ctx context.Context, r recipe) frame {
 		next := r.edits[len(e.edits)]
 		e.edits, e.edited, e.size = append(e.edits, next), next.apply(e.edited, e.size), next.sizeAfter(e.size)
 	}
-	if f.Image = e.edited; len(r.marks) > 0 {
+	f.Image = e.edited
+	if len(r.marks) > 0 {
 		f.Image = pixels.Clone(e.edited)
 	}
-	view := sketch.View{Scale: float64(f.Image.Rect.Dx()) / float64(r.size.X)} // exactly 1 when whole
+	view := sketch.View{Scale: float64(f.Image.Rect.Dx()) / float64(r.size.X)} // The scale is exactly 1 when the image is whole.
 	for i := 0; i < len(r.marks) && ctx.Err() == nil; i++ {
 		sketch.Draw(f.Image, r.marks[i].Shape, view)
 	}

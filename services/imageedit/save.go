@@ -19,8 +19,8 @@ import (
 	"isc/services/imageedit/internal/pixels"
 )
 
-// savePatience is how long Save waits while no pixels arrive.
-const savePatience = 15 * time.Second
+// saveTimeout is how long Save waits while no pixels arrive.
+const saveTimeout = 15 * time.Second
 
 var errIncomplete = errors.New("the image has not all arrived; try again when it has, or ask for it to be shared again")
 
@@ -67,7 +67,7 @@ func (s *Service) finished(ctx context.Context) (*image.RGBA, error) {
 	revision, interrupted := s.recipe().revision, ctx.Done()
 	for {
 		f, replaced := s.latest()
-		progress := s.courier.progress()
+		progress := s.images.progress()
 		switch {
 		case f.revision < revision:
 		case f.Image == nil:
@@ -85,8 +85,8 @@ func (s *Service) finished(ctx context.Context) (*image.RGBA, error) {
 			interrupted = nil
 		case <-s.ctx.Done():
 			return nil, errIncomplete
-		case <-time.After(savePatience):
-			if progress < 1 && s.courier.progress() == progress {
+		case <-time.After(saveTimeout):
+			if progress < 1 && s.images.progress() == progress {
 				return nil, errIncomplete
 			}
 		}

@@ -20,32 +20,32 @@ type upload struct {
 	inFlight int
 }
 
-// serve answers a request, which takes the place of that participant's last. It needs the lock.
-func (c *courier) serve(to transport.Participant, at position) {
-	i := c.find(at.digest)
-	switch u := c.uploads[to]; {
+// serve answers a request, which takes the place of that participant's last. The caller holds mu.
+func (s *imageStore) serve(to transport.Participant, at position) {
+	i := s.find(at.digest)
+	switch u := s.uploads[to]; {
 	case i < 0:
-		c.uploads[to] = nil
-		c.note(to, at.append([]byte{noteLack}))
-	case at.chunk >= chunksIn(len(c.shelf[i].Data)):
-		c.uploads[to] = nil
-	case u == nil || u.digest != at.digest: // a repeated request only means that the link is slow
-		c.uploads[to] = &upload{digest: at.digest, data: c.shelf[i].Data, next: at.chunk}
+		s.uploads[to] = nil
+		s.note(to, at.append([]byte{noteLack}))
+	case at.chunk >= chunksIn(len(s.cache[i].Data)):
+		s.uploads[to] = nil
+	case u == nil || u.digest != at.digest: // A repeated request only means that the link is slow.
+		s.uploads[to] = &upload{digest: at.digest, data: s.cache[i].Data, next: at.chunk}
 	}
 }
 
 // send fills every window, and reports whether the link held something back.
-func (c *courier) send() (heldBack bool) {
+func (s *imageStore) send() (heldBack bool) {
 	for to := range transport.Everyone {
-		for u, chunk := c.nextChunk(to); u != nil; u, chunk = c.nextChunk(to) {
+		for u, chunk := s.nextChunk(to); u != nil; u, chunk = s.nextChunk(to) {
 			packets := [][]byte{position{u.digest, chunk}.append(nil)}
 			rest := u.data[chunk*chunkSize:]
 			packets = slices.AppendSeq(packets, slices.Chunk(rest[:min(len(rest), chunkSize)], transport.MaxPacket))
-			done := func(o ripx.Outcome) { c.update(func() { u.settle(chunk, o == ripx.Whole) }) }
-			if c.link.SendBatch(to, ripx.Batch{Packets: packets, Done: done}) != nil {
-				c.mu.Lock()
+			done := func(o ripx.Outcome) { s.update(func() { u.settle(chunk, o == ripx.Whole) }) }
+			if s.link.SendBatch(to, ripx.Batch{Packets: packets, Done: done}) != nil {
+				s.mu.Lock()
 				u.settle(chunk, false)
-				c.mu.Unlock()
+				s.mu.Unlock()
 				heldBack = true
 				break
 			}
@@ -55,10 +55,11 @@ func (c *courier) send() (heldBack bool) {
 }
 
 // nextChunk returns nil if there is nothing to send just now.
-func (c *courier) nextChunk(to transport.Participant) (u *upload, chunk uint32) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	switch u = c.uploads[to]; {
+func (s *imageStore) nextChunk(to transport.Participant) (u *upload, chunk uint32) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	u = s.uploads[to]
+	switch {
 	case u == nil || u.inFlight >= uploadWindow:
 		return nil, 0
 	case len(u.again) > 0:
@@ -67,7 +68,7 @@ func (c *courier) nextChunk(to transport.Participant) (u *upload, chunk uint32) 
 		chunk, u.next = u.next, u.next+1
 	default:
 		if u.inFlight == 0 {
-			c.uploads[to] = nil
+			s.uploads[to] = nil
 		}
 		return nil, 0
 	}
@@ -76,7 +77,8 @@ func (c *courier) nextChunk(to transport.Participant) (u *upload, chunk uint32) 
 }
 
 func (u *upload) settle(chunk uint32, arrived bool) {
-	if u.inFlight--; !arrived {
+	u.inFlight--
+	if !arrived {
 		u.again = append(u.again, chunk)
 	}
 }

@@ -68,7 +68,7 @@ func (s *Service) Say(text string) error {
 	if len(text) > MaxText {
 		return ErrTooLong
 	}
-	return s.tell(kindText, text)
+	return s.sendMessage(kindText, text)
 }
 
 // SayTracked is Say, and asks each who gets the message for a receipt that
@@ -83,7 +83,7 @@ func (s *Service) SayTracked(text string, id uint32) error {
 }
 
 // Typing tells everyone that a message is being written, but not what it says.
-func (s *Service) Typing() error { return s.tell(kindTyping, "") }
+func (s *Service) Typing() error { return s.sendMessage(kindTyping, "") }
 
 // Draft shows everyone the end of an unfinished message. An empty one withdraws
 // the last, or a typing mark.
@@ -92,10 +92,10 @@ func (s *Service) Draft(text string) error {
 	for start < len(text) && !utf8.RuneStart(text[start]) {
 		start++
 	}
-	return s.tell(kindDraft, text[start:])
+	return s.sendMessage(kindDraft, text[start:])
 }
 
-func (s *Service) tell(kind byte, text string) error {
+func (s *Service) sendMessage(kind byte, text string) error {
 	return s.link.SendMessage(transport.Everyone, append([]byte{kind}, text...))
 }
 
@@ -109,7 +109,7 @@ func (s *Service) Receive(from transport.Participant, message []byte) {
 		s.config.Text(from, safetext.Text(string(body)))
 		s.owed[from].Store(true)
 	case kind == kindAsk && len(body) == idSize && s.owed[from].Swap(false):
-		_ = s.link.SendMessage(from, append([]byte{kindReceipt}, body...)) // the asker may have left
+		_ = s.link.SendMessage(from, append([]byte{kindReceipt}, body...)) // The asker may have left.
 	case kind == kindReceipt && len(body) == idSize && s.config.Delivered != nil:
 		s.config.Delivered(from, binary.BigEndian.Uint32(body))
 	case kind == kindTyping && s.config.Typing != nil:

@@ -35,13 +35,13 @@ type flight struct {
 	unacked   int // bytes
 	drained   time.Time
 	needKey   bool
-	keyNumber int // of the latest key frame
+	keyNumber int // This is the count at the latest key frame.
 	keySent   time.Time
 	keyFlying bool
 }
 
-// A ticket stands for one picture in flight.
-type ticket struct {
+// A sentFrame stands for one picture in flight.
+type sentFrame struct {
 	number, bytes int
 	deadline      time.Time
 }
@@ -57,8 +57,8 @@ func (f *flight) admit(now time.Time, path transport.Path) (ok, key bool) {
 	return !behind && !useless, key
 }
 
-// depart records a picture handed to the link.
-func (f *flight) depart(now time.Time, path transport.Path, bytes int, key bool) ticket {
+// onSend records a picture handed to the link.
+func (f *flight) onSend(now time.Time, path transport.Path, bytes int, key bool) sentFrame {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.count++
@@ -67,17 +67,17 @@ func (f *flight) depart(now time.Time, path transport.Path, bytes int, key bool)
 		f.drained = now
 	}
 	f.drained = f.drained.Add(airTime(bytes, path))
-	patience := repairTime(path.RTT)
+	timeout := repairTime(path.RTT)
 	if key {
 		f.needKey, f.keyFlying, f.keyNumber, f.keySent = false, true, f.count, now
-		patience *= 3 // giving up would only mean sending another
+		timeout *= 3 // Giving up would only mean sending another.
 	}
-	return ticket{number: f.count, bytes: bytes, deadline: f.drained.Add(patience)}
+	return sentFrame{number: f.count, bytes: bytes, deadline: f.drained.Add(timeout)}
 }
 
-// land records how a picture's batch ended. Damage carries forward in H.264,
+// onOutcome records how a picture's batch ended. Damage carries forward in H.264,
 // so any loss since the latest key frame calls for a new one.
-func (f *flight) land(t ticket, outcome ripx.Outcome) {
+func (f *flight) onOutcome(t sentFrame, outcome ripx.Outcome) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.unacked -= t.bytes

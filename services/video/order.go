@@ -7,7 +7,7 @@ import (
 
 const (
 	maxWaiting      = 64      // frames held behind a gap; one more drops the first to arrive
-	maxWaitingBytes = 4 << 20 // the same limit, by their size
+	maxWaitingBytes = 4 << 20 // Their size in bytes is bounded in the same way.
 	window          = 2048    // packets: a frame further back than this is a jump ahead
 )
 
@@ -15,8 +15,8 @@ const (
 // and knows when only a key frame can help.
 type order struct {
 	ssrc     uint32
-	started  bool      // next is known
-	synced   bool      // the decoder holds the reference of the frame at next
+	started  bool      // It is true once next is known.
+	synced   bool      // The decoder holds the reference of the frame at next.
 	next     uint16    // sequence number that the next frame starts with
 	waiting  []frame   // in order of arrival
 	gapSince time.Time // when frames began to wait for the one at next

@@ -28,12 +28,12 @@ type sender struct {
 	link   Link
 	meter  *meter
 	ssrc   uint32
-	epoch  time.Time // of RTP timestamps
+	epoch  time.Time // RTP timestamps count from epoch.
 	box    atomic.Pointer[image.Point]
 	screen atomic.Bool
 	flight flight
 
-	mu              sync.Mutex // held for a whole capture, so never taken by the network
+	mu              sync.Mutex // It is held for a whole capture, so the network never takes it.
 	closed          bool
 	cadence         cadence
 	ladder          ladder
@@ -111,16 +111,16 @@ func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
 	key := h264.IsKey(stream)
 	s.packets, s.octets = s.packets+uint32(len(packets)), s.octets+uint32(len(stream))
 	extra, bytes := s.guard.Parity(len(packets), path), len(stream)+len(packets)*headerSize
-	t := s.flight.depart(time.Now(), path, bytes+bytes*extra/len(packets), key)
+	t := s.flight.onSend(time.Now(), path, bytes+bytes*extra/len(packets), key)
 	batch := ripx.Batch{
 		Packets: packets, E: threshold, Parity: extra, Deadline: t.deadline,
-		Done: func(outcome ripx.Outcome) { s.flight.land(t, outcome) },
+		Done: func(outcome ripx.Outcome) { s.flight.onOutcome(t, outcome) },
 	}
 	if key {
 		batch.E = 0
 	}
 	if s.link.SendBatch(transport.Everyone, batch) != nil {
-		s.flight.land(t, ripx.Failed)
+		s.flight.onOutcome(t, ripx.Failed)
 		return
 	}
 	s.meter.sent(key)

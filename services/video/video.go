@@ -56,7 +56,7 @@ type Service struct {
 	sender *sender
 
 	mu        sync.Mutex
-	receivers map[transport.Participant]*receiver // nil once closed
+	receivers map[transport.Participant]*receiver // It is nil once the service is closed.
 }
 
 // New returns a service that sends through link. The caller must close it.

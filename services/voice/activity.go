@@ -16,7 +16,7 @@ type activity struct {
 }
 
 func (a *activity) speech(level float64) bool {
-	if level > quietest { // a gap in the stream says nothing of the room
+	if level > quietest { // A gap in the stream says nothing of the room.
 		a.noise = min(level, a.noise+noiseRise)
 	}
 	if level > min(max(a.noise+2*aboveNoise, softestSpeech), loudestNoise) {

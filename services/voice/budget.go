@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	backOff = 0.75 // of the rate that proved too much
+	backOff = 0.75 // This share is kept of a rate that proved too high.
 	regain  = 1.03 // per reporting interval
 	// queueing is the rise in round trip that can only be a queue.
 	queueing = 100 * time.Millisecond

@@ -40,7 +40,7 @@ func (s *Service) Capture(block []int16) {
 		out.follow(plan, network)
 	}
 	media := out.next(now, out.gate(pcm, muted) && !suppress)
-	if out.filled == 0 { // otherwise a report would need a datagram of its own
+	if out.filled == 0 { // Otherwise a report would need a datagram of its own.
 		s.transmit(media, s.account(now, media))
 	}
 }

@@ -36,7 +36,7 @@ func (c *coder) follow(p plan, n network) {
 		next = c.speech
 	}
 	if next != c.active {
-		_ = next.Reset() // or it would begin with the last sound it saw
+		_ = next.Reset() // Otherwise it would begin with the last sound it saw.
 		c.active = next
 	}
 	// Opus leans less on earlier blocks when told that they may not arrive, and

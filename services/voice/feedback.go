@@ -51,7 +51,7 @@ func findTally(data []byte, ssrc uint32) tally {
 
 // advice tells listeners what a talker's protection needs of them.
 type advice struct {
-	wait  time.Duration // for a missing block
+	wait  time.Duration // The listener waits this long for a missing block.
 	reach int           // how many blocks back to ask for one; zero for never
 }
 
@@ -67,7 +67,7 @@ func (p plan) advice(rtt time.Duration) advice {
 
 func (a advice) packet(ssrc uint32) []byte {
 	data := appendCounts(nil, int(a.wait.Milliseconds()), a.reach)
-	packet, _ := (&rtcp.ApplicationDefined{SSRC: ssrc, Name: nameWait, Data: data}).Marshal() // fails only on a bad name or size
+	packet, _ := (&rtcp.ApplicationDefined{SSRC: ssrc, Name: nameWait, Data: data}).Marshal() // It fails only on a bad name or size.
 	return packet
 }
 

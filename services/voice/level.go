@@ -5,10 +5,10 @@ import "math"
 // Levels are in dB below full scale.
 const (
 	quietest     = -90.0
-	meterRange   = 60.0  // the meter reads 0 this far below full scale
+	meterRange   = 60.0  // The meter reads 0 this far below full scale.
 	meterFall    = 0.03  // of the meter's range, per block
-	alwaysSilent = -60.0 // below this a block is silent in any room
-	neverSilent  = -40.0 // above this it is not, however steady
+	alwaysSilent = -60.0 // Below this a block is silent in any room.
+	neverSilent  = -40.0 // Above this it is not, however steady.
 	aboveNoise   = 6.0   // how far speech stands above the room's noise
 	noiseRise    = 0.03  // how fast the estimate of that noise climbs, per block
 	hangover     = 12    // quiet blocks kept after speech, so that the gaps between words keep their length

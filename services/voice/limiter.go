@@ -9,7 +9,7 @@ const (
 
 // limiter turns a mix down while it would overflow, and otherwise leaves it untouched.
 type limiter struct {
-	cut float64 // one less the gain
+	cut float64 // The gain is 1 - cut.
 }
 
 func (l *limiter) apply(block []int16, sum []int32) {

@@ -12,7 +12,7 @@ import (
 // tally counts the blocks of a reporting interval.
 type tally struct {
 	expected, lost int
-	runs           int // of lost blocks
+	runs           int // A run is one or more lost blocks in a row.
 }
 
 func (t tally) share() float64 { return float64(t.lost) / float64(max(1, t.expected)) }

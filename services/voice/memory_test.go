@@ -11,7 +11,7 @@ import (
 	"isc/transport"
 )
 
-// Seven peers send 120 MB of every kind of packet, and keep starting new streams.
+// Seven peers send 120 MB of all four payload types, and keep starting new streams.
 func TestAFloodOfPacketsTakesBoundedMemory(t *testing.T) {
 	memcap.Run(t, 48, func(t *testing.T) {
 		s, err := voice.New(&wire{}, voice.Config{})
@@ -23,7 +23,7 @@ func TestAFloodOfPacketsTakesBoundedMemory(t *testing.T) {
 		for i := range uint32(120_000) {
 			_, _ = random.Read(payload) // It cannot fail.
 			n := i / 7
-			header := rtp.Header{Version: 2, PayloadType: uint8(96 + n%32), SequenceNumber: uint16(n), Timestamp: 480 * n, SSRC: n / 2000}
+			header := rtp.Header{Version: 2, PayloadType: uint8(111 + n%4), SequenceNumber: uint16(n), Timestamp: 480 * n, SSRC: n / 2000}
 			packet, err := (&rtp.Packet{Header: header, Payload: payload}).Marshal()
 			if err != nil {
 				t.Fatal(err)

@@ -21,18 +21,18 @@ type method uint8
 
 const (
 	unprotected method = iota
-	byResend           // the listener asks for a lost block again
+	byResend           // The listener asks for a lost block again.
 	byInBand           // Opus codes a rough version of each block into the next
-	byCopies           // whole earlier blocks ride along (RFC 2198)
+	byCopies           // Whole earlier blocks ride along (RFC 2198).
 	byParity           // RFC 2733
 )
 
 // protection is a method and its strength.
 type protection struct {
 	method method
-	count  int        // of copies
+	count  int        // This is the number of copies.
 	reach  int        // in blocks: how old the oldest copy is, or a block still asked for
-	scheme fec.Scheme // of parity
+	scheme fec.Scheme // Only parity uses scheme.
 }
 
 func (p protection) String() string {
@@ -121,10 +121,10 @@ func (p plan) wait(rtt time.Duration) time.Duration {
 func (p plan) residual(n network) float64 {
 	left, again := 1.0, n.lostAgain(1)
 	switch p.method {
-	case byResend: // a later block must show the gap, then the request and the answer arrive
+	case byResend: // A later block must show the gap, then the request and the answer arrive.
 		left = math.Pow(1-(1-again)*(1-n.loss)*(1-n.loss), float64(p.reach))
 	case byInBand:
-		const roughness = 0.2 // a rough block does this much of a lost one's harm
+		const roughness = 0.2 // A rough block does this much of a lost one's harm.
 		left = again + (1-again)*roughness
 	case byCopies:
 		for i := range p.count {

@@ -74,7 +74,7 @@ func (p *player) decode(step jitter.Step) []int16 {
 	if len(p.scratch) < n {
 		p.scratch = make([]int16, n)
 	}
-	pcm := p.scratch[:n:n] // the binding takes the capacity for the length wanted
+	pcm := p.scratch[:n:n] // The binding takes the capacity for the length wanted.
 	if p.decoder == nil {
 		decoder, err := opus.NewDecoder(SampleRate, 1)
 		if err != nil {

@@ -66,7 +66,7 @@ func (n network) late(after, wait time.Duration) float64 {
 
 // policy picks the plan that does least harm.
 type policy struct {
-	plain       plan // on a clean link
+	plain       plan // This is the plan for a link without loss.
 	protections []protection
 }
 
@@ -129,7 +129,7 @@ func (p policy) harm(c plan, n network) float64 {
 		return math.Inf(1)
 	}
 	delay, wire := c.block, c.wireRate(n.loss)
-	if len(p.protections) > 1 { // a pinned scheme's wait is not ours to weigh
+	if len(p.protections) > 1 { // A pinned scheme's wait is not ours to weigh.
 		delay += max(0, c.wait(n.rtt)-n.slack())
 	}
 	if c.speechMode() {
@@ -137,7 +137,7 @@ func (p policy) harm(c plan, n network) float64 {
 	}
 	bitrate := float64(c.bitrate)
 	if c.method == byInBand {
-		bitrate *= 0.75 // the rest goes to the rough copy
+		bitrate *= 0.75 // The rest goes to the rough copy.
 	}
 	coarseness := math.Pow(float64(p.plain.bitrate)/bitrate, codingPower) - 1
 	return c.residual(n) + delayPrice*delay.Seconds() + codingPrice*coarseness +

@@ -21,7 +21,7 @@ const (
 type reporter struct {
 	last       time.Time // when the last report went
 	sentAt     time.Time // when the last block went
-	timestamp  uint32    // at sentAt
+	timestamp  uint32    // This is the RTP timestamp at sentAt.
 	packets    uint32
 	octets     uint32
 	suppressed int

@@ -18,8 +18,8 @@ type sentBlock struct {
 	timestamp uint32
 	samples   int
 	payload   []byte
-	until     time.Time           // after this a resend would come too late
-	resends   [participants]uint8 // so far, to each
+	until     time.Time           // After this a resend would come too late.
+	resends   [participants]uint8 // These count the resends to each participant.
 }
 
 // history is the newest blocks sent. Its lock is taken last.

@@ -34,10 +34,10 @@ type sender struct {
 	coder     *coder
 	parity    *fec.Encoder
 	sequence  uint16
-	timestamp uint32 // of pcm[0]
+	timestamp uint32 // This is the RTP timestamp of pcm[0].
 	silence   silenceDetector
 	tail      int  // blocks left to send if muted now
-	paused    bool // the last block was not sent
+	paused    bool // The last block was not sent.
 	filled    int  // samples gathered in pcm
 	pcm       [longestSent / blockTime * BlockSamples]int16
 	packet    [transport.MaxPacket]byte
@@ -81,7 +81,8 @@ func (s *sender) next(now time.Time, wanted bool) []byte {
 		s.timestamp += BlockSamples
 		return nil
 	}
-	if s.filled += BlockSamples; s.filled < samples(s.plan.block) {
+	s.filled += BlockSamples
+	if s.filled < samples(s.plan.block) {
 		return nil
 	}
 	block := sentBlock{

@@ -23,7 +23,7 @@ type Stats struct {
 	Delay time.Duration // half the round trip plus C_b (at least C_bi), for the worst talker
 
 	Buffer     time.Duration     // C_b of the fullest jitter buffer
-	Thresholds jitter.Thresholds // of that buffer
+	Thresholds jitter.Thresholds // These are the thresholds of that buffer.
 
 	Replays    int
 	Suppressed int // silent blocks that this end did not send, on DETSILEN

@@ -93,7 +93,8 @@ func (t *talker) take(now time.Time, data []byte, repair bool) {
 	if packet.PayloadType == typeRedundant {
 		copies, block.Payload = splitRedundant(packet.Payload)
 	}
-	if block.Duration = opusDuration(block.Payload); block.Duration == 0 {
+	block.Duration = opusDuration(block.Payload)
+	if block.Duration == 0 {
 		return
 	}
 	t.arrivals.add(block.Sequence)
@@ -119,7 +120,7 @@ func (t *talker) rebuild(now time.Time, data []byte, kind byte) {
 		t.parityRun = 0
 	default:
 		t.parityRun = 0
-		return // parity never covers these
+		return // Parity never covers these.
 	}
 	if t.parity != nil {
 		for _, packet := range t.parity.Decode(data) {

@@ -71,7 +71,7 @@ type Service struct {
 	budget   budget
 	network  network
 	plan     plan
-	stale    bool // there is news since the plan was chosen
+	stale    bool // There is news since the plan was chosen.
 	meter    float64
 	departed Stats // the counts of talkers who have gone
 }
@@ -92,7 +92,7 @@ func New(link Link, cfg Config) (*Service, error) {
 		if err != nil {
 			return nil, err
 		}
-		cfg.FEC = &scheme // the caller may reuse its own
+		cfg.FEC = &scheme // The caller may reuse its own.
 	}
 	policy := newPolicy(cfg.Bitrate, cfg.FEC)
 	first := policy.choose(network{}, plan{})

@@ -26,9 +26,9 @@ var errCrowded = errors.New("a board holds two million points; erase some shapes
 // A board is what comes of carrying out the log's operations in order.
 type board struct {
 	shapes []sketch.Shape
-	ids    []oplog.ID       // of shapes
-	index  map[oplog.ID]int // in shapes
-	points int              // in the shapes that have not been erased
+	ids    []oplog.ID       // Each shape's ID is at the same position.
+	index  map[oplog.ID]int // This gives each ID's position in shapes.
+	points int              // This counts the points of the shapes that are not erased.
 	epoch  int
 
 	logEpoch, applied int

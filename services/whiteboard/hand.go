@@ -77,7 +77,8 @@ func (h *Hand) apply(kind byte, body []byte) (placed bool) {
 		h.At = oplog.ReadPoint(body)
 		return true
 	case kind == noteDraft:
-		if h.Draft = extend(h.Draft, body); len(h.Draft.Points) > 0 {
+		h.Draft = extend(h.Draft, body)
+		if len(h.Draft.Points) > 0 {
 			h.At = h.Draft.Points[len(h.Draft.Points)-1]
 			return true
 		}
@@ -94,7 +95,8 @@ func extend(draft sketch.Shape, body []byte) (next sketch.Shape) {
 	if kept > len(draft.Points) {
 		return sketch.Shape{}
 	}
-	if next.Points = slices.Concat(draft.Points[:kept], next.Points); !next.Valid() {
+	next.Points = slices.Concat(draft.Points[:kept], next.Points)
+	if !next.Valid() {
 		return sketch.Shape{}
 	}
 	return next

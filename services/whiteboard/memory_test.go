@@ -15,7 +15,7 @@ import (
 // A point takes two bytes on the wire and sixteen in memory.
 func TestAPeersStrokesTakeBoundedMemory(t *testing.T) {
 	memcap.Run(t, 200, func(t *testing.T) {
-		s := New(seat{&room{}, 0}, Config{})
+		s := New(member{&room{}, 0}, Config{})
 		defer s.Close()
 		long := stroke(slices.Repeat([]image.Point{{1, 1}}, sketch.MaxPoints)...)
 		op, err := long.AppendBinary([]byte{opAdd})

@@ -45,7 +45,7 @@ type Service struct {
 
 	mu    sync.Mutex
 	board board
-	hand  Hand // ours, as the others have been told of it
+	hand  Hand // This is our own hand, as last sent to the others.
 	hands []Hand
 }
 

@@ -29,12 +29,12 @@ type room struct {
 	queues [4][4][][]byte
 }
 
-type seat struct {
+type member struct {
 	*room
 	id transport.Participant
 }
 
-func (s seat) SendMessage(to transport.Participant, message []byte) error {
+func (s member) SendMessage(to transport.Participant, message []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for who := range transport.Participant(len(s.queues)) {
@@ -48,7 +48,7 @@ func (s seat) SendMessage(to transport.Participant, message []byte) error {
 func newRoom(n int) *room {
 	r := &room{}
 	for id := range transport.Participant(n) {
-		r.boards = append(r.boards, New(seat{r, id}, Config{}))
+		r.boards = append(r.boards, New(member{r, id}, Config{}))
 	}
 	for id := range n {
 		r.setAbsent(id, false)
@@ -184,7 +184,7 @@ func TestAStrokeGrowsAndUndoIsOnesOwn(t *testing.T) {
 }
 
 func TestOnlyAKnownNoteShowsAHand(t *testing.T) {
-	s := New(seat{&room{}, 0}, Config{})
+	s := New(member{&room{}, 0}, Config{})
 	defer s.Close()
 	for _, note := range [][]byte{{99, 1, 2}, {notePoint, 1}, {noteDraft}} {
 		s.receiveHand(1, note)
@@ -195,7 +195,7 @@ func TestOnlyAKnownNoteShowsAHand(t *testing.T) {
 }
 
 func TestClosingTwiceIsHarmless(t *testing.T) {
-	s := New(seat{&room{}, 0}, Config{})
+	s := New(member{&room{}, 0}, Config{})
 	s.Close()
 	s.Close()
 	if shapes := sceneOf(s).Shapes; len(shapes) != 0 {
@@ -204,7 +204,7 @@ func TestClosingTwiceIsHarmless(t *testing.T) {
 }
 
 func TestAMillionStrokesMeetALimit(t *testing.T) {
-	s, drawn := New(seat{&room{}, 0}, Config{}), 0
+	s, drawn := New(member{&room{}, 0}, Config{}), 0
 	defer s.Close()
 	for drawn < 1e6 && s.Add(stroke(image.Pt(1, 1))) == nil {
 		drawn++
@@ -218,7 +218,7 @@ func FuzzReceive(f *testing.F) {
 	f.Add([]byte{1, 0, 0, 0, 0, 0, 0, 0, 9, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 10, 1, 1, 3, 0, 0, 0, 0, 1, 4, 4})
 	f.Add([]byte{4, 2, 0, 0, 1, 3, 0, 0, 0, 0, 1, 4, 4})
 	f.Fuzz(func(t *testing.T, message []byte) {
-		s := New(seat{&room{}, 0}, Config{})
+		s := New(member{&room{}, 0}, Config{})
 		defer s.Close()
 		s.Meet(1)
 		s.Receive(1, message)

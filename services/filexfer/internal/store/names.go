@@ -81,7 +81,7 @@ func (r rules) localize(offered tree.Tree) tree.Tree {
 	}
 	local := slices.Clone(offered)
 	uses := make(map[place]int, len(local))
-	spare := 0 // only grows, so that names made to clash cannot make the search quadratic
+	spare := 0 // It only grows, so that names made to clash cannot make the search quadratic.
 	for i := 1; i < len(local); i++ {
 		e := &local[i]
 		e.Name = r.safe(e.Name)
@@ -95,7 +95,8 @@ func (r rules) localize(offered tree.Tree) tree.Tree {
 		uses[at(*e)] = 1
 	}
 	// A peer must not be able to plant what looks like a partial transfer.
-	if local[0].Name = r.safe(local[0].Name); strings.HasPrefix(strings.ToLower(local[0].Name), prefix) {
+	local[0].Name = r.safe(local[0].Name)
+	if strings.HasPrefix(strings.ToLower(local[0].Name), prefix) {
 		local[0].Name = "_" + local[0].Name[1:]
 	}
 	return local

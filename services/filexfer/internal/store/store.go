@@ -34,15 +34,15 @@ const (
 // A Partial is a tree being received. What it holds is always a prefix of the stream.
 type Partial struct {
 	downloads *os.Root
-	name      string   // of the hidden folder
+	name      string   // This is the name of the hidden folder.
 	root      *os.Root // the hidden folder
 	lock      *os.File
-	tree      tree.Tree // with local names
+	tree      tree.Tree // Its names have been made safe for this file system.
 	discarded bool
 
 	index int      // the entry being filled
-	file  *os.File // that entry, once opened
-	left  int64    // bytes of file
+	file  *os.File // This is the entry at index, once it is open.
+	left  int64    // This many bytes of the file remain.
 }
 
 // Open finds or makes the partial for an offer. It waits while another transfer is using it.
@@ -55,7 +55,8 @@ func Open(ctx context.Context, downloads string, offered tree.Tree) (*Partial, e
 		return nil, err
 	}
 	p := &Partial{downloads: root, name: folderName(offered)}
-	if err = p.acquire(ctx); err == nil {
+	err = p.acquire(ctx)
+	if err == nil {
 		err = p.checkFormat()
 	}
 	if err != nil {
@@ -198,7 +199,7 @@ func (p *Partial) Close() {
 		p.lock.Close()
 	}
 	if p.discarded {
-		_ = p.downloads.Remove(p.name) // fails if a waiting transfer has moved in
+		_ = p.downloads.Remove(p.name) // This fails if a waiting transfer now uses the folder.
 	}
 	p.downloads.Close()
 }

@@ -21,7 +21,8 @@ func (p *Partial) Held() (held int64) {
 		if err != nil || !info.Mode().IsRegular() || info.Size() > e.Size {
 			break
 		}
-		if held += info.Size(); info.Size() < e.Size {
+		held += info.Size()
+		if info.Size() < e.Size {
 			break
 		}
 	}
@@ -87,7 +88,8 @@ func (p *Partial) create() (err error) {
 	case tree.File:
 		mode = 0o666
 	}
-	if p.file, err = p.root.OpenFile(path, os.O_RDWR|os.O_CREATE, mode); err != nil {
+	p.file, err = p.root.OpenFile(path, os.O_RDWR|os.O_CREATE, mode)
+	if err != nil {
 		return err
 	}
 	// Bytes beyond the file's size would escape the checksum.

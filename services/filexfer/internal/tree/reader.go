@@ -17,8 +17,8 @@ type Reader struct {
 	tree  Tree
 	top   string
 	index int
-	file  *os.File // entry index, once opened
-	left  int64    // bytes of file
+	file  *os.File // This is the entry at index, once it is open.
+	left  int64    // This many bytes of the file remain.
 }
 
 // NewReader returns a reader of the tree found at path.
@@ -38,7 +38,8 @@ func (r *Reader) Read(p []byte) (int, error) {
 	if err != nil {
 		return 0, r.unreadable(err)
 	}
-	if r.left -= int64(n); r.left == 0 {
+	r.left -= int64(n)
+	if r.left == 0 {
 		r.Close()
 		r.index++
 	}

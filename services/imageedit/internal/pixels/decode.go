@@ -38,7 +38,7 @@ type Source struct {
 // Read takes a picture in any known format. One that is too large is refused from its header.
 func Read(file *io.SectionReader) (Source, error) {
 	size, format, err := measure(io.NewSectionReader(file, 0, maxFileBytes))
-	cmyk := errors.Is(err, errUnknownColours) // perhaps; decodeCMYK finds out, and measures it
+	cmyk := errors.Is(err, errUnknownColours) // It may be CMYK; decodeCMYK finds out, and measures it.
 	if err != nil && !cmyk {
 		return Source{}, err
 	}
@@ -89,7 +89,8 @@ func From(img image.Image) (Source, error) {
 	if err := EncodePNG(&data, s.Pixels); err != nil {
 		return Source{}, err
 	}
-	if s.Data = data.Bytes(); !s.Pixels.Opaque() { // PNG rounds translucent colours, so start from what the others get
+	s.Data = data.Bytes()
+	if !s.Pixels.Opaque() { // PNG rounds translucent colours, so start from what the others get
 		s.Pixels, err = decode(s.Data, Upright, s.Pixels.Rect.Size())
 	}
 	return s, err
@@ -134,7 +135,8 @@ func decode(data []byte, o Orientation, size image.Point) (*image.RGBA, error) {
 }
 
 func decodeCMYK(data []byte, o Orientation) (*image.RGBA, error) {
-	if data = relabelCMYK(data); data == nil {
+	data = relabelCMYK(data)
+	if data == nil {
 		return nil, unreadable(errUnknownColours)
 	}
 	if _, _, err := measure(bytes.NewReader(data)); err != nil {

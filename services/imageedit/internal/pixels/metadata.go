@@ -36,7 +36,8 @@ func stripPNG(data []byte) (bare, exif []byte) {
 			break
 		}
 		chunk := data[:length+framing]
-		switch data = data[len(chunk):]; string(chunk[4:8]) {
+		data = data[len(chunk):]
+		switch string(chunk[4:8]) {
 		case "IHDR", "PLTE", "tRNS", "IDAT":
 			bare = append(bare, chunk...)
 		case "eXIf":

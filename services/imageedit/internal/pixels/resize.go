@@ -56,7 +56,7 @@ func filters(from, to int) []filter {
 			total += height(j)
 		}
 		all[i] = filter{int(first), make([]uint32, last-first+1)}
-		for j := first; j <= last; j++ { // rounding the running sum makes the weights add up exactly
+		for j := first; j <= last; j++ { // Rounding the running sum makes the weights add up exactly.
 			sum += height(j)
 			share := sum*unit/total - given
 			all[i].weights[j-first], given = uint32(share), given+share

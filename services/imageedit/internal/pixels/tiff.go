@@ -21,7 +21,8 @@ func directory(tiff []byte) (entries [][]byte, order binary.ByteOrder) {
 	if len(tiff) < 8 {
 		return nil, nil
 	}
-	if order = binary.BigEndian; tiff[0] == 'I' {
+	order = binary.BigEndian
+	if tiff[0] == 'I' {
 		order = binary.LittleEndian
 	}
 	start := int64(order.Uint32(tiff[4:]))
@@ -38,7 +39,7 @@ func directory(tiff []byte) (entries [][]byte, order binary.ByteOrder) {
 func relabelCMYK(tiff []byte) []byte {
 	entries, order := directory(tiff)
 	short := func(tag, value uint16) []byte {
-		entry, _ := binary.Append(make([]byte, 0, entrySize), order, struct { // its size is fixed, so it cannot fail
+		entry, _ := binary.Append(make([]byte, 0, entrySize), order, struct { // Its size is fixed, so it cannot fail.
 			Tag, Type  uint16
 			Count      uint32
 			Value, Pad uint16
