@@ -54,7 +54,7 @@ func (s *imageStore) want(o original) {
 	})
 }
 
-// The caller of endDownload holds mu.
+// endDownload stops the download, if there is one. The caller holds mu.
 func (s *imageStore) endDownload() {
 	if s.download != nil {
 		s.release(s.download)
@@ -94,7 +94,7 @@ func (s *imageStore) fetch(now time.Time) bool {
 	return d != nil
 }
 
-// The caller of askNext holds mu.
+// askNext asks the next participant in turn. The caller holds mu.
 func (s *imageStore) askNext(d *download, now time.Time) {
 	next := s.after(d.holder)
 	if next == nobody && !d.refused {
