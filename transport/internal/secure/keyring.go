@@ -8,7 +8,7 @@ import (
 	"github.com/flynn/noise"
 )
 
-// RekeyFeature, when both hellos list it, gives each epoch of counters a key of its own.
+// RekeyFeature gives each epoch of counters a key of its own, if both hellos list it.
 const RekeyFeature = "transport.rekey"
 
 const (
