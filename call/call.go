@@ -1,272 +1,153 @@
-// Package call is one call: who is in it, which services are on, and the wiring
-// between devices, services and links. Input lines go in and events come out.
-//
-// Goroutines: one accepts guests; one for each link greets, watches and ends
-// it; one for each link and media reads messages; one for each device keeps it
-// open while it is wanted. mu guards the roster. It is never held across a
-// service, a device or a wait.
+// Package call lets a Go program take part in an isc call. [Host] starts one and
+// [Join] enters one. Methods act on the call, and [Call.Events] reports what the
+// others do. The screen and headless mode of isc use nothing else.
 package call
+
+// A Call only joins its parts, each of which owns its state:
+//
+//	roster   who is here; every part follows it through rosterChanged
+//	forward  the links, and what waits to go out on them
+//	Audio, Video, Chat, Files, Board, SharedImage: one for each service
 
 import (
 	"context"
-	"crypto/ecdh"
-	"fmt"
-	"image"
-	"sync"
-	"sync/atomic"
+	"iter"
 	"time"
 
-	"isc/internal/media/echo"
-	"isc/internal/reach/nat"
-	"isc/services/filexfer"
-	"isc/services/imageedit"
-	"isc/services/textphone"
-	"isc/services/video"
-	"isc/services/voice"
-	"isc/services/whiteboard"
-	"isc/transport"
+	"isc/call/internal/forward"
+	"isc/call/internal/roster"
 )
 
-// Options are the user's choices for a call.
-type Options struct {
-	Name     string
-	Identity *ecdh.PrivateKey
-	Services Services
-	// Met, if set, is asked about each peer with a link to here. An error keeps them out.
-	Met func(name string, key []byte) (Trust, error)
-
-	// Each is a device, a file, "none", or empty for the default device.
-	Mic, Speaker, Camera string
-	Hardware             Hardware
-
-	Voice    voice.Config
-	Cleaning echo.Settings
-	Volume   int // percent
-	Muted    bool
-
-	VideoSize image.Point // asked of the sender; zero leaves it to SetVideoSize
-	VideoOut  string      // a y4m file or pipe for the remote pictures
-
-	Record string // an MP4 file to record to from the start
-
-	Downloads   string // the folder where files land
-	AcceptFiles bool   // without asking
-	Errand      Errand
-	Boards      string // the folder where the board is saved as it changes; empty for nowhere
-
-	Servers nat.Servers
-	Reply   func(Reply) // shows a guest's reply while Join waits; if nil, Join only dials
-
-	NoOffload bool // see transport.Config
-}
-
-// A Call is safe for concurrent use.
+// A Call is one participant's side of a call. It is safe for concurrent use.
 type Call struct {
-	options  Options
-	endpoint *transport.Endpoint
-	events   eventQueue
+	*session
+	options Options
+	links   *forward.Switch
+	// services has what each row of the service table started.
+	services []service
 
-	ctx     context.Context // done once the call is ending
-	cancel  context.CancelFunc
-	ending  sync.Once
-	ended   chan struct{}
-	cause   Ended
-	running sync.WaitGroup
+	audio    *Audio
+	video    *Video
+	chat     *Chat
+	files    *Files
+	board    *Board
+	image    *SharedImage
+	recorder *Recorder
 
-	voice *voice.Service
-	video *video.Service
-	text  *textphone.Service
-	files *filexfer.Service
-	board *whiteboard.Service
-	image *imageedit.Service
-	sight sight
-	feeds [transport.Everyone]feed // the host's
-	chat  chat
+	// These depend on the role, and are set before the call is returned. Only a host
+	// has admission, only a cast has castStatus, and only a transfer has job.
+	admission    *admission
+	castStatus   func() *CastStatus
+	job          *transferJob
+	closeNetwork func()
 
-	recording recording
-
-	drawn    signal
-	autosave autosave
-
-	errand    errand
-	traversal traversal
-
-	echo   *echo.Processor
-	volume atomic.Int32 // percent
-	gain   float64      // the volume last applied; the speaker's
-
-	mic, speaker, camera device
-
-	// view is the roster as the media paths see it, without a lock.
-	view atomic.Pointer[view]
-
-	mu       sync.Mutex
-	invite   string
-	self     Member
-	others   []Member
-	peers    []*peer
-	medium   medium
-	lastID   transport.Participant
-	removed  map[string]bool // by key
-	cleaning echo.Settings
-
-	rosterChanged signal
-	updating      sync.Mutex // lets services hear of changes in the order in which they were made
-	telling       sync.Mutex // keeps control messages in order
+	result Ended
+	done   chan struct{}
 }
 
-func newCall(conn transport.Conn, options Options) (*Call, error) {
-	c := &Call{
-		options: options, ended: make(chan struct{}), events: newEventQueue(), rosterChanged: newSignal(),
-		self:   Member{Name: CleanName(options.Name), Services: options.Services, Muted: options.Muted, VideoSize: defaultVideoSize},
-		errand: errand{Errand: options.Errand, changed: newSignal(), items: len(options.Errand.Send)},
+// newCall starts every service, with nobody else there. The caller connects it and then calls begin.
+func newCall(options Options, features roster.Set) (*Call, error) {
+	c := &Call{options: options, done: make(chan struct{}), closeNetwork: func() {}}
+	capacity := roster.MaxGuests
+	if len(options.Transfer.Send) > 0 {
+		capacity = 1
 	}
-	c.removed = map[string]bool{}
-	for id := range transport.Everyone {
-		c.feeds[id].reset(id)
-	}
-	c.self.Items = c.errand.items
-	if options.VideoSize != (image.Point{}) {
-		c.self.VideoSize = options.VideoSize
-	}
-	c.view.Store(&view{self: c.self})
-	if err := c.openEndpoint(conn); err != nil {
-		return nil, err
-	}
+	c.session = newSession(roster.New(options.self(features), capacity, c.rosterChanged))
+	c.links = forward.New(c.roster)
+	c.job = newTransferJob(c.session, options.Transfer)
 	if err := c.startServices(); err != nil {
-		c.closeEndpoint()
-		return nil, err
+		return nil, c.abort(err)
 	}
-	c.ctx, c.cancel = context.WithCancel(context.Background())
-	c.startDevices()
-	c.running.Go(c.announce)
-	c.every(time.Second, c.shareVideoRate)
-	c.running.Go(c.shareDrafts)
-	c.running.Go(c.keepBoardSaved)
-	c.every(qualityEvery, c.logQuality)
+	c.recorder = &Recorder{session: c.session, audio: c.audio, video: c.video, folder: options.Downloads}
 	if options.Record != "" {
-		if err := c.startRecording(options.Record); err != nil {
-			c.Close()
-			return nil, err
+		if err := c.recorder.Start(options.Record); err != nil {
+			return nil, c.abort(err)
 		}
 	}
 	return c, nil
 }
 
-// every calls f once a period, on a goroutine of its own, until the call ends.
-func (c *Call) every(period time.Duration, f func()) {
-	c.running.Go(func() {
-		tick := time.NewTicker(period)
-		defer tick.Stop()
-		for {
-			select {
-			case <-tick.C:
-				f()
-			case <-c.ctx.Done():
-				return
-			}
-		}
-	})
+// begin starts the periodic work, and the wait for the end.
+func (c *Call) begin() *Call {
+	c.every(time.Second, c.links.ShareVideoRate)
+	c.every(qualityEvery, c.logQuality)
+	context.AfterFunc(c.ctx, c.release)
+	return c
 }
 
-// openEndpoint does nothing without a socket, as for a cast.
-func (c *Call) openEndpoint(conn transport.Conn) (err error) {
-	if conn == nil {
-		return nil
-	}
-	c.traversal.node = nat.NewNode(conn)
-	c.endpoint, err = transport.NewEndpoint(conn, transport.Config{
-		Identity: c.options.Identity, Features: serviceNames[:], NoOffload: c.options.NoOffload, Foreign: c.traversal.node.Receive,
-	})
-	if err != nil {
-		conn.Close()
-	}
+// abort releases a call that could not start, and returns err.
+func (c *Call) abort(err error) error {
+	c.HangUp()
+	c.release()
 	return err
 }
 
-func (c *Call) closeEndpoint() {
-	if c.endpoint != nil {
-		c.endpoint.Close()
+// rosterChanged brings every part into line, one change at a time.
+func (c *Call) rosterChanged(change roster.Change) {
+	c.links.RosterChanged(change)
+	c.reportChange(change)
+	for _, s := range c.services {
+		s.rosterChanged(change)
 	}
 }
 
-func (c *Call) startServices() (err error) {
-	if c.voice, err = voice.New(port{c, transport.Voice}, c.options.Voice); err != nil {
-		return fmt.Errorf("cannot start voice: %w", err)
-	}
-	if err := c.sight.open(c.options.VideoOut, c.self.VideoSize); err != nil {
-		return err
-	}
-	c.voice.SetMuted(c.options.Muted)
-	c.echo, c.cleaning = echo.New(c.options.Cleaning), c.options.Cleaning
-	c.volume.Store(int32(c.options.Volume))
-	c.video = video.New(videoPort{port{c, transport.Video}}, video.Config{Show: c.show, Sync: c.voice.Lag})
-	c.startChat()
-	c.startFiles()
-	c.startBoard()
-	c.startImages()
-	return nil
-}
+// Audio returns the microphone and the speaker.
+func (c *Call) Audio() *Audio { return c.audio }
 
-// Events returns the call's events. The channel is closed after Ended.
-func (c *Call) Events() <-chan Event { return c.events.ch }
+// Video returns the camera and the pictures received.
+func (c *Call) Video() *Video { return c.video }
+
+// Chat returns the text chat.
+func (c *Call) Chat() *Chat { return c.chat }
+
+// Files returns the file transfers.
+func (c *Call) Files() *Files { return c.files }
+
+// Board returns the whiteboard.
+func (c *Call) Board() *Board { return c.board }
+
+// Image returns the shared image.
+func (c *Call) Image() *SharedImage { return c.image }
+
+// Recorder returns what records the call.
+func (c *Call) Recorder() *Recorder { return c.recorder }
+
+// Events yields each event once, in order, until [Ended] has been yielded or ctx
+// is done. A loop that breaks can be started again and misses nothing. While
+// nobody reads, the others' messages wait, and past 1,024 events are dropped.
+func (c *Call) Events(ctx context.Context) iter.Seq[Event] { return c.events.all(ctx) }
+
+// Notify shows this side's user a [Notice], in its place among the events.
+func (c *Call) Notify(text string) { c.events.add(Notice{text}) }
+
+// Done is closed once the call has ended and all is released.
+func (c *Call) Done() <-chan struct{} { return c.done }
+
+// HangUp starts to end the call, and does not wait. A host's ends it for everyone.
+func (c *Call) HangUp() { c.end(hungUp) }
 
 // Close hangs up, if the call has not ended, and waits until all is released.
 // It returns how the call ended.
 func (c *Call) Close() Ended {
-	c.hangUp()
-	<-c.ended
-	return c.cause
+	c.HangUp()
+	<-c.done
+	return c.result
 }
 
-func (c *Call) hangUp() { c.end(Ended{Reason: "you hung up"}) }
-
-// end starts to end the call. The first cause wins.
-func (c *Call) end(cause Ended) {
-	c.ending.Do(func() {
-		c.cancel()
-		go func() {
-			c.board.Close() // these send their last actions first
-			c.image.Close()
-			c.closeEndpoint()
-			c.running.Wait()
-			if medium := c.view.Load().medium; medium != nil {
-				medium.close()
-			} else if c.endpoint != nil {
-				c.traversal.node.Close()
-			}
-			c.saveBoardChanges()
-			c.files.Close()
-			c.video.Close()
-			c.echo.Close()
-			c.check(c.sight.close())
-			c.cause = c.errand.judge(cause)
-			c.events.finish(c.cause)
-			close(c.ended)
-		}()
-	})
-}
-
-func (c *Call) warn(err error) { c.events.add(Problem{err}) }
-
-// check reports whether err is nil, and warns of it if not.
-func (c *Call) check(err error) bool {
-	if err != nil {
-		c.warn(err)
+func (c *Call) release() {
+	for _, s := range c.services {
+		if s.flush != nil {
+			s.flush()
+		}
 	}
-	return err == nil
-}
-
-func (c *Call) notice(format string, args ...any) { c.events.add(Notice{fmt.Sprintf(format, args...)}) }
-
-// A signal wakes one goroutine. Those raised while it is busy merge.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
+	c.closeNetwork()
+	c.running.Wait()
+	for _, s := range c.services {
+		if s.close != nil {
+			s.close()
+		}
 	}
+	c.result = c.job.judge(c.cause)
+	c.events.finish(c.result)
+	close(c.done)
 }

@@ -93,23 +93,28 @@ func TestMistypedCommandsSayWhatToType(t *testing.T) {
 }
 
 func TestServicesAnswerToTheNamesOfTheirPanes(t *testing.T) {
-	if set, err := ParseServices("Chat, board"); err != nil || set != 1<<TextPhone|1<<Whiteboard {
-		t.Errorf("got %06b, %v", set, err)
+	for name, want := range map[string]Service{"Chat": ServiceText, " board": ServiceWhiteboard, "": ""} {
+		if got, err := ParseService(name); got != want || (err == nil) != (want != "") {
+			t.Errorf("%q: got %q, %v", name, got, err)
+		}
 	}
 }
 
-func FuzzSplitWords(f *testing.F) {
-	f.Add(`/send "a b" c\ d C:\Users O'Brien`)
-	f.Fuzz(func(t *testing.T, line string) {
-		if words := SplitWords(line); len(strings.Join(words, "")) > len(line) {
-			t.Errorf("%q grew into %q", line, words)
+func TestEventsCanBeReadInSeveralLoops(t *testing.T) {
+	c, err := newCall(Options{}, features())
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.begin().Notify("one")
+	c.Close()
+	var got []Event
+	for range 3 {
+		for e := range c.Events(t.Context()) {
+			got = append(got, e)
+			break
 		}
-	})
-}
-
-func TestSplitWords(t *testing.T) {
-	got := SplitWords(`/send "a b" 'c d' e\ f C:\Users O'Brien "à`)
-	if want := []string{"/send", "a b", "c d", "e f", `C:\Users`, "O'Brien", `"à`}; !slices.Equal(got, want) {
-		t.Errorf("got %q", got)
+	}
+	if !slices.Equal(got, []Event{Notice{"one"}, hungUp}) {
+		t.Errorf("got %v", got)
 	}
 }

@@ -2,132 +2,153 @@ package call
 
 import (
 	"errors"
+	"io"
 	"slices"
 	"sync"
 	"time"
 
+	"isc/call/internal/forward"
+	"isc/call/internal/roster"
 	"isc/internal/safetext"
 	"isc/services/textphone"
 	"isc/transport"
 )
 
 const (
-	maxUnsent  = 100  // messages kept for a guest who has yet to come
-	maxTracked = 1024 // messages whose receipts are counted; the oldest is forgotten
+	// maxUnsent bounds the messages kept for a guest who has yet to come.
+	maxUnsent = 100
+	// maxTracked bounds the messages whose receipts are counted. The oldest is forgotten.
+	maxTracked = 1024
 )
 
-var chatCommands = []Command{
-	{"/live on", "show the others your text as you type it", func(c *Call, _ []string) error { return c.setLive(true) }},
-	{"/live off", "show it only when you press Enter", func(c *Call, _ []string) error { return c.setLive(false) }},
-	{"/transcript FILE...", "save the chat of this call as text", (*Call).saveTranscript},
-}
-
-// Delivered says that the own message with this ID has now reached so many others.
-type Delivered struct {
-	ID     uint32
-	Copies int
-}
-
-func (Delivered) event() {}
-
-// chat is the call's side of the text phone.
-type chat struct {
-	sending sync.Mutex // keeps messages and drafts in order; taken before mu
-	unsent  []Text     // typed while nobody was there; under sending
-
-	draftChanged signal
+// Chat is the call's text chat. What the others write comes as [Text] events.
+type Chat struct {
+	session *session
+	service *textphone.Service
+	drafts  *drafts
 
 	mu         sync.Mutex
 	lastID     uint32
+	unsent     []Text
 	receipts   map[uint32][]transport.Participant
-	live       bool
-	draft      string
-	drafts     map[transport.Participant]heardDraft
 	transcript transcript
+	// senders holds the name that came with the latest message from each ID.
+	senders [transport.Everyone]string
 }
 
-func (c *Call) startChat() {
-	c.chat.draftChanged = newSignal()
-	c.chat.receipts, c.chat.drafts = map[uint32][]transport.Participant{}, map[transport.Participant]heardDraft{}
-	c.text = textphone.New(port{c, transport.Text}, textphone.Config{
-		Text: c.heard, Delivered: c.delivered, Typing: c.heardTyping, Draft: c.heardDraft,
-	})
+func startChat(c *Call, port forward.Port) (service, error) {
+	d := &drafts{changed: newSignal(), heard: map[transport.Participant]heardDraft{}}
+	chat := &Chat{session: c.session, drafts: d, receipts: map[uint32][]transport.Participant{}}
+	chat.service = textphone.New(port, textphone.Config{Text: chat.heard, Delivered: chat.delivered, Typing: d.heardTyping, Draft: d.heardDraft})
+	c.running.Go(func() { d.share(c.ctx, chat.service) })
+	c.chat = chat
+	return service{Receiver: forward.Receiver{Message: chat.receive}, rosterChanged: chat.rosterChanged}, nil
 }
 
-func (c *Call) heard(from transport.Participant, text string) {
-	c.events.awaitRoom(c.ctx)
-	c.heardDraft(from, "")
-	c.enter(Text{From: c.view.Load().name(from), Text: text})
+func (c *Chat) receive(from forward.Sender, message []byte) {
+	c.session.events.awaitRoom(c.session.ctx)
+	c.mu.Lock()
+	c.senders[from.ID] = from.Name
+	c.mu.Unlock()
+	c.service.Receive(from.ID, message)
 }
 
-// enter puts a message in the transcript and before the user.
-func (c *Call) enter(message Text) {
-	c.chat.mu.Lock()
-	defer c.chat.mu.Unlock()
-	c.chat.transcript.add(time.Now(), message)
-	c.events.add(message)
-	if copies := len(c.chat.receipts[message.ID]); copies > 0 { // a receipt overtook it
-		c.events.add(Delivered{message.ID, copies})
-	}
+func (c *Chat) heard(from transport.Participant, text string) {
+	c.drafts.heardDraft(from, "")
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.show(Text{From: c.senders[from], Text: text})
 }
 
-func (c *Call) say(text string) error {
-	if err := c.require(TextPhone); err != nil {
+// show puts a message in the transcript and before the user. The caller holds mu.
+func (c *Chat) show(message Text) {
+	c.transcript.add(time.Now(), message)
+	c.session.events.add(message)
+}
+
+// Send sends a message to everyone. If nobody is there, it waits for the first who joins.
+func (c *Chat) Send(text string) error {
+	if err := c.session.require(ServiceText); err != nil {
 		return err
 	}
-	v := c.view.Load()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.sendUnsent()
+	v := c.session.roster.View()
 	switch {
 	case len(text) > textphone.MaxText:
 		return textphone.ErrTooLong
-	case len(v.others) > 0 && !v.live(TextPhone):
+	case len(v.Others) > 0 && !v.Live(string(ServiceText)):
 		return errors.New("nobody else has text on; ask them to type /on text")
-	}
-	c.chat.sending.Lock()
-	defer c.chat.sending.Unlock()
-	id := c.chat.track()
-	switch {
-	case len(v.others) > 0 && len(c.chat.unsent) == 0:
-		if err := c.text.SayTracked(text, id); err != nil {
-			return err
-		}
-	case len(c.chat.unsent) >= maxUnsent:
+	case len(c.unsent) >= maxUnsent:
 		return errors.New("too many messages are waiting; send this when somebody has joined")
-	default:
-		c.chat.unsent = append(c.chat.unsent, Text{Text: text, ID: id})
-		c.rosterChanged.raise()
 	}
-	c.Draft("")
-	c.enter(Text{From: v.self.Name, Text: safetext.Text(text), Own: true, ID: id})
-	if len(v.others) == 0 {
-		c.notice("Nobody is here yet. The message will go to the first who joins.")
+	c.drafts.set("")
+	id := c.lastID + 1
+	if len(v.Others) == 0 || len(c.unsent) > 0 {
+		c.unsent = append(c.unsent, Text{Text: text, ID: id})
+	} else if err := c.service.SayTracked(text, id); err != nil {
+		return err
+	}
+	c.lastID, c.receipts[id] = id, nil
+	delete(c.receipts, id-maxTracked)
+	c.show(Text{From: v.Self.Name, Text: safetext.Text(text), Own: true, ID: id})
+	if len(v.Others) == 0 {
+		c.session.notice("Nobody is here yet. The message will go to the first who joins.")
 	}
 	return nil
 }
 
-func (c *Call) sendUnsent() {
-	c.chat.sending.Lock()
-	defer c.chat.sending.Unlock()
-	for len(c.chat.unsent) > 0 && c.text.SayTracked(c.chat.unsent[0].Text, c.chat.unsent[0].ID) == nil {
-		c.chat.unsent = c.chat.unsent[1:]
+func (c *Chat) rosterChanged(change roster.Change) {
+	for _, m := range change.Left() {
+		c.drafts.heardDraft(m.ID, "")
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.sendUnsent()
+}
+
+// sendUnsent sends what was typed while nobody was there. The caller holds mu.
+func (c *Chat) sendUnsent() {
+	for len(c.unsent) > 0 && c.service.SayTracked(c.unsent[0].Text, c.unsent[0].ID) == nil {
+		c.unsent = c.unsent[1:]
 	}
 }
 
-// track returns the ID for a new message.
-func (t *chat) track() uint32 {
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	t.lastID++
-	t.receipts[t.lastID] = nil
-	delete(t.receipts, t.lastID-maxTracked)
-	return t.lastID
+func (c *Chat) delivered(by transport.Participant, id uint32) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if have, tracked := c.receipts[id]; tracked && !slices.Contains(have, by) {
+		c.receipts[id] = append(have, by)
+		c.session.events.add(Delivered{id, len(have) + 1})
+	}
 }
 
-func (c *Call) delivered(by transport.Participant, id uint32) {
-	c.events.awaitRoom(c.ctx)
-	c.chat.mu.Lock()
-	defer c.chat.mu.Unlock()
-	if have, tracked := c.chat.receipts[id]; tracked && !slices.Contains(have, by) {
-		c.chat.receipts[id] = append(have, by)
-		c.events.add(Delivered{id, len(have) + 1})
+// SetDraft says what is being written. The others learn only that something is
+// or, with live text on, what it says. It does not block.
+func (c *Chat) SetDraft(text string) { c.drafts.set(text) }
+
+// SetLive switches live text, which shows the others each character as it is typed.
+func (c *Chat) SetLive(on bool) error {
+	if err := c.session.require(ServiceText); on && err != nil {
+		return err
 	}
+	c.drafts.setLive(on)
+	if on {
+		c.session.notice("Live text is on: the others see each character as you type it.")
+	} else {
+		c.session.notice("Live text is off.")
+	}
+	return nil
+}
+
+// SaveTranscript saves the chat as text. The event [Saved] gives the name that it got.
+func (c *Chat) SaveTranscript(path string) error {
+	c.mu.Lock()
+	text := c.transcript.String()
+	c.mu.Unlock()
+	return c.session.save(path, 0o600, func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
 }

@@ -24,10 +24,10 @@ func counter[T any](service any, name string) *T {
 // nearTheWraps leaves p about three seconds short of the end of all four RTP counters.
 func (p *person) nearTheWraps() {
 	const videoWrap = (1 << 32) * time.Second / 90_000
-	*counter[uint16](p.voice, "sequence") = 1<<16 - 150
-	*counter[uint32](p.voice, "timestamp") = 1<<32 - 3*48_000
-	*counter[uint16](p.video, "sequence") = 1<<16 - 90
-	*counter[time.Time](p.video, "epoch") = time.Now().Add(3*time.Second - videoWrap)
+	*counter[uint16](p.audio.service, "sequence") = 1<<16 - 150
+	*counter[uint32](p.audio.service, "timestamp") = 1<<32 - 3*48_000
+	*counter[uint16](p.video.service, "sequence") = 1<<16 - 90
+	*counter[time.Time](p.video.service, "epoch") = time.Now().Add(3*time.Second - videoWrap)
 }
 
 func TestHoursPastTheWrapsOfRTP(t *testing.T) {

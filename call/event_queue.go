@@ -3,9 +3,9 @@ package call
 import (
 	"context"
 	"fmt"
+	"iter"
 	"log/slog"
 	"sync"
-	"time"
 )
 
 const (
@@ -16,31 +16,57 @@ const (
 )
 
 type eventQueue struct {
+	// room is raised when an event has been read.
+	room signal
+
 	mu     sync.Mutex
 	ch     chan Event
 	closed bool
 }
 
-func newEventQueue() eventQueue { return eventQueue{ch: make(chan Event, maxEvents+1)} }
+func newEventQueue() *eventQueue {
+	return &eventQueue{room: newSignal(), ch: make(chan Event, maxEvents+1)}
+}
 
-func (q *eventQueue) add(e Event) {
-	logEvent(e)
+func (q *eventQueue) add(events ...Event) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	if q.closed || len(q.ch) >= maxEvents {
-		slog.Debug("event dropped", "type", fmt.Sprintf("%T", e))
-		return
+	for _, e := range events {
+		logEvent(e)
+		if q.closed || len(q.ch) >= maxEvents {
+			slog.Debug("event dropped", "type", fmt.Sprintf("%T", e))
+		} else {
+			q.ch <- e
+		}
 	}
-	q.ch <- e
+}
+
+func (q *eventQueue) all(ctx context.Context) iter.Seq[Event] {
+	return func(yield func(Event) bool) {
+		for {
+			select {
+			case e, open := <-q.ch:
+				q.room.raise()
+				if !open || !yield(e) {
+					return
+				}
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
 }
 
 func (q *eventQueue) behind() bool { return len(q.ch) >= crowded }
 
 // awaitRoom waits while the reader is behind.
 func (q *eventQueue) awaitRoom(ctx context.Context) {
-	for q.behind() && ctx.Err() == nil {
-		time.Sleep(5 * time.Millisecond)
+	for q.behind() {
+		if !await(ctx, q.room) {
+			return
+		}
 	}
+	q.room.raise() // Another goroutine may be waiting too.
 }
 
 func (q *eventQueue) finish(last Ended) {

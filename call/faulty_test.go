@@ -1,11 +1,12 @@
 package call
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"image"
+	"image/color"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -13,8 +14,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pion/rtp"
-
+	"isc/call/internal/forward"
+	"isc/call/internal/roster"
 	"isc/internal/oplog"
 	"isc/internal/testing/netsim"
 	"isc/services/filexfer"
@@ -23,11 +24,18 @@ import (
 	"isc/transport/ripx"
 )
 
+// These are the limits of package forward.
+const (
+	relayPatience            = 70 * time.Second
+	packetRate               = 125_000
+	outboxShare, outboxLimit = 4 << 20, 32 << 20
+)
+
 // A fault is a call of Ada, Bob and Mal, who was let in and then misuses his link to Ada.
 type fault struct {
 	*rig
 	ada, bob, mal *person
-	link          *transport.Link
+	link          forward.Link
 }
 
 func liveHeap() int {
@@ -57,7 +65,7 @@ func endure(t *testing.T, network netsim.Conditions, asHost bool, mebibytes int,
 			f.mal, f.bob = r.join(f.ada, quiet("Mal")), r.join(f.ada, r.taker("Bob"))
 		}
 		time.Sleep(time.Second)
-		f.link = f.mal.view.Load().peers[0].link
+		f.link = f.mal.firstLink()
 		before := liveHeap()
 		misbehave(f)
 		time.Sleep(time.Second)
@@ -131,14 +139,14 @@ func TestAbsurdControlMessages(t *testing.T) {
 			x, y, _ := strings.Cut(size, ",")
 			member := fmt.Sprintf(`"name":%q,"services":255,"camera":true,"items":-1,"video_rate":%s,"video_size":{"X":%[2]s,"Y":%s}`,
 				strings.Repeat("n", 500), x, y)
-			roster := ""
+			all := ""
 			for id := range 256 {
-				roster += fmt.Sprintf(`,{"id":%d,%s}`, id, member)
+				all += fmt.Sprintf(`,{"id":%d,%s}`, id, member)
 			}
-			f.send(f.toAda(transport.Control), fmt.Appendf(nil, `{"member":{"id":200,%s},"roster":[%s]}`, member, roster[1:]))
+			f.send(f.toAda(transport.Control), fmt.Appendf(nil, `{"member":{"id":200,%s},"roster":[%s]}`, member, all[1:]))
 			time.Sleep(200 * time.Millisecond)
 			peers := f.ada.Status().Peers
-			if len(peers) < 2 || len(peers) > maxGuests || slices.ContainsFunc(peers, func(m Member) bool { return len(m.Name) > 2*maxName }) {
+			if len(peers) < 2 || len(peers) > roster.MaxGuests || slices.ContainsFunc(peers, func(m Member) bool { return len(m.Name) > 2*roster.MaxName }) {
 				f.Errorf("Ada sees %+v", peers)
 			}
 		}
@@ -155,7 +163,7 @@ func TestAMalformedControlMessageEndsThatLinkAlone(t *testing.T) {
 	simulate(t, lan, func(r *rig) {
 		mal := r.host(quiet("Mal"))
 		ada := r.join(mal, quiet("Ada"))
-		r.check(mal.view.Load().peers[0].link.SendMessage(r.Context(), transport.Route{}, []byte(`{"you":999}`)))
+		r.check(mal.firstLink().SendMessage(r.Context(), transport.Route{}, []byte(`{"you":999}`)))
 		time.Sleep(3 * time.Second)
 		if ended := eventsOf[Ended](ada); len(ended) != 1 || ended[0].Err == nil {
 			r.Errorf("Ada had %+v", ended)
@@ -195,7 +203,7 @@ func (hoarder) Batch(transport.Route, [][]byte, func()) {}
 func TestAGuestWhoTakesNoBatchesIsDropped(t *testing.T) {
 	endure(t, lan, false, 16, func(f fault) {
 		f.link.Handle(hoarder{})
-		link, packets := f.bob.view.Load().peers[0].link, slices.Repeat([][]byte{make([]byte, 1000)}, 100)
+		link, packets := f.bob.firstLink(), slices.Repeat([][]byte{make([]byte, 1000)}, 100)
 		route := transport.Route{Media: transport.Image, To: f.mal.Status().Self.ID}
 		for range 300 {
 			_ = link.SendBatch(route, ripx.Batch{Packets: packets}) // refused once every buffer on the way is full
@@ -220,8 +228,7 @@ func TestEndlessStrokesFillTheBoardAndNoMore(t *testing.T) {
 		if *long {
 			strokes = 1_000_000
 		}
-		shape, err := parseShape(sketch.Line, []string{"1", "2", "3", "4"})
-		f.check(err)
+		shape := sketch.Shape{Kind: sketch.Line, Color: color.RGBA{A: 255}, Width: 3, Points: []image.Point{{1, 2}, {3, 4}}}
 		stroke, err := shape.AppendBinary([]byte{1})
 		f.check(err)
 		be, route := binary.BigEndian, f.toAda(transport.Whiteboard)
@@ -272,7 +279,7 @@ func TestAFloodOfVoiceIsNotPassedOn(t *testing.T) {
 			f.link.Send(route, packet)
 			time.Sleep(time.Millisecond)
 		}
-		if bits := f.bob.Status().Link.Received[Voice]; bits < 4*packetRate || bits > 9*packetRate {
+		if bits := f.bob.Status().Link.Received[ServiceVoice]; bits < 4*packetRate || bits > 9*packetRate {
 			f.Errorf("Bob gets %d bit/s of it", bits)
 		}
 	})
@@ -292,35 +299,6 @@ func TestEndlessChatSlowsItsSenderAndDropsNobody(t *testing.T) {
 		})
 		if left := eventsOf[Left](f.ada); sent < outboxShare || len(left) > 0 {
 			f.Errorf("after %d bytes, Ada had %+v", sent, left)
-		}
-	})
-}
-
-func TestHugePicturesDoNotPileUpForASlowViewer(t *testing.T) {
-	endure(t, lan, false, 32, func(f fault) {
-		f.network.With(f.ada.conn.Addr().Addr(), f.bob.conn.Addr().Addr(), func(p *netsim.Pipe) { p.Conditions = dsl })
-		const count = 400
-		route, most := f.toAda(transport.Video), 0
-		for n := range 40 {
-			var packets [][]byte
-			for i := range count {
-				header, err := rtp.Header{Version: 2, PayloadType: 96, SequenceNumber: uint16(n*count + i), Marker: i == count-1}.Marshal()
-				f.check(err)
-				packets = append(packets, append(header, bytes.Repeat([]byte{[]byte{0x65, 0x41}[min(n, 1)]}, 1000)...))
-			}
-			for errors.Is(f.link.SendBatch(route, ripx.Batch{Packets: packets}), ripx.ErrFull) {
-				time.Sleep(retryEvery)
-			}
-			time.Sleep(50 * time.Millisecond)
-			feed := &f.ada.feeds[route.From]
-			feed.mu.Lock()
-			if w := feed.viewers[f.bob.Status().Self.ID]; w != nil {
-				most = max(most, len(w.queue)*count*1000)
-			}
-			feed.mu.Unlock()
-		}
-		if most < maxQueueBytes/2 || most > maxQueueBytes {
-			f.Errorf("%d bytes waited for Bob", most)
 		}
 	})
 }

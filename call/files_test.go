@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
-
-	"pgregory.net/rapid"
 
 	"isc/internal/testing/netsim"
 	"isc/services/filexfer"
@@ -52,7 +50,7 @@ func TestAnOfferWaitsForItsAnswer(t *testing.T) {
 		}
 		r.check(bob.Do("/decline"))
 		r.expectFiles(filexfer.Failed, ada, bob)
-		r.check(ada.Do("/send " + Quote(path)))
+		r.check(ada.Do("/send " + strconv.Quote(path)))
 		r.expectFiles(filexfer.Offered, ada, bob)
 		r.check(bob.Do(fmt.Sprint("/accept ", bob.Status().Files[0].ID)))
 		r.expectFiles(filexfer.Done, ada, bob)
@@ -67,7 +65,7 @@ func TestATransferThatIsCutOffFailsOnBothSides(t *testing.T) {
 				options.AcceptFiles = true
 				ada := r.host(quiet("Ada"))
 				both := []*person{ada, r.join(ada, options)}
-				r.check(ada.Do("/send " + Quote(r.file("large", 5<<20))))
+				r.check(ada.Do("/send " + strconv.Quote(r.file("large", 5<<20))))
 				r.expectFiles(filexfer.Moving, both...)
 				r.check(both[side].Do(line))
 				r.expectFiles(filexfer.Failed, both...)
@@ -76,17 +74,17 @@ func TestATransferThatIsCutOffFailsOnBothSides(t *testing.T) {
 	}
 }
 
-func TestAnErrandSucceedsOnlyWithEveryItem(t *testing.T) {
+func TestATransferSucceedsOnlyWithEveryItem(t *testing.T) {
 	for _, lose := range []bool{false, true} {
 		simulate(t, netsim.Conditions{Delay: 20 * time.Millisecond, Loss: 0.2}, func(r *rig) {
 			sending, receiving := quiet("Ada"), r.taker("Bob")
-			receiving.Errand.Receive, receiving.AcceptFiles = true, true
-			for i := range 3 * errandWindow {
-				sending.Errand.Send = append(sending.Errand.Send, r.file(fmt.Sprint(i), 3000))
+			receiving.Transfer.Receive, receiving.AcceptFiles = true, true
+			for i := range 3 * offerWindow {
+				sending.Transfer.Send = append(sending.Transfer.Send, r.file(fmt.Sprint(i), 3000))
 			}
 			ada := r.host(sending)
 			if lose {
-				r.check(os.Remove(sending.Errand.Send[1]))
+				r.check(os.Remove(sending.Transfer.Send[1]))
 			}
 			bob := r.join(ada, receiving)
 			time.Sleep(time.Minute)
@@ -98,17 +96,4 @@ func TestAnErrandSucceedsOnlyWithEveryItem(t *testing.T) {
 			}
 		})
 	}
-}
-
-func TestQuotedWordsAreReadBack(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		words := rapid.SliceOfN(rapid.StringOf(rapid.RuneFrom([]rune("a\"'\\ \n$é\u00a0"))), 1, 3).Draw(t, "words")
-		var line string
-		for _, word := range words {
-			line += Quote(word) + " "
-		}
-		if got := SplitWords(line); !slices.Equal(got, words) {
-			t.Fatalf("%s is read as %q", line, got)
-		}
-	})
 }

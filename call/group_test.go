@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"isc/call/internal/roster"
 	"isc/internal/testing/netsim"
 	"isc/services/imageedit"
 	"isc/transport"
@@ -17,7 +18,7 @@ import (
 // pictures counts the participants of whom p has a picture.
 func (p *person) pictures() (n int) {
 	for _, m := range p.Status().Peers {
-		if p.Picture(m.ID, func(*image.YCbCr) {}) {
+		if p.Video().Picture(m.ID, func(*image.YCbCr) {}) {
 			n++
 		}
 	}
@@ -27,7 +28,7 @@ func (p *person) pictures() (n int) {
 func TestEightShareAllSixServices(t *testing.T) {
 	simulate(t, netsim.Conditions{Delay: 10 * time.Millisecond, Loss: 0.03}, func(r *rig) {
 		people := []*person{r.host(r.equipped("P0"))}
-		for i := 1; i <= maxGuests; i++ {
+		for i := 1; i <= roster.MaxGuests; i++ {
 			options := r.equipped(fmt.Sprint("P", i))
 			if i > 2 {
 				options.Mic = none // decoding is what makes this test slow
@@ -41,7 +42,7 @@ func TestEightShareAllSixServices(t *testing.T) {
 		speaker.useAll(r.samplePNG())
 		time.Sleep(1500 * time.Millisecond)
 		for _, p := range people {
-			if got := p.got(0); p != speaker && got != AllServices || p.pictures() != maxGuests {
+			if got := p.got(0); p != speaker && got != everything || p.pictures() != roster.MaxGuests {
 				r.Errorf("%s got %06b and sees %d", p.Status().Self.Name, got, p.pictures())
 			}
 		}
@@ -56,7 +57,7 @@ func TestAGuestCannotSpeakAsAnother(t *testing.T) {
 		ada := r.host(quiet("Ada"))
 		bob, impostor := r.join(ada, quiet("Bob")), r.join(ada, quiet("ada"))
 		forged := transport.Route{Media: transport.Text, From: transport.Host, To: transport.Everyone}
-		r.check(impostor.view.Load().peers[0].link.SendMessage(r.Context(), forged, []byte("\x01I am the host")))
+		r.check(impostor.firstLink().SendMessage(r.Context(), forged, []byte("\x01I am the host")))
 		expect(r, bob, Text{From: "ada 2", Text: "I am the host"})
 	})
 }
@@ -73,7 +74,7 @@ func TestLockRemoveAndSendToOne(t *testing.T) {
 			r.Errorf("joining a locked call: %v", err)
 		}
 		time.Sleep(time.Second)
-		if !cy.got(0).Has(Files) || len(eventsOf[File](ada)) > 0 || !errors.Is(bob.Do("/remove Cy"), errNotHost) {
+		if !cy.got(0).Has(ServiceFiles) || len(eventsOf[File](ada)) > 0 || !errors.Is(bob.Do("/remove Cy"), errNotHost) {
 			r.Error("the file did not go to Cy alone, or a guest could remove another")
 		}
 		r.check(ada.Do("/remove Bob"))
@@ -124,7 +125,7 @@ func TestOneSlowGuestDoesNotDegradeTheOthers(t *testing.T) {
 			time.Sleep(9 * time.Second)
 			after, texts := bob.Status(), eventsOf[Text](ada)
 			if shown := after.Video.Shown - before.Video.Shown; shown < 290 || after.Voice.LossAfter > 0 || len(texts) != 60 ||
-				after.Link.Received[Video] < before.Link.Received[Video]/2 || after.Video.KeyFrames > before.Video.KeyFrames+4 {
+				after.Link.Received[ServiceVideo] < before.Link.Received[ServiceVideo]/2 || after.Video.KeyFrames > before.Video.KeyFrames+4 {
 				r.Errorf("%d pictures and %d messages; before %+v, after %+v", shown, len(texts), before, after)
 			}
 			if slices.ContainsFunc(after.Peers, func(m Member) bool { return m.Name == "Ada" && m.Lost }) {
@@ -132,4 +133,44 @@ func TestOneSlowGuestDoesNotDegradeTheOthers(t *testing.T) {
 			}
 		})
 	}
+}
+
+// The roster and the chat are ordered apart, so on a lossy link a message can overtake its sender's introduction.
+func TestChatKeepsItsNameOnceIDsWrap(t *testing.T) {
+	simulate(t, lan, func(r *rig) {
+		ada := r.host(quiet("Ada"))
+		bob := r.join(ada, quiet("Bob"))
+		r.network.With(ada.conn.Addr().Addr(), bob.conn.Addr().Addr(), func(p *netsim.Pipe) { p.Conditions.Loss = 0.4 })
+		var want []Text
+		for i := range 60 {
+			name := fmt.Sprint("Guest ", i)
+			guest := r.join(ada, quiet(name))
+			r.check(guest.Do(name))
+			want = append(want, Text{From: name, Text: name})
+			time.Sleep(2 * time.Second)
+			guest.Close()
+		}
+		expect(r, bob, want...)
+	})
+}
+
+func TestChatThatIsReadLateKeepsItsName(t *testing.T) {
+	simulate(t, lan, func(r *rig) {
+		ada := r.host(quiet("Ada"))
+		bob, err := Join(r.Context(), ada.Status().Invite, Options{Network: Network{Conn: r.socket()}})
+		r.check(err)
+		for i := range 100 { // Bob reads nothing meanwhile, so their messages wait.
+			name := fmt.Sprint("Guest ", i)
+			guest := r.join(ada, quiet(name))
+			r.check(guest.Do(name))
+			time.Sleep(100 * time.Millisecond)
+			guest.Close()
+		}
+		reader := r.follow(bob, nil)
+		time.Sleep(time.Second)
+		texts := eventsOf[Text](reader)
+		if len(texts) != 100 || slices.ContainsFunc(texts, func(t Text) bool { return t.From != t.Text }) {
+			r.Errorf("Bob read %v", texts)
+		}
+	})
 }

@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"isc/internal/media/audio"
-	"isc/internal/media/camera"
 	"isc/internal/testing/netsim"
 	"isc/jitter"
 )
@@ -37,7 +36,7 @@ func clapper(name string) Options {
 			deliver(block)
 		}, warn)
 	}
-	options.Hardware.Camera = func(string) (camera.Source, error) {
+	options.Hardware.Camera = func(string) (Camera, error) {
 		// Pictures fall just after each second begins, so that flash and beep start together.
 		return newWall(time.Second-intoSecond()+time.Millisecond, func() (byte, error) {
 			if intoSecond() < clapLength {
@@ -70,7 +69,7 @@ func clap(t *testing.T, network netsim.Conditions, buffer jitter.Thresholds, sou
 		bob := r.join(r.host(sender), listener)
 		for end := time.After(claps * time.Second); ; {
 			select {
-			case <-bob.Pictures():
+			case <-bob.Video().Changed():
 				note(seen, bob.sees() == "bright")
 			case <-end:
 				return

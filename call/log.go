@@ -29,9 +29,12 @@ func logEvent(event Event) {
 }
 
 func (c *Call) logQuality() {
+	if !slog.Default().Enabled(c.ctx, slog.LevelDebug) {
+		return
+	}
 	if s := c.Status(); len(s.Peers) > 0 {
 		slog.Debug("quality", "rtt", s.Link.RTT, "loss", s.Link.Loss, "resent", s.Link.Resent,
 			slog.Group("voice", "protection", s.Voice.Protection, "bitrate", s.Voice.Bitrate, "buffer", s.Voice.Buffer, "loss_after", s.Voice.LossAfter),
-			slog.Group("video", "sent_bitrate", s.Link.Sent[Video], "received_bitrate", s.Link.Received[Video], "shown", s.Video.Shown))
+			slog.Group("video", "sent_bitrate", s.Link.Sent[ServiceVideo], "received_bitrate", s.Link.Received[ServiceVideo], "shown", s.Video.Shown))
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
@@ -19,7 +20,7 @@ func TestEveryoneIsToldOfARecording(t *testing.T) {
 	simulate(t, netsim.Conditions{Delay: 10 * time.Millisecond}, func(r *rig) {
 		ada := r.host(quiet("Ada"))
 		bob := r.join(ada, quiet("Bob"))
-		r.check(bob.Do("/record " + Quote(path)))
+		r.check(bob.Do("/record " + strconv.Quote(path)))
 		if bob.Do("/record") == nil {
 			t.Error("a second recording started")
 		}

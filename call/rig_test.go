@@ -1,6 +1,7 @@
 package call
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -13,8 +14,9 @@ import (
 
 	"go.uber.org/goleak"
 
+	"isc/call/internal/device"
+	"isc/call/internal/forward"
 	"isc/internal/media/audio"
-	"isc/internal/reach/invite"
 	"isc/internal/testing/netsim"
 )
 
@@ -36,6 +38,21 @@ type person struct {
 	log []Event
 }
 
+// RunLine is command.Run, which imports this package and so is set from outside it.
+var RunLine func(*Call, string) error
+
+// Do types an input line.
+func (p *person) Do(line string) error { return RunLine(p.Call, line) }
+
+func (p *person) firstLink() forward.Link {
+	for peer := range p.links.Peers() {
+		return peer.Link
+	}
+	return nil
+}
+
+const none = device.None
+
 func simulate(t *testing.T, conditions netsim.Conditions, f func(*rig)) {
 	t.Helper()
 	synctest.Test(t, func(t *testing.T) { f(&rig{T: t, network: netsim.New(conditions, 1)}) })
@@ -43,7 +60,7 @@ func simulate(t *testing.T, conditions netsim.Conditions, f func(*rig)) {
 
 // quiet has every service on and no device.
 func quiet(name string) Options {
-	return Options{Name: name, Services: AllServices, Volume: 100, Mic: none, Speaker: none, Camera: none}
+	return Options{Name: name}
 }
 
 // lively hums, and shows a small test card.
@@ -78,7 +95,7 @@ func (r *rig) follow(c *Call, conn *netsim.Conn) *person {
 	p := &person{Call: c, conn: conn}
 	r.Cleanup(func() { c.Close() })
 	go func() {
-		for e := range c.Events() {
+		for e := range c.Events(context.Background()) {
 			p.mu.Lock()
 			p.log = append(p.log, e)
 			p.mu.Unlock()
@@ -90,16 +107,16 @@ func (r *rig) follow(c *Call, conn *netsim.Conn) *person {
 func (r *rig) host(options Options) *person {
 	r.Helper()
 	conn := r.socket()
-	c, err := Host(conn, []netip.AddrPort{conn.Addr()}, options)
+	options.Network = Network{Conn: conn, Addresses: []netip.AddrPort{conn.Addr()}}
+	c, err := Host(options)
 	r.check(err)
 	return r.follow(c, conn)
 }
 
 func (r *rig) tryJoin(host *person, options Options) (*person, error) {
-	inv, err := invite.Parse(host.Status().Invite)
-	r.check(err)
 	conn := r.socket()
-	c, err := Join(r.Context(), conn, inv, options)
+	options.Network.Conn = conn
+	c, err := Join(r.Context(), host.Status().Invite, options)
 	if err != nil {
 		return nil, err
 	}

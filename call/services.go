@@ -1,80 +1,142 @@
 package call
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"isc/call/internal/forward"
+	"isc/call/internal/roster"
 	"isc/transport"
 )
 
-// Service is one of the things that a call can carry.
-type Service uint8
+// A Service is one of the things that a call can carry.
+type Service string
 
-// The services, in the order in which they are shown.
-// Each one's bit in Services is part of the wire protocol.
+// The services. Their names are part of the wire protocol.
 const (
-	Voice Service = iota
-	Video
-	TextPhone
-	Files
-	Whiteboard
-	ImageEdit
-
-	serviceCount
+	ServiceVoice      Service = "voice"
+	ServiceVideo      Service = "video"
+	ServiceText       Service = "text"
+	ServiceFiles      Service = "files"
+	ServiceWhiteboard Service = "whiteboard"
+	ServiceImage      Service = "image"
 )
 
-var serviceNames = [serviceCount]string{"voice", "video", "text", "files", "whiteboard", "image"}
-
-var serviceMedia = [serviceCount]transport.Media{
-	transport.Voice, transport.Video, transport.Text, transport.Files, transport.Whiteboard, transport.Image,
+type serviceRow struct {
+	name Service
+	// alias is what the screen calls it, if that differs.
+	alias    string
+	media    transport.Media
+	priority transport.Priority
+	start    func(*Call, forward.Port) (service, error)
 }
 
-func serviceOf(media transport.Media) (Service, bool) {
-	i := slices.Index(serviceMedia[:], media)
-	return Service(i), i >= 0
+// serviceTable has the services in the order in which they are started and shown.
+var serviceTable = []serviceRow{
+	{ServiceVoice, "", transport.Voice, transport.TP1, startAudio},
+	{ServiceVideo, "", transport.Video, transport.TP4, startVideo},
+	{ServiceText, "chat", transport.Text, transport.TP2, startChat},
+	{ServiceFiles, "", transport.Files, transport.TP3, startFiles},
+	{ServiceWhiteboard, "board", transport.Whiteboard, transport.TP2, startBoard},
+	{ServiceImage, "", transport.Image, transport.TP3, startImage},
 }
 
-func (s Service) String() string { return serviceNames[s] }
+// A service is how the call drives a row of the table once it has started.
+type service struct {
+	forward.Receiver
+	// rosterChanged must not change the roster itself.
+	rosterChanged func(roster.Change)
+	// flush, if set, runs before the links close, and close after every goroutine has ended.
+	flush, close func()
+}
+
+func (c *Call) startServices() error {
+	for _, row := range serviceTable {
+		s, err := row.start(c, c.links.Port(row.media))
+		if err != nil {
+			return err
+		}
+		c.links.Register(row.media, string(row.name), s.Receiver)
+		c.services = append(c.services, s)
+	}
+	return nil
+}
+
+// features returns what this release lists in its hello.
+func features() roster.Set { return append(AllServices().set(), forward.FeatureSenderNames) }
+
+func priorities() map[transport.Media]transport.Priority {
+	byMedia := map[transport.Media]transport.Priority{}
+	for _, row := range serviceTable {
+		byMedia[row.media] = row.priority
+	}
+	return byMedia
+}
+
+// SetService switches a service on or off, both ways.
+func (c *Call) SetService(s Service, on bool) error {
+	if !AllServices().Has(s) {
+		return errNoService(string(s))
+	}
+	if !c.roster.View().Self.Features.Has(string(s)) {
+		return fmt.Errorf("a cast carries only voice and video, not %s", s)
+	}
+	c.roster.UpdateSelf(func(self *roster.Member) { self.Services = self.Services.With(string(s), on) })
+	return nil
+}
 
 // Services is a set of services.
-type Services uint8
+type Services []Service
 
-// AllServices has every service on.
-const AllServices Services = 1<<serviceCount - 1
+// AllServices returns every service.
+func AllServices() (all Services) {
+	for _, row := range serviceTable {
+		all = append(all, row.name)
+	}
+	return all
+}
 
 // Has reports whether s is in the set.
-func (set Services) Has(s Service) bool { return set&(1<<s) != 0 }
+func (set Services) Has(s Service) bool { return slices.Contains(set, s) }
 
-func (set Services) with(s Service, on bool) Services {
-	if on {
-		return set | 1<<s
+func (set Services) set() (names roster.Set) {
+	for _, s := range set {
+		names = append(names, string(s))
 	}
-	return set &^ (1 << s)
+	return names
 }
 
-// ParseServices reads a list such as "voice,text".
-func ParseServices(list string) (Services, error) {
-	var set Services
-	for name := range strings.SplitSeq(list, ",") {
-		s, err := parseService(name)
-		if err != nil {
-			return 0, err
-		}
-		set = set.with(s, true)
-	}
-	return set, nil
-}
-
-// paneNames are what the screen calls two of the services.
-var paneNames = map[string]string{"chat": "text", "board": "whiteboard"}
-
-func parseService(name string) (Service, error) {
+// ParseService reads the name of a service, as a user types it.
+func ParseService(name string) (Service, error) {
 	word := strings.ToLower(strings.TrimSpace(name))
-	i := slices.Index(serviceNames[:], cmp.Or(paneNames[word], word))
-	if i < 0 {
-		return 0, fmt.Errorf("there is no service %q; choose from %s", name, strings.Join(serviceNames[:], ", "))
+	for _, row := range serviceTable {
+		if word == string(row.name) || word != "" && word == row.alias {
+			return row.name, nil
+		}
 	}
-	return Service(i), nil
+	return "", errNoService(name)
+}
+
+func errNoService(name string) error {
+	return fmt.Errorf("there is no service %q; choose from %s", name, strings.Join(AllServices().set(), ", "))
+}
+
+// A replicated service must catch up with whoever it has been out of touch with.
+type replicated interface {
+	Meet(transport.Participant)
+	Leave(transport.Participant)
+}
+
+// keepInTouch returns a rosterChanged for a replicated service.
+func keepInTouch(name Service, s replicated) func(roster.Change) {
+	return func(change roster.Change) {
+		started, stopped := change.Sharing(string(name))
+		for _, id := range stopped {
+			s.Leave(id)
+		}
+		for _, id := range started {
+			s.Meet(id)
+		}
+	}
 }

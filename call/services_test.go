@@ -5,9 +5,12 @@ import (
 	"image/png"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 	"time"
 
+	"isc/call/internal/forward"
+	"isc/call/internal/roster"
 	"isc/internal/testing/netsim"
 	"isc/services/filexfer"
 	"isc/services/whiteboard"
@@ -31,10 +34,26 @@ func (r *rig) equipped(name string) Options {
 	return options
 }
 
+// A mask is a set of services, with a bit for each row of the table.
+type mask uint
+
+const everything mask = 1<<6 - 1
+
+func bit(s Service) mask { return 1 << slices.Index(AllServices(), s) }
+
+func (m mask) Has(s Service) bool { return m&bit(s) != 0 }
+
+func (m mask) with(s Service, on bool) mask {
+	if on {
+		return m | bit(s)
+	}
+	return m
+}
+
 // useAll tries the services that wait to be asked, and returns those that agreed.
-func (p *person) useAll(sample string) (agreed Services) {
+func (p *person) useAll(sample string) (agreed mask) {
 	for s, line := range map[Service]string{
-		TextPhone: "hello", Whiteboard: "/line 1 2 3 4", Files: "/send " + sample, ImageEdit: "/image open " + sample,
+		ServiceText: "hello", ServiceWhiteboard: "/line 1 2 3 4", ServiceFiles: "/send " + sample, ServiceImage: "/image open " + sample,
 	} {
 		agreed = agreed.with(s, p.Do(line) == nil)
 	}
@@ -42,39 +61,39 @@ func (p *person) useAll(sample string) (agreed Services) {
 }
 
 func (p *person) shapes() int {
-	shapes, _ := p.boardShapes()
+	shapes, _ := p.board.shapes()
 	return len(shapes)
 }
 
 // got returns the services by which something has come from another participant,
 // given how many shapes and images p has added.
-func (p *person) got(own int) (set Services) {
+func (p *person) got(own int) (set mask) {
 	status := p.Status()
-	set = set.with(Voice, status.Voice.Received > 0).with(Video, status.Video.Shown > 0)
-	set = set.with(Whiteboard, p.shapes() > own).with(ImageEdit, len(eventsOf[Image](p)) > own)
+	set = set.with(ServiceVoice, status.Voice.Received > 0).with(ServiceVideo, status.Video.Shown > 0)
+	set = set.with(ServiceWhiteboard, p.shapes() > own).with(ServiceImage, len(eventsOf[Image](p)) > own)
 	for _, t := range eventsOf[Text](p) {
-		set = set.with(TextPhone, set.Has(TextPhone) || !t.Own)
+		set = set.with(ServiceText, set.Has(ServiceText) || !t.Own)
 	}
 	for _, f := range eventsOf[File](p) {
-		set = set.with(Files, set.Has(Files) || f.Incoming && f.State == filexfer.Done)
+		set = set.with(ServiceFiles, set.Has(ServiceFiles) || f.Incoming && f.State == filexfer.Done)
 	}
 	return set
 }
 
 func TestAll63CombinationsOfServices(t *testing.T) {
-	const asked = AllServices &^ (1<<Voice | 1<<Video)
-	for set := Services(1); set <= AllServices; set++ {
+	asked := everything &^ (bit(ServiceVoice) | bit(ServiceVideo))
+	for set := mask(1); set <= everything; set++ {
 		simulate(t, lan, func(r *rig) {
 			options, sample := r.equipped("Bob"), r.samplePNG()
-			options.Services = set
+			options.Services = slices.DeleteFunc(AllServices(), func(s Service) bool { return !set.Has(s) })
 			ada := r.host(r.equipped("Ada"))
 			bob := r.join(ada, options)
 			time.Sleep(50 * time.Millisecond)
 			ada.useAll(sample)
-			link := ada.view.Load().peers[0].link
-			for s, media := range serviceMedia { // as a peer would that ignores the roster
-				if !set.Has(Service(s)) {
-					r.check(link.SendMessage(r.Context(), transport.Route{Media: media}, []byte("\x01unwanted")))
+			link := ada.firstLink()
+			for _, row := range serviceTable { // as a peer would that ignores the roster
+				if !set.Has(row.name) {
+					r.check(link.SendMessage(r.Context(), transport.Route{Media: row.media}, []byte("\x01unwanted")))
 				}
 			}
 			time.Sleep(200 * time.Millisecond)
@@ -88,10 +107,10 @@ func TestAll63CombinationsOfServices(t *testing.T) {
 			if got := ada.got(1); got != set {
 				r.Errorf("with %06b on, %06b went out", set, got)
 			}
-			for s, media := range serviceMedia {
+			for _, row := range serviceTable {
 				const acknowledgement = 8 * 7 // bits, for the unwanted message
-				if sent := link.Stats().Received[media]; !set.Has(Service(s)) && sent > acknowledgement {
-					r.Errorf("%v is off, yet sent %d bits", Service(s), sent)
+				if sent := link.Stats().Received[row.media]; !set.Has(row.name) && sent > acknowledgement {
+					r.Errorf("%v is off, yet sent %d bits", row.name, sent)
 				}
 			}
 		})
@@ -147,8 +166,8 @@ func TestAStrokeOvertakesAFileAndVideo(t *testing.T) {
 		time.Sleep(2 * time.Second)
 		for n := 1; n <= 20; n++ {
 			r.check(bob.Do("/line 1 2 3 4"))
-			if took := ada.awaitShapes(n); took > delay+25*time.Millisecond || bob.Status().Link.Sent[Files] < 8e6 {
-				r.Errorf("stroke %d took %v, beside %d bit/s of file", n, took, bob.Status().Link.Sent[Files])
+			if took := ada.awaitShapes(n); took > delay+25*time.Millisecond || bob.Status().Link.Sent[ServiceFiles] < 8e6 {
+				r.Errorf("stroke %d took %v, beside %d bit/s of file", n, took, bob.Status().Link.Sent[ServiceFiles])
 			}
 			time.Sleep(137 * time.Millisecond)
 		}
@@ -160,11 +179,37 @@ func TestALargeBoardReachesANewcomerWithinASecond(t *testing.T) {
 		ada, points := r.host(quiet("Ada")), make([]image.Point, 30)
 		for i := range 10_000 {
 			points[i%30] = image.Pt(i%1600, i%900)
-			r.check(ada.board.Add(sketch.Shape{Kind: sketch.Pen, Width: 3, Points: points}))
+			r.check(ada.Board().Add(sketch.Shape{Kind: sketch.Pen, Width: 3, Points: points}))
 		}
 		took := r.join(ada, quiet("Bob")).awaitShapes(10_000)
 		if r.Log(took); took > time.Second {
 			r.Errorf("it took %v", took)
 		}
+	})
+}
+
+// A seventh service is a row of the table, and nothing else in the call or the transport.
+func TestAFurtherServiceIsAgreedWithThoseWhoHaveIt(t *testing.T) {
+	defer func(six []serviceRow) { serviceTable = six }(serviceTable)
+	simulate(t, lan, func(r *rig) {
+		six, ports := serviceTable, map[*Call]forward.Port{}
+		seven := append(slices.Clone(six), serviceRow{"poll", "", 7, transport.TP2, func(c *Call, port forward.Port) (service, error) {
+			ports[c] = port
+			receive := func(from forward.Sender, message []byte) { c.notice("%s asks %s", from.Name, message) }
+			return service{Receiver: forward.Receiver{Message: receive}, rosterChanged: func(roster.Change) {}}, nil
+		}})
+		serviceTable = seven
+		ada := r.host(quiet("Ada"))
+		bob, cy := r.join(ada, quiet("Bob")), r.join(ada, quiet("Cy"))
+		serviceTable = six
+		old := r.join(ada, quiet("Di"))
+		time.Sleep(time.Second)
+		r.check(ports[bob.Call].SendMessage(transport.Everyone, []byte("tea?")))
+		r.check(bob.Do("hello"))
+		lacks := Notice{"Di has an isc without poll, and will get none of it until they update."}
+		expect(r, cy, lacks, Notice{"Bob asks tea?"})
+		expect(r, bob, lacks)
+		expect(r, old, Text{From: "Bob", Text: "hello"})
+		expect[Notice](r, old)
 	})
 }

@@ -1,8 +1,10 @@
 package call
 
 import (
+	"image"
 	"time"
 
+	"isc/call/internal/roster"
 	"isc/services/video"
 	"isc/services/voice"
 	"isc/transport"
@@ -10,54 +12,95 @@ import (
 
 // Status is a snapshot of a call, cheap enough to take for every screen frame.
 type Status struct {
-	Self   Member
-	Peers  []Member // empty while waiting or connecting
-	Invite string   // empty for a guest
-	Locked bool     // the host lets nobody else in
-	Volume int      // percent
+	Self Member
+	// Peers is empty while waiting.
+	Peers []Member
+	// Invite is empty for a guest.
+	Invite string
+	// Locked is true while the host lets nobody else in.
+	Locked bool
+	// Stale is closed when any of the fields above has changed.
+	Stale <-chan struct{}
+
+	// Volume is in percent.
+	Volume int
 	Link   LinkStats
 	Voice  voice.Stats
 	Video  video.Stats
-	Cast   *CastStatus // nil in a call
-	Chat   ChatStatus
-	Files  []File // offers and transfers under way
+	// Cast is nil in a call.
+	Cast *CastStatus
+	Chat ChatStatus
+	// Files has the offers and transfers under way.
+	Files []File
 }
 
-// LinkStats describes the network between here and the peer.
+// A Member is one participant.
+type Member struct {
+	ID   transport.Participant
+	Name string
+	// Services are those that they have on.
+	Services Services
+	// Mic is true if they have a working microphone, and Camera while they send pictures.
+	Mic, Camera      bool
+	Muted, Recording bool
+	// Lost is true while they are not heard from.
+	Lost bool
+	// VideoSize is the largest picture that they want.
+	VideoSize image.Point
+}
+
+// LinkStats describes the network between here and the peers.
 type LinkStats struct {
-	RTT      time.Duration
-	Loss     float64 // share of datagrams lost, before repair
-	Resent   int     // packets sent again since the call began
-	Sent     Rates
-	Received Rates
+	// RTT and Loss are those of the worst link. Loss is the share of datagrams lost, before repair.
+	RTT  time.Duration
+	Loss float64
+	// Resent counts the packets sent again since the call began.
+	Resent int
+	// Sent and Received hold bit/s over the last second.
+	Sent, Received map[Service]int
 }
-
-// Rates holds bit/s over the last second, indexed by Service.
-type Rates [serviceCount]int
 
 // Status returns the state of the call now.
 func (c *Call) Status() Status {
-	v := c.view.Load()
-	status := Status{Self: v.self, Peers: v.others, Invite: v.invite, Volume: int(c.volume.Load()), Voice: c.voice.Stats(), Video: c.video.Stats()}
-	for _, t := range c.files.Transfers() {
-		if f := (File{t}); f.Active() {
-			status.Files = append(status.Files, f)
+	v := c.roster.View()
+	status := Status{
+		Self: memberOf(v.Self), Invite: v.Invite, Locked: v.Member(transport.Host).Locked, Stale: v.Stale(),
+		Volume: int(c.audio.volume.Load()), Link: c.linkStats(), Voice: c.audio.service.Stats(), Video: c.video.service.Stats(),
+		Chat: c.chat.drafts.status(v), Files: c.files.active(),
+	}
+	for _, m := range v.Others {
+		if !m.Unlisted {
+			status.Peers = append(status.Peers, memberOf(m))
 		}
 	}
-	host, _ := v.member(transport.Host)
-	status.Locked = v.self.Locked || host.Locked
-	if v.medium != nil {
-		status.Cast = v.medium.status()
-	}
-	status.Chat = c.chat.status(v)
-	link := &status.Link
-	for _, p := range v.peers {
-		s := p.link.Stats()
-		link.RTT, link.Loss, link.Resent = max(link.RTT, s.RTT), max(link.Loss, s.Loss), link.Resent+s.Resent
-		for service, media := range serviceMedia {
-			link.Sent[service] += s.Sent[media]
-			link.Received[service] += s.Received[media]
-		}
+	if c.castStatus != nil {
+		status.Cast = c.castStatus()
 	}
 	return status
+}
+
+func memberOf(m roster.Member) Member {
+	member := Member{
+		ID: m.ID, Name: m.Name, Mic: m.Mic, Camera: m.Camera, Muted: m.Muted, Recording: m.Recording, Lost: m.Lost, VideoSize: m.VideoSize,
+	}
+	for _, row := range serviceTable {
+		if m.Services.Has(string(row.name)) {
+			member.Services = append(member.Services, row.name)
+		}
+	}
+	return member
+}
+
+func (c *Call) linkStats() LinkStats {
+	all := LinkStats{Sent: map[Service]int{}, Received: map[Service]int{}}
+	for p := range c.links.Peers() {
+		one := p.Link.Stats()
+		all.RTT, all.Loss = max(all.RTT, one.RTT), max(all.Loss, one.Loss)
+		all.Resent += one.Resent
+		for _, row := range serviceTable {
+			all.Sent[row.name] += one.Sent[row.media]
+			all.Received[row.name] += one.Received[row.media]
+		}
+	}
+	return all
 }

@@ -2,7 +2,6 @@ package call
 
 import (
 	"fmt"
-	"io"
 	"strings"
 	"time"
 )
@@ -33,14 +32,4 @@ func (t *transcript) String() string {
 		return fmt.Sprintf("(%d earlier messages were not kept)\n%s", t.dropped, text)
 	}
 	return text
-}
-
-func (c *Call) saveTranscript(args []string) error {
-	c.chat.mu.Lock()
-	text := c.chat.transcript.String()
-	c.chat.mu.Unlock()
-	return c.save(pathOf(args), 0o600, func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
 }

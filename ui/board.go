@@ -20,9 +20,9 @@ type boardPane struct {
 func newBoardPane(s *shared) *boardPane {
 	b := &boardPane{drawingPane: drawingPane{basePane: basePane{s, focusable | takesKeys | drawable}, penWidth: 1, penScale: 1}}
 	b.owner, b.easel = b, easel.Easel{Paper: b, Tool: easel.Pen, Grab: b.grab}
-	b.buttons = slices.Concat(b.toolButtons(), b.commonButtons(func() history { return b.call.Board() }), []toolbarButton{{
+	b.buttons = slices.Concat(b.toolButtons(), b.commonButtons(func() history { return b.call.board }), []toolbarButton{{
 		key: "X", icon: "∅", word: "Clear", help: "clear the board; undo brings it back",
-		run: func() error { return b.call.Board().Clear() },
+		run: func() error { return b.call.board.Clear() },
 	}})
 	return b
 }
@@ -30,7 +30,7 @@ func newBoardPane(s *shared) *boardPane {
 func (b *boardPane) title() string { return "Whiteboard ·" + b.caption() }
 
 func (b *boardPane) resize(area image.Rectangle) {
-	if !b.on(call.Whiteboard) {
+	if !b.on(call.ServiceWhiteboard) {
 		b.easel.Cancel()
 	}
 	b.place(area, image.Pt(whiteboard.Width, whiteboard.Height))
@@ -44,15 +44,15 @@ func (b *boardPane) resize(area image.Rectangle) {
 func (b *boardPane) sharePointer() {
 	if draft := b.easel.Draft(); !easel.SameShape(draft, b.previewed) {
 		b.previewed = draft
-		b.call.Board().Preview(draft)
+		b.call.board.Preview(draft)
 	} else if b.pointing && !draft.Valid() {
-		b.call.Board().Point(b.port.At(b.cursor))
+		b.call.board.Point(b.port.At(b.cursor))
 	}
 }
 
 func (b *boardPane) peerPointers() (over easel.Overlay) {
 	const nameWidth = 16
-	b.call.Board().View(func(snapshot whiteboard.Scene) {
+	b.call.board.View(func(snapshot whiteboard.Scene) {
 		for _, hand := range snapshot.Hands {
 			i := slices.IndexFunc(b.status.Peers, func(m call.Member) bool { return m.ID == hand.Who })
 			if i < 0 {
@@ -79,7 +79,7 @@ func (b *boardPane) view() []string {
 	case b.surface.mode.Exact():
 		return append(b.buttonRows(), placeholders(b.canvas)...)
 	}
-	b.call.Board().View(func(snapshot whiteboard.Scene) {
+	b.call.board.View(func(snapshot whiteboard.Scene) {
 		b.braille.Update(b.port, easel.Font{Method: b.method, Clean: b.oneLine}, snapshot.Shapes, snapshot.Epoch)
 	})
 	return append(b.buttonRows(), b.braille.Lines(b.look.Load().Overlay, b.theme.Light)...)
@@ -94,19 +94,19 @@ func (b *boardPane) slots() []slot {
 
 func (b *boardPane) withPicture(view func(image.Image, uint64)) {
 	b.paint(func() {
-		b.call.Board().View(func(snapshot whiteboard.Scene) { b.pixels.SetShapes(snapshot.Shapes, snapshot.Epoch) })
+		b.call.board.View(func(snapshot whiteboard.Scene) { b.pixels.SetShapes(snapshot.Shapes, snapshot.Epoch) })
 	}, view)
 }
 
 // Add, Erase and Move make the pane the easel's paper.
-func (b *boardPane) Add(shape sketch.Shape) error { return b.call.Board().Add(shape) }
+func (b *boardPane) Add(shape sketch.Shape) error { return b.call.board.Add(shape) }
 
 func (b *boardPane) Erase(at image.Point, radius int) error {
-	return b.call.Board().Erase(b.snap(at), radius)
+	return b.call.board.Erase(b.snap(at), radius)
 }
 
 func (b *boardPane) Move(at image.Point, radius int, by image.Point) error {
-	return b.call.Board().Move(b.snap(at), radius, by)
+	return b.call.board.Move(b.snap(at), radius, by)
 }
 
 func (b *boardPane) snap(at image.Point) image.Point {
@@ -118,7 +118,7 @@ func (b *boardPane) snap(at image.Point) image.Point {
 
 func (b *boardPane) grab(at image.Point, radius int) (held sketch.Shape, found bool) {
 	at = b.snap(at)
-	b.call.Board().View(func(snapshot whiteboard.Scene) {
+	b.call.board.View(func(snapshot whiteboard.Scene) {
 		for _, held = range slices.Backward(snapshot.Shapes) {
 			found = held.Hit(at, radius)
 			if found {

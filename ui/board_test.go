@@ -13,6 +13,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"pgregory.net/rapid"
 
+	"isc/services/imageedit"
 	"isc/services/whiteboard"
 	"isc/sketch"
 	"isc/ui/graphics"
@@ -26,7 +27,7 @@ type drawer struct {
 
 func newDrawer(t interface{ Cleanup(func()) }, width, height int) drawer {
 	c := callFor(t)
-	d := drawer{newModel(c, newDisplay(os.Stdout)), c}
+	d := drawer{newModel(c.conference(), newDisplay(os.Stdout)), c}
 	d.goTo(d.board)
 	d.Update(tea.WindowSizeMsg{Width: width, Height: height})
 	return d
@@ -49,7 +50,7 @@ func (d drawer) stroke(from, to image.Point) {
 }
 
 func (d drawer) shapes() (shapes []sketch.Shape) {
-	d.call.Board().View(func(s whiteboard.Scene) { shapes = slices.Clone(s.Shapes) })
+	d.call.board.View(func(s whiteboard.Scene) { shapes = slices.Clone(s.Shapes) })
 	return shapes
 }
 
@@ -135,7 +136,7 @@ func TestImageToolsBecomeCommands(t *testing.T) {
 	if !d.image.empty() {
 		t.Error("there is an image before one is shared")
 	}
-	if err := d.call.Image().Share(image.NewGray(image.Rect(0, 0, 64, 48))); err != nil {
+	if err := d.fake.image.Share(image.NewGray(image.Rect(0, 0, 64, 48))); err != nil {
 		t.Fatal(err)
 	}
 	for d.image.empty() {
@@ -146,7 +147,7 @@ func TestImageToolsBecomeCommands(t *testing.T) {
 	d.hit('c')
 	d.stroke(d.image.canvas.Min, image.Pt(119, 39))
 	d.hit('R', 'g')
-	if !d.fake.got("/image crop 0 0 64 48", "/image rotate 90", "/image grey") {
+	if !d.fake.got(editLine(imageedit.Crop(image.Rect(0, 0, 64, 48))), editLine(imageedit.Rotate(90)), editLine(imageedit.Grey())) {
 		t.Errorf("the call got %q", d.fake.lines)
 	}
 }

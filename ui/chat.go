@@ -61,7 +61,7 @@ type chatPane struct {
 }
 
 func (c *chatPane) name() string {
-	if !c.on(call.TextPhone) {
+	if !c.on(call.ServiceText) {
 		return "Notices"
 	}
 	return "Chat"

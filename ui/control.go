@@ -17,12 +17,12 @@ var switches = []struct {
 	service call.Service
 	label   string
 }{
-	{call.Voice, "voice"},
-	{call.Video, "video"},
-	{call.Whiteboard, "board"},
-	{call.TextPhone, "text"},
-	{call.ImageEdit, "image"},
-	{call.Files, "files"},
+	{call.ServiceVoice, "voice"},
+	{call.ServiceVideo, "video"},
+	{call.ServiceWhiteboard, "board"},
+	{call.ServiceText, "text"},
+	{call.ServiceImage, "image"},
+	{call.ServiceFiles, "files"},
 }
 
 const switchWidth = 9 // cells, with the gap
@@ -37,7 +37,7 @@ type hotspot struct {
 // and what each participant has on.
 type controlPane struct {
 	basePane
-	do       func(line string) bool
+	report   func(error) bool
 	propose  func(line string) // It puts a line in the input box, for Enter to confirm.
 	pickFor  func(name string) // It opens the file picker for one person.
 	area     image.Rectangle
@@ -92,9 +92,9 @@ func (p *controlPane) resize(area image.Rectangle) {
 	p.top = max(min(p.top, len(p.lines)-area.Dy()), 0)
 }
 
-// withButton adds a button that enters line to row, which is to be the next line.
-func (p *controlPane) withButton(row, text, line string) string {
-	return p.withAction(row, text, func() { p.do(line) })
+// withButton adds a button that acts on the call to row, which is to be the next line.
+func (p *controlPane) withButton(row, text string, act func() error) string {
+	return p.withAction(row, text, func() { p.report(act()) })
 }
 
 func (p *controlPane) withAction(row, text string, press func()) string {
@@ -109,11 +109,11 @@ func (p *controlPane) writeSwitches() {
 	for group := range slices.Chunk(switches, switchesPerRow(p.area.Dx())) {
 		row := " "
 		for _, s := range group {
-			mark, verb := p.theme.Button.Render("○"), "/on "
-			if p.on(s.service) {
-				mark, verb = p.theme.Good.Inherit(p.theme.Button).Render("●"), "/off "
+			mark, on := p.theme.Button.Render("○"), p.on(s.service)
+			if on {
+				mark = p.theme.Good.Inherit(p.theme.Button).Render("●")
 			}
-			row = p.withButton(row, mark+p.theme.Button.Render(p.pad(" "+s.label, switchWidth-2)), verb+s.service.String())
+			row = p.withButton(row, mark+p.theme.Button.Render(p.pad(" "+s.label, switchWidth-2)), func() error { return p.call.SetService(s.service, !on) })
 		}
 		p.lines = append(p.lines, strings.TrimSuffix(row, " "))
 	}

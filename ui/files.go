@@ -13,17 +13,16 @@ const transferHeight = 3
 
 // An answer is something that the user can do about a transfer.
 type answer struct {
-	key, label, command string
-	fits                func(call.File) bool
+	key, label string
+	act        func(files fileControls, id int) error
+	fits       func(call.File) bool
 }
 
 var answers = []answer{
-	{"alt+y", "Accept", "/accept", call.File.Asks},
-	{"alt+n", "Decline", "/decline", call.File.Asks},
-	{"alt+x", "Cancel", "/cancel", func(f call.File) bool { return !f.Asks() }},
+	{"alt+y", "Accept", fileControls.Accept, call.File.Asks},
+	{"alt+n", "Decline", fileControls.Decline, call.File.Asks},
+	{"alt+x", "Cancel", fileControls.Cancel, func(f call.File) bool { return !f.Asks() }},
 }
-
-func (a answer) line(f call.File) string { return fmt.Sprint(a.command, " ", f.ID) }
 
 // transfers returns the offers that wait for an answer, and then the transfers under way.
 func (p *controlPane) transfers() []call.File {
@@ -43,7 +42,7 @@ func (p *controlPane) writeTransfer(f call.File) {
 	}
 	for _, a := range answers {
 		if a.fits(f) {
-			row = p.withButton(row, p.theme.Key.Render(margin+a.label+margin), a.line(f))
+			row = p.withButton(row, p.theme.Key.Render(margin+a.label+margin), func() error { return a.act(p.call.files, f.ID) })
 		}
 	}
 	if !f.Asks() {
@@ -77,7 +76,7 @@ func (p *controlPane) answer(key string) bool {
 	files := p.transfers()
 	for _, a := range answers {
 		if i := slices.IndexFunc(files, a.fits); a.key == key && i >= 0 {
-			p.do(a.line(files[i]))
+			p.report(a.act(p.call.files, files[i].ID))
 			return true
 		}
 	}

@@ -5,8 +5,10 @@ package ui
 import (
 	"context"
 	"errors"
+	"fmt"
 	"image"
 	"io"
+	"iter"
 	"os"
 	"slices"
 	"strings"
@@ -46,7 +48,7 @@ type fakeCall struct {
 }
 
 func newFakeCall() *fakeCall {
-	self := call.Member{Name: "Me", Services: call.AllServices, Mic: true, Camera: true}
+	self := call.Member{Name: "Me", Services: call.AllServices(), Mic: true, Camera: true}
 	peer := self
 	peer.ID, peer.Name = 1, "Peer"
 	drawn := make(chan struct{}, 1)
@@ -71,12 +73,71 @@ func callFor(t interface{ Cleanup(func()) }) *fakeCall {
 	return c
 }
 
-func (c *fakeCall) Events() <-chan call.Event { return c.events }
-func (c *fakeCall) Pictures() <-chan struct{} { return c.pictures }
+// conference presents the fake. It notes each method that is called as the input line that does the same.
+func (c *fakeCall) conference() conference {
+	return conference{
+		controls: c, audio: c, video: c, chat: c, files: c, board: fakeBoard{c.board, c.drawn}, image: fakeImage{c.image, c},
+		runLine: c.Do, draftLine: c.Draft,
+	}
+}
 
-func (c *fakeCall) Drawn() <-chan struct{}     { return c.drawn }
-func (c *fakeCall) Board() *whiteboard.Service { return c.board }
-func (c *fakeCall) Image() *imageedit.Service  { return c.image }
+type fakeBoard struct {
+	*whiteboard.Service
+	drawn chan struct{}
+}
+
+func (b fakeBoard) Changed() <-chan struct{} { return b.drawn }
+
+type fakeImage struct {
+	*imageedit.Service
+	call *fakeCall
+}
+
+func (i fakeImage) Changed() <-chan struct{}     { return i.call.drawn }
+func (i fakeImage) Apply(e imageedit.Edit) error { return i.call.Do(editLine(e)) }
+
+func editLine(e imageedit.Edit) string { return fmt.Sprint("/image ", e) }
+
+func (c *fakeCall) Events(ctx context.Context) iter.Seq[call.Event] {
+	return func(yield func(call.Event) bool) {
+		for {
+			select {
+			case e, open := <-c.events:
+				if !open || !yield(e) {
+					return
+				}
+			case <-ctx.Done():
+				return
+			}
+		}
+	}
+}
+
+func (c *fakeCall) either(on bool, yes, no string) error {
+	if on {
+		return c.Do(yes)
+	}
+	return c.Do(no)
+}
+
+func (c *fakeCall) SetService(s call.Service, on bool) error {
+	return c.either(on, "/on "+string(s), "/off "+string(s))
+}
+
+func (c *fakeCall) SendTo(name string, paths ...string) error {
+	return c.Do(toOne(sendLine(append([]string{name}, paths...))))
+}
+
+func (c *fakeCall) Changed() <-chan struct{}    { return c.pictures }
+func (c *fakeCall) HangUp()                     { _ = c.Do("/quit") }
+func (c *fakeCall) SetMuted(on bool)            { _ = c.either(on, "/mute", "/unmute") }
+func (c *fakeCall) SetLocked(on bool) error     { return c.either(on, "/lock", "/unlock") }
+func (c *fakeCall) SetLive(on bool) error       { return c.either(on, "/live on", "/live off") }
+func (c *fakeCall) SetVolume(percent int) error { return c.Do(fmt.Sprint("/volume ", percent)) }
+func (c *fakeCall) Send(paths ...string) error  { return c.Do(sendLine(paths)) }
+func (c *fakeCall) Accept(id int) error         { return c.Do(fmt.Sprint("/accept ", id)) }
+func (c *fakeCall) Decline(id int) error        { return c.Do(fmt.Sprint("/decline ", id)) }
+func (c *fakeCall) Cancel(id int) error         { return c.Do(fmt.Sprint("/cancel ", id)) }
 
 // nowhere is a link to nobody.
 type nowhere struct{}
@@ -90,7 +151,7 @@ func (c *fakeCall) Draft(text string) {
 	c.draft = text
 }
 
-func (c *fakeCall) SetVideoSize(box image.Point) {
+func (c *fakeCall) SetSize(box image.Point) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.status.Self.VideoSize = box
@@ -171,7 +232,7 @@ type session struct {
 	shown    int  // bytes of output that the emulator has had
 }
 
-func start(t *testing.T, c conference, width, height int) *session {
+func start(t *testing.T, c *fakeCall, width, height int) *session {
 	master, tty, err := pty.Open()
 	if err != nil {
 		t.Fatal(err)
@@ -188,7 +249,7 @@ func start(t *testing.T, c conference, width, height int) *session {
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		s.exitReport, err = run(ctx, c, Options{}, tty, tea.WithInput(tty),
+		s.exitReport, err = run(ctx, c.conference(), Options{}, tty, tea.WithInput(tty),
 			tea.WithColorProfile(colorprofile.TrueColor), tea.WithEnvironment([]string{"TERM=xterm-256color"}))
 		done <- err
 	}()

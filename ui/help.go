@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	tea "charm.land/bubbletea/v2"
+	"isc/internal/command"
 
-	"isc/call"
+	tea "charm.land/bubbletea/v2"
 )
 
 // A topic is one page of the help: terms, each with its meaning.
@@ -51,9 +51,9 @@ func castTopics(s *shared, bar []action) []topic {
 	if watching(s) {
 		rows, words = append(rows, volumeKeys), "/volume /speaker /devices /snapshot /record /quit"
 	}
-	for _, command := range call.Commands() {
-		if word, _, _ := strings.Cut(command.Usage, " "); slices.Contains(strings.Fields(words), word) {
-			rows = append(rows, [2]string{command.Usage, command.Help})
+	for _, cmd := range command.All() {
+		if word, _, _ := strings.Cut(cmd.Usage, " "); slices.Contains(strings.Fields(words), word) {
+			rows = append(rows, [2]string{cmd.Usage, cmd.Help})
 		}
 	}
 	return []topic{{"Screen", rows}}
@@ -73,10 +73,10 @@ func helpTopics(bar []action, boardKeys, imageKeys [][2]string) []topic {
 		"", "/live /transcript", "/mute /unmute /volume /mic /speaker /devices /echo-cancel /denoise /auto-gain /camera /snapshot /record",
 		"/line /arrow /rect /ellipse /label /undo /redo /clear /board", "/image", "/send /sendto /accept /decline /cancel",
 	}
-	for _, command := range call.Commands() {
-		word, _, _ := strings.Cut(command.Usage, " ")
+	for _, cmd := range command.All() {
+		word, _, _ := strings.Cut(cmd.Usage, " ")
 		t := &topics[max(slices.IndexFunc(words, func(w string) bool { return slices.Contains(strings.Fields(w), word) }), 0)]
-		t.rows = append(t.rows, [2]string{command.Usage, command.Help})
+		t.rows = append(t.rows, [2]string{cmd.Usage, cmd.Help})
 	}
 	return topics
 }

@@ -13,12 +13,14 @@ import (
 // penSpan is the longer side, in pixels, of an image on which pens have their own width.
 const penSpan = 800
 
+var regionEdits = map[string]func(image.Rectangle) imageedit.Edit{"crop": imageedit.Crop, "blur": imageedit.Blur}
+
 // imagePane is the shared image, with the whiteboard's tools and its own.
 type imagePane struct {
 	drawingPane
 	size       image.Point // It is zero while there is no image.
 	progress   float64
-	regionVerb string // The Region tool marks an area for this command.
+	regionVerb string // The Region tool marks an area for this edit.
 }
 
 func newImagePane(s *shared) *imagePane {
@@ -27,16 +29,16 @@ func newImagePane(s *shared) *imagePane {
 	p.buttons = slices.Concat(
 		p.toolButtons(),
 		[]toolbarButton{p.regionButton("crop", "c", "⌗", "Crop"), p.regionButton("blur", "b", "▒", "Blur")},
-		p.commonButtons(func() history { return p.call.Image() }),
+		p.commonButtons(func() history { return p.call.image }),
 		[]toolbarButton{
-			p.editButton("rotate 90", "R", "↻", "Rotate", "rotate clockwise"),
-			p.editButton("flip horizontal", "f", "⇄", "Flip", "flip left to right"),
-			p.editButton("flip vertical", "F", "⇅", "", "flip upside down"),
-			p.editButton("grey", "g", "G", "Grey", "make grey"),
-			p.editButton("brightness 10", "]", "☼", "Lighter", "brighter"),
-			p.editButton("brightness -10", "[", "☾", "Darker", "darker"),
-			p.editButton("contrast 10", "}", "◐", "Contrast", "more contrast"),
-			p.editButton("contrast -10", "{", "◌", "Soft", "less contrast"),
+			p.editButton(imageedit.Rotate(90), "R", "↻", "Rotate", "rotate clockwise"),
+			p.editButton(imageedit.FlipHorizontal(), "f", "⇄", "Flip", "flip left to right"),
+			p.editButton(imageedit.FlipVertical(), "F", "⇅", "", "flip upside down"),
+			p.editButton(imageedit.Grey(), "g", "G", "Grey", "make grey"),
+			p.editButton(imageedit.Brightness(10), "]", "☼", "Lighter", "brighter"),
+			p.editButton(imageedit.Brightness(-10), "[", "☾", "Darker", "darker"),
+			p.editButton(imageedit.Contrast(10), "}", "◐", "Contrast", "more contrast"),
+			p.editButton(imageedit.Contrast(-10), "{", "◌", "Soft", "less contrast"),
 		})
 	return p
 }
@@ -49,19 +51,19 @@ func (p *imagePane) regionButton(verb, key, icon, word string) toolbarButton {
 	}
 }
 
-func (p *imagePane) editButton(edit, key, icon, word, help string) toolbarButton {
-	return toolbarButton{key: key, icon: icon, word: word, help: help, run: func() error { return p.call.Do("/image " + edit) }}
+func (p *imagePane) editButton(edit imageedit.Edit, key, icon, word, help string) toolbarButton {
+	return toolbarButton{key: key, icon: icon, word: word, help: help, run: func() error { return p.call.image.Apply(edit) }}
 }
 
 func (p *imagePane) editRegion(r image.Rectangle) error {
-	return p.call.Do(fmt.Sprintf("/image %s %d %d %d %d", p.regionVerb, r.Min.X, r.Min.Y, r.Dx(), r.Dy()))
+	return p.call.image.Apply(regionEdits[p.regionVerb](r))
 }
 
 // empty reports whether nothing has been shared. It is asked before resize.
 func (p *imagePane) empty() bool {
 	p.size = image.Point{}
-	if p.on(call.ImageEdit) {
-		p.call.Image().View(func(snapshot imageedit.Scene) {
+	if p.on(call.ServiceImage) {
+		p.call.image.View(func(snapshot imageedit.Scene) {
 			if snapshot.Image != nil {
 				p.size, p.progress = snapshot.Size, snapshot.Progress
 			}
@@ -83,7 +85,7 @@ func (p *imagePane) title() string {
 func (p *imagePane) resize(area image.Rectangle) {
 	before := p.size
 	if !p.empty() {
-		p.easel.Paper, p.penScale = p.call.Image(), max(float64(max(p.size.X, p.size.Y))/penSpan, 0.5)
+		p.easel.Paper, p.penScale = p.call.image, max(float64(max(p.size.X, p.size.Y))/penSpan, 0.5)
 	}
 	if p.size != before { // The gesture's points mean something else now.
 		p.easel.Cancel()
@@ -103,7 +105,7 @@ func (p *imagePane) slots() []slot { return p.slotFor(p) }
 
 func (p *imagePane) withPicture(view func(image.Image, uint64)) {
 	p.paint(func() {
-		p.call.Image().View(func(snapshot imageedit.Scene) {
+		p.call.image.View(func(snapshot imageedit.Scene) {
 			if snapshot.Image != nil {
 				p.pixels.SetPhoto(snapshot.Image, snapshot.Version)
 			}

@@ -7,6 +7,7 @@ import (
 	tea "charm.land/bubbletea/v2"
 
 	"isc/call"
+	"isc/internal/command"
 )
 
 const (
@@ -94,19 +95,19 @@ func (in *inputLine) complete() (usages []string) {
 		in.set(joinLines.Replace(line))
 		return names
 	}
-	if strings.HasPrefix(typed, sendToCommand) && len(call.SplitWords(typed+"x")) > 2 { // The name has been typed.
+	if strings.HasPrefix(typed, sendToCommand) && len(command.SplitWords(typed+"x")) > 2 { // The name has been typed.
 		line, names := completePath(in.text())
 		in.set(joinLines.Replace(toOne(line)))
 		return names
 	}
 	var stems []string
-	for _, command := range call.Commands() {
-		stem := command.Usage
+	for _, cmd := range command.All() {
+		stem := cmd.Usage
 		if i := strings.IndexAny(stem, "[ABCDEFGHIJKLMNOPQRSTUVWXYZ"); i >= 0 { // An argument starts here.
 			stem = stem[:i]
 		}
 		if strings.HasPrefix(stem, typed) {
-			stems, usages = append(stems, stem), append(usages, command.Usage)
+			stems, usages = append(stems, stem), append(usages, cmd.Usage)
 		}
 	}
 	if len(stems) > 0 {
@@ -144,7 +145,7 @@ func (in *inputLine) view(width int) (line string, cursor int) {
 // liveSwitch ends the line. It stays while live text is on, as a warning.
 func (in *inputLine) liveSwitch() string {
 	switch {
-	case !in.on(call.TextPhone):
+	case !in.on(call.ServiceText):
 		return ""
 	case in.status.Chat.Live:
 		return in.theme.ButtonOn.Render(" ● live ")
@@ -167,6 +168,6 @@ func (in *inputLine) shareDraft() {
 	}
 	if text != in.draft {
 		in.draft = text
-		in.call.Draft(text)
+		in.call.draftLine(text)
 	}
 }

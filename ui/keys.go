@@ -17,11 +17,11 @@ func (m *model) actions() []action {
 		{keys: []string{"f1", "ctrl+g"}, label: "Help", help: "show or hide this help", run: m.toggleHelp},
 		{
 			keys: []string{"f2", "ctrl+t"}, label: "Mute", onLabel: "Unmute", help: "mute or unmute the microphone",
-			offered: sends, on: muted, run: func() { m.toggle(muted(), "/mute", "/unmute") },
+			offered: sends, on: muted, run: func() { m.call.audio.SetMuted(!muted()) },
 		},
 		{
 			keys: []string{"f3", "ctrl+o"}, label: "Stop video", onLabel: "Start video", help: "switch video off or on",
-			offered: sends, on: stopped, run: func() { m.toggle(stopped(), "/off video", "/on video") },
+			offered: sends, on: stopped, run: func() { m.report(m.call.SetService(call.ServiceVideo, stopped())) },
 		},
 		{keys: []string{"f4", "ctrl+s"}, label: "Self view", help: "hide or show your own picture", run: m.video.toggleSelfView, offered: inCall},
 		{
@@ -38,7 +38,7 @@ func (m *model) actions() []action {
 			keys: []string{"f9", "alt+z"}, label: "Zoom", onLabel: "Unzoom", help: "enlarge the pane you are in, or restore it",
 			on: func() bool { return m.enlarged != nil }, run: m.zoom,
 		},
-		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: func() { m.do("/quit") }},
+		{keys: []string{"f10", "ctrl+c"}, label: "Quit", help: "hang up and leave", run: m.call.HangUp},
 	}
 }
 
@@ -131,7 +131,7 @@ func (m *model) submit() {
 		m.input.accept()
 		m.help.open = true
 	default:
-		if m.do(line) {
+		if m.report(m.call.runLine(line)) {
 			m.input.accept()
 			m.help.open, m.chat.back = false, 0
 			if m.side == m.control && !strings.HasPrefix(line, "/") {
@@ -142,10 +142,9 @@ func (m *model) submit() {
 	}
 }
 
-// do gives the call an input line, and shows why if it fails.
-func (m *model) do(line string) bool {
+// report shows why an action failed, if it did, and returns whether it worked.
+func (m *model) report(err error) bool {
 	m.statusLine.clear()
-	err := m.call.Do(line)
 	if err != nil {
 		m.chat.update(call.Problem{Err: err})
 		m.help.open, m.chat.back = false, 0
@@ -154,16 +153,8 @@ func (m *model) do(line string) bool {
 	return err == nil
 }
 
-func (m *model) toggle(on bool, set, unset string) {
-	if on {
-		m.do(unset)
-	} else {
-		m.do(set)
-	}
-}
-
 func (m *model) stepVolume(percent int) {
-	_ = m.call.Do(fmt.Sprint("/volume ", m.status.Volume+percent)) // Past either end it stays put.
+	_ = m.call.audio.SetVolume(m.status.Volume + percent) // Past either end it stays put.
 	m.statusLine.flash(m.theme.Dim, fmt.Sprintf("Volume %d%%", m.call.Status().Volume))
 }
 
@@ -182,7 +173,7 @@ func (m *model) propose(line string) {
 	m.statusLine.flash(m.theme.Warn, "Enter confirms; Ctrl+U cancels")
 }
 
-func (m *model) toggleLive() { m.toggle(m.status.Chat.Live, "/live on", "/live off") }
+func (m *model) toggleLive() { m.report(m.call.chat.SetLive(!m.status.Chat.Live)) }
 
 func (m *model) togglePushToTalk() {
 	m.talk.toggle()

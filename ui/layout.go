@@ -70,7 +70,7 @@ func (l *layout) arrangeCall(body image.Rectangle) []placement {
 		return []placement{{l.front, body, l.reachable()}}
 	default:
 		width := min(max(body.Dx()*3/10, minChatWidth), maxChatWidth, body.Dx()/2)
-		if !l.on(call.TextPhone) && l.side != l.chat {
+		if !l.on(call.ServiceText) && l.side != l.chat {
 			width = min(width, minChatWidth)
 		}
 		main, side = splitColumns(body, body.Dx()-width)
@@ -104,7 +104,7 @@ func (l *layout) arrangeSide(side image.Rectangle) []placement {
 	wanted := frameSize + l.control.rowsWanted(side.Dx()-frameSize)
 	rows := min(wanted, max(side.Dy()/2, frameSize+transferHeight))
 	switch {
-	case !l.on(call.TextPhone) && l.side != l.chat && !l.waiting():
+	case !l.on(call.ServiceText) && l.side != l.chat && !l.waiting():
 		return []placement{{l.control, side, tabs}}
 	case side.Dy() >= rows+minPaneHeight:
 		control, chat := splitRows(side, rows)

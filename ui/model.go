@@ -40,8 +40,8 @@ func newModel(c conference, d *display) *model {
 	m := &model{layout: &layout{navigator: navigator{shared: s}}, input: newInputLine(s)}
 	m.video, m.board, m.image = newVideoPane(s), newBoardPane(s), newImagePane(s)
 	m.board.pixels.Again = d.refresh
-	m.picker = &pickerPane{basePane: basePane{shared: s}, do: m.do}
-	m.control = &controlPane{basePane: basePane{s, focusable | takesKeys | atSide}, do: m.do, propose: m.propose, pickFor: m.picker.toggle}
+	m.picker = &pickerPane{basePane: basePane{shared: s}, report: m.report}
+	m.control = &controlPane{basePane: basePane{s, focusable | takesKeys | atSide}, report: m.report, propose: m.propose, pickFor: m.picker.toggle}
 	m.chat = &chatPane{basePane: basePane{s, focusable | atSide}}
 	m.stats = &statsPane{basePane: basePane{s, focusable}}
 	m.cast = &castPane{basePane{shared: s}}
@@ -50,7 +50,7 @@ func newModel(c conference, d *display) *model {
 	m.keyWarnings = keyWarnings{shared: s}
 	m.statusLine = statusLine{layout: m.layout, talk: &m.talk}
 	m.mouse = mouseRouter{layout: m.layout, clickOutside: m.clickOutside}
-	m.talk = pushToTalk{shared: s, do: m.do}
+	m.talk = pushToTalk{shared: s}
 	m.terminal = terminalState{shared: s, display: d}
 
 	m.help = &helpPane{basePane: basePane{shared: s}, topics: helpTopics(m.bar.actions, m.board.keys(), m.image.keys())}

@@ -27,14 +27,14 @@ type region struct {
 }
 
 func (n *navigator) regions() []region {
-	video := region{n.video, "Video", n.on(call.Video)}
+	video := region{n.video, "Video", n.on(call.ServiceVideo)}
 	if n.waiting() {
 		video.name, video.on = "Invite", inCall(n.shared)
 	}
 	return []region{
 		video,
-		{n.board, "Board", n.on(call.Whiteboard)},
-		{n.image, "Image", n.on(call.ImageEdit)},
+		{n.board, "Board", n.on(call.ServiceWhiteboard)},
+		{n.image, "Image", n.on(call.ServiceImage)},
 		{n.control, "Control", inCall(n.shared)},
 		{n.chat, n.chat.name(), true},
 	}

@@ -16,7 +16,7 @@ import (
 
 func TestSwitchesByMouseAndByKeyboard(t *testing.T) {
 	c := callFor(t)
-	c.status.Peers[0].Services = 1 << call.TextPhone
+	c.status.Peers[0].Services = call.Services{call.ServiceText}
 	s := start(t, c, 80, 24)
 	s.see("● voice  ● video  ● board", "Peer only text")
 	s.send("\x1b[<0;65;3M\x1b[<0;65;3m\x1b4\x1b[B\x1b[C\rhi\r\x1bl")
@@ -39,8 +39,8 @@ func TestADragThatLeavesTheBoardIsOneStroke(t *testing.T) {
 	s.see("isc://invite")
 }
 
-func sized(c conference, width, height int) *model {
-	m := newModel(c, newDisplay(os.Stdout))
+func sized(c *fakeCall, width, height int) *model {
+	m := newModel(c.conference(), newDisplay(os.Stdout))
 	m.Update(tea.WindowSizeMsg{Width: width, Height: height})
 	return m
 }
@@ -82,7 +82,7 @@ func TestEveryPaneIsReachedAndEnlargedAtEverySize(t *testing.T) {
 
 func TestServicesThatAreOffGiveUpTheirRoom(t *testing.T) {
 	c := callFor(t)
-	c.status.Self.Services = 1 << call.TextPhone
+	c.status.Self.Services = call.Services{call.ServiceText}
 	if m := sized(c, 200, 60); len(m.placed) != 2 || m.chat.look.width < 190 {
 		t.Errorf("%d panes, and a chat %d wide", len(m.placed), m.chat.look.width)
 	}

@@ -12,14 +12,23 @@ import (
 	"isc/call"
 )
 
+// A muteLog notes each change as the input line that does the same.
+type muteLog struct {
+	audioControls
+	self  *call.Member
+	lines []string
+}
+
+func (m *muteLog) SetMuted(muted bool) {
+	m.self.Muted = muted
+	m.lines = append(m.lines, map[bool]string{true: "/mute", false: "/unmute"}[muted])
+}
+
 func TestOnlyTheLatestPressOfTheTalkKeyMutes(t *testing.T) {
-	s := &shared{}
-	var lines []string
-	talk := pushToTalk{shared: s, do: func(line string) bool {
-		lines = append(lines, line)
-		s.status.Self.Muted = line == "/mute"
-		return true
-	}}
+	mic := &muteLog{}
+	s := &shared{call: conference{audio: mic}}
+	mic.self = &s.status.Self
+	talk := pushToTalk{shared: s}
 	talk.toggle()
 	talk.hold()
 	first := talk.press
@@ -33,8 +42,8 @@ func TestOnlyTheLatestPressOfTheTalkKeyMutes(t *testing.T) {
 	last := talk.press
 	talk.toggle()
 	talk.expire(last)
-	if want := []string{"/mute", "/unmute", "/mute", "/unmute", "/unmute"}; !slices.Equal(lines, want) {
-		t.Errorf("got %q, want %q", lines, want)
+	if want := []string{"/mute", "/unmute", "/mute", "/unmute", "/unmute"}; !slices.Equal(mic.lines, want) {
+		t.Errorf("got %q, want %q", mic.lines, want)
 	}
 }
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"isc/call"
+	"isc/internal/command"
 )
 
 const (
@@ -64,7 +64,7 @@ func commonPrefix(words []string) string {
 func sendLine(paths []string) string {
 	quoted := make([]string, len(paths))
 	for i, path := range paths {
-		quoted[i] = call.Quote(path)
+		quoted[i] = command.Quote(path)
 	}
 	return sendCommand + strings.Join(quoted, " ")
 }
@@ -77,7 +77,7 @@ func toOne(line string) string { return strings.Replace(line, sendCommand, sendT
 func completePath(line string) (completed string, names []string) {
 	// The mark shows where the line ends: in a word, or after a space.
 	const mark = "\x00"
-	paths := call.SplitWords(line + mark)[1:]
+	paths := command.SplitWords(line + mark)[1:]
 	if open := slices.IndexFunc(paths, func(p string) bool { return p != "" && (p[0] == '"' || p[0] == '\'') }); open >= 0 {
 		paths = append(paths[:open], strings.Join(paths[open:], " ")[1:]) // The quote is not yet closed.
 	}
@@ -86,7 +86,7 @@ func completePath(line string) (completed string, names []string) {
 		typed += separator
 	}
 	folder, start := filepath.Split(typed)
-	names, _ = list(filepath.Clean(call.ExpandPath(folder))) // What cannot be read has no matches.
+	names, _ = list(filepath.Clean(command.ExpandPath(folder))) // What cannot be read has no matches.
 	names = slices.DeleteFunc(names, func(name string) bool { return !strings.HasPrefix(name, start) || hiddenFrom(start, name) })
 	if len(names) == 0 {
 		return line, nil
@@ -102,10 +102,10 @@ func completePath(line string) (completed string, names []string) {
 // Terminals write a drop bare, quoted, with backslashes or as file:// addresses.
 func droppedPaths(paste string) []string {
 	lines := strings.FieldsFunc(paste, func(c rune) bool { return c == '\r' || c == '\n' })
-	for _, paths := range [][]string{call.SplitWords(paste), lines} {
+	for _, paths := range [][]string{command.SplitWords(paste), lines} {
 		found := len(paths) > 0
 		for i := 0; found && i < len(paths); i++ {
-			paths[i] = call.ExpandPath(paths[i])
+			paths[i] = command.ExpandPath(paths[i])
 			_, err := os.Stat(paths[i])
 			found = err == nil && filepath.IsAbs(paths[i])
 		}
@@ -127,7 +127,7 @@ func (in *inputLine) drop(paste string) bool {
 		return false
 	}
 	if line != "" {
-		paths = append(call.SplitWords(line)[1:], paths...)
+		paths = append(command.SplitWords(line)[1:], paths...)
 	}
 	in.set(joinLines.Replace(sendLine(paths)) + " ")
 	return true

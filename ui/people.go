@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"isc/call"
+	"isc/internal/command"
 	"isc/transport"
 )
 
@@ -29,9 +30,9 @@ func (p *controlPane) writeLock() {
 	switch {
 	case !p.hosting():
 	case p.status.Locked:
-		p.lines = append(p.lines, p.withButton(" ", p.theme.ButtonOn.Render("● locked"), "/unlock"))
+		p.lines = append(p.lines, p.withButton(" ", p.theme.ButtonOn.Render("● locked"), func() error { return p.call.SetLocked(false) }))
 	default:
-		p.lines = append(p.lines, p.withButton(" ", p.theme.Button.Render("○ lock  "), "/lock"))
+		p.lines = append(p.lines, p.withButton(" ", p.theme.Button.Render("○ lock  "), func() error { return p.call.SetLocked(true) }))
 	}
 }
 
@@ -46,7 +47,7 @@ func (p *controlPane) peerButtons(peer call.Member) (buttons []peerButton) {
 		buttons = append(buttons, peerButton{"↑", "File", func() { p.pickFor(peer.Name) }})
 	}
 	if p.hosting() { // It cannot be undone, so it takes an Enter as well.
-		buttons = append(buttons, peerButton{"✕", "Remove", func() { p.propose("/remove " + call.Quote(peer.Name)) }})
+		buttons = append(buttons, peerButton{"✕", "Remove", func() { p.propose("/remove " + command.Quote(peer.Name)) }})
 	}
 	return buttons
 }
@@ -101,7 +102,7 @@ func servicesInBrief(set call.Services) string {
 }
 
 func (s *shared) on(service call.Service) bool {
-	return s.status.Self.Services.Has(service) && (inCall(s) || service == call.Voice || service == call.Video)
+	return s.status.Self.Services.Has(service) && (inCall(s) || service == call.ServiceVoice || service == call.ServiceVideo)
 }
 
 func (s *shared) waiting() bool { return len(s.status.Peers) == 0 && !casting(s) }

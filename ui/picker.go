@@ -21,10 +21,10 @@ const (
 // pickerPane chooses a file or a folder to send. While open, it has the keyboard.
 type pickerPane struct {
 	basePane
-	do   func(line string) bool
-	open bool
-	to   string // It is a participant's name, or empty for everyone.
-	area image.Rectangle
+	report func(error) bool
+	open   bool
+	to     string // It is a participant's name, or empty for everyone.
+	area   image.Rectangle
 
 	folder      string
 	names       []string // They are the folder's entries, subfolders first.
@@ -172,8 +172,8 @@ func (p *pickerPane) choose() {
 	}
 	p.open = false
 	if p.to == "" {
-		p.do(sendLine([]string{path}))
+		p.report(p.call.files.Send(path))
 	} else {
-		p.do(toOne(sendLine([]string{p.to, path})))
+		p.report(p.call.files.SendTo(p.to, path))
 	}
 }

@@ -19,7 +19,7 @@ type source interface {
 
 // A videoSource is a participant's video.
 type videoSource struct {
-	call conference
+	call videoControls
 	who  transport.Participant
 }
 

@@ -32,8 +32,8 @@ func TestKittyIsChosenByItsAnswersAndLeavesNothing(t *testing.T) {
 	})
 }
 
-func sixelModel(c conference) *model {
-	m := newModel(c, newDisplay(os.Stdout))
+func sixelModel(c *fakeCall) *model {
+	m := newModel(c.conference(), newDisplay(os.Stdout))
 	m.terminal.noteAnswer(uv.PrimaryDeviceAttributesEvent{63, 4})
 	m.Update(uv.CellSizeEvent{Width: 10, Height: 20})
 	m.Update(tea.ColorProfileMsg{Profile: colorprofile.TrueColor})

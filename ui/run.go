@@ -9,7 +9,6 @@ package ui
 import (
 	"context"
 	"fmt"
-	"image"
 	"os"
 	"sync"
 	"time"
@@ -19,26 +18,8 @@ import (
 	"github.com/charmbracelet/x/term"
 
 	"isc/call"
-	"isc/services/imageedit"
-	"isc/services/whiteboard"
-	"isc/transport"
 	"isc/ui/graphics"
 )
-
-// A conference is what the screen needs of a *call.Call. Tests supply a fake one.
-type conference interface {
-	Events() <-chan call.Event
-	Do(line string) error
-	Status() call.Status
-	Pictures() <-chan struct{}
-	Picture(id transport.Participant, view func(*image.YCbCr)) bool
-	SetVideoSize(box image.Point)
-	Draft(text string)
-	Board() *whiteboard.Service
-	Image() *imageedit.Service
-	Drawn() <-chan struct{}
-	Close() call.Ended
-}
 
 // Options are the user's choices for the screen.
 type Options struct {
@@ -50,7 +31,7 @@ type Options struct {
 // the lines that remain to be said, and the error of the call's Ended event.
 // Signals and panics are the caller's to handle.
 func Run(ctx context.Context, c *call.Call, opts Options) ([]string, error) {
-	return run(ctx, c, opts, os.Stdout)
+	return run(ctx, conferenceOf(c), opts, os.Stdout)
 }
 
 func run(ctx context.Context, c conference, opts Options, tty term.File, extra ...tea.ProgramOption) ([]string, error) {
@@ -69,7 +50,7 @@ func run(ctx context.Context, c conference, opts Options, tty term.File, extra .
 		stop()
 	})
 	workers.Go(func() {
-		out.run(ctx, c.Pictures(), func() { program.Send(tooSlow{}) })
+		out.run(ctx, c.video.Changed(), func() { program.Send(tooSlow{}) })
 		program.Send(tea.Quit())
 	})
 	workers.Go(func() { forwardDrawing(ctx, c, program) })
@@ -78,7 +59,7 @@ func run(ctx context.Context, c conference, opts Options, tty term.File, extra .
 	workers.Wait()
 	closed := time.Now()
 	c.Close()
-	for event := range c.Events() {
+	for event := range c.Events(context.Background()) {
 		p.note(event, time.Now())
 	}
 	if err != nil {
@@ -88,15 +69,9 @@ func run(ctx context.Context, c conference, opts Options, tty term.File, extra .
 }
 
 func forwardEvents(ctx context.Context, c conference, program *tea.Program, p *exitReport) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case event, open := <-c.Events():
-			p.note(event, time.Now())
-			if _, ended := event.(call.Ended); ended || !open {
-				return
-			}
+	for event := range c.Events(ctx) {
+		p.note(event, time.Now())
+		if _, ended := event.(call.Ended); !ended {
 			program.Send(event)
 		}
 	}
@@ -111,11 +86,12 @@ func forwardDrawing(ctx context.Context, c conference, program *tea.Program) {
 		select {
 		case <-ctx.Done():
 			return
-		case <-c.Drawn():
-			next := time.Now().Add(time.Second / 30)
-			program.Send(drawingChanged{})
-			time.Sleep(time.Until(next))
+		case <-c.board.Changed():
+		case <-c.image.Changed():
 		}
+		next := time.Now().Add(time.Second / 30)
+		program.Send(drawingChanged{})
+		time.Sleep(time.Until(next))
 	}
 }
 

@@ -153,13 +153,13 @@ func TestAnyTextAtAnySizeIsHarmlessAndKeepsBordersStraight(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		c := callFor(t)
 		c.status.Peers[0].Name = text.Draw(t, "name")
-		m := newModel(c, newDisplay(os.Stdout))
+		m := newModel(c.conference(), newDisplay(os.Stdout))
 		m.method = rapid.SampledFrom([]ansi.Method{ansi.WcWidth, ansi.GraphemeWidth}).Draw(t, "method")
 		width, height := rapid.IntRange(1, 200).Draw(t, "width"), rapid.IntRange(1, 60).Draw(t, "height")
 		m.Update(tea.WindowSizeMsg{Width: width, Height: height})
 		m.Update(call.Text{From: c.status.Peers[0].Name, Text: text.Draw(t, "message")})
 		m.Update(tea.PasteMsg{Content: text.Draw(t, "draft")})
-		c.status.Self.Services = call.Services(rapid.IntRange(0, int(call.AllServices)).Draw(t, "services"))
+		c.status.Self.Services = rapid.SliceOfDistinct(rapid.SampledFrom(call.AllServices()), rapid.ID).Draw(t, "services")
 		c.status.Chat.Drafts = []call.Draft{{From: c.status.Peers[0].Name, Text: text.Draw(t, "live")}}
 		m.Update(drawingChanged{})
 		for _, key := range rapid.SliceOfN(rapid.SampledFrom([]rune("12345zs")), 0, 4).Draw(t, "keys") {

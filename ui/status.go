@@ -136,7 +136,7 @@ func (s *statusLine) summary() string {
 // silence says why a member cannot be heard, or is empty.
 func silence(member call.Member) string {
 	switch {
-	case !member.Services.Has(call.Voice):
+	case !member.Services.Has(call.ServiceVoice):
 		return "voice off"
 	case member.Muted:
 		return "muted"
@@ -174,7 +174,7 @@ func (s *statusLine) camera() string {
 	return s.theme.Dim.Render("cam ") + "on"
 }
 
-func watches(peer call.Member) bool { return peer.Services.Has(call.Video) }
+func watches(peer call.Member) bool { return peer.Services.Has(call.ServiceVideo) }
 
 func (s *statusLine) link() []string {
 	if len(s.status.Peers) == 0 {
@@ -202,7 +202,7 @@ func (s *shared) grade(value, poor, bad float64) lipgloss.Style {
 	return s.theme.Good
 }
 
-func kilobits(rates call.Rates) int {
+func kilobits(rates map[call.Service]int) int {
 	total := 0
 	for _, rate := range rates {
 		total += rate

@@ -17,7 +17,6 @@ type talkTimeout int
 // pushToTalk keeps the microphone muted except while the talk key is held.
 type pushToTalk struct {
 	*shared
-	do    func(line string) bool
 	on    bool
 	press talkTimeout
 }
@@ -25,11 +24,7 @@ type pushToTalk struct {
 func (t *pushToTalk) toggle() {
 	t.on = !t.on
 	t.press++
-	if t.on {
-		t.do("/mute")
-	} else {
-		t.do("/unmute")
-	}
+	t.call.audio.SetMuted(t.on)
 }
 
 // hold takes a press or a repeat of the talk key.
@@ -37,7 +32,7 @@ func (t *pushToTalk) hold() {
 	wait := laterRepeat
 	if t.status.Self.Muted {
 		wait = firstRepeat
-		t.do("/unmute")
+		t.call.audio.SetMuted(false)
 	}
 	t.press++
 	t.after(wait, t.press)
@@ -45,6 +40,6 @@ func (t *pushToTalk) hold() {
 
 func (t *pushToTalk) expire(press talkTimeout) {
 	if press == t.press {
-		t.do("/mute")
+		t.call.audio.SetMuted(true)
 	}
 }

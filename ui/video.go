@@ -78,7 +78,7 @@ func (v *videoPane) placePair(peer call.Member) {
 func (v *videoPane) askFor(box image.Rectangle) {
 	if want := v.surface.detail(box); want != v.asked {
 		v.asked = want
-		v.call.SetVideoSize(want)
+		v.call.video.SetSize(want)
 	}
 }
 
@@ -96,8 +96,8 @@ func (v *videoPane) placeSelf() {
 
 // pictureSize is zero if the member has no picture to show.
 func (v *videoPane) pictureSize(member call.Member) (size image.Point) {
-	if member.Camera && member.Services.Has(call.Video) && !videoOff(v.shared) {
-		v.call.Picture(member.ID, func(img *image.YCbCr) { size = img.Rect.Size() })
+	if member.Camera && member.Services.Has(call.ServiceVideo) && !videoOff(v.shared) {
+		v.call.video.Picture(member.ID, func(img *image.YCbCr) { size = img.Rect.Size() })
 	}
 	return size
 }
@@ -106,11 +106,11 @@ func (v *videoPane) slots() []slot {
 	var slots []slot
 	for _, t := range v.tiles {
 		if !t.picture.Empty() {
-			slots = append(slots, slot{videoSource{v.call, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t) && inCall(v.shared)}})
+			slots = append(slots, slot{videoSource{v.call.video, t.peer.ID}, graphics.Placement{Area: t.picture, Cover: v.self, Mirror: v.isSelf(t) && inCall(v.shared)}})
 		}
 	}
 	if !v.self.Empty() {
-		slots = append(slots, slot{videoSource{v.call, v.status.Self.ID}, graphics.Placement{Area: v.self.Inset(1), Mirror: true}})
+		slots = append(slots, slot{videoSource{v.call.video, v.status.Self.ID}, graphics.Placement{Area: v.self.Inset(1), Mirror: true}})
 	}
 	return slots
 }
@@ -144,7 +144,7 @@ func (v *videoPane) card(t tile) []string {
 
 func noPictureReason(peer call.Member) string {
 	switch {
-	case !peer.Services.Has(call.Video):
+	case !peer.Services.Has(call.ServiceVideo):
 		return "has switched video off"
 	case !peer.Camera:
 		return "has no camera"
@@ -158,4 +158,4 @@ func placeholders(area image.Rectangle) []string {
 
 func (v *videoPane) toggleSelfView() { v.hideSelf = !v.hideSelf }
 
-func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.Video) }
+func videoOff(s *shared) bool { return !s.status.Self.Services.Has(call.ServiceVideo) }

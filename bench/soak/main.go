@@ -19,8 +19,7 @@ import (
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
 	"isc/call"
-	"isc/internal/media/echo"
-	"isc/internal/reach/invite"
+	"isc/internal/command"
 	"isc/internal/reach/udp"
 	"isc/services/filexfer"
 )
@@ -42,7 +41,7 @@ type side struct {
 }
 
 func (s *side) follow() {
-	for e := range s.Events() {
+	for e := range s.Events(context.Background()) {
 		switch e := e.(type) {
 		case call.Text:
 			s.texts.Add(1)
@@ -61,11 +60,11 @@ func (s *side) follow() {
 }
 
 func connect(ctx context.Context, link *wan.Link, folder string) (host, guest *side, err error) {
-	options := func(name string) call.Options {
+	options := func(name string, network call.Network) call.Options {
 		return call.Options{
-			Name: name, Services: call.AllServices, Mic: *speech, Speaker: "none", Camera: "test", Volume: 100,
-			Cleaning:  echo.Settings{Echo: true, Denoise: true, Gain: true},
-			Downloads: filepath.Join(folder, name), AcceptFiles: true, Boards: filepath.Join(folder, name),
+			Name: name, Network: network, Mic: *speech, Speaker: "none", Camera: "test",
+			Processing: call.Processing{Echo: true, Denoise: true, Gain: true},
+			Downloads:  filepath.Join(folder, name), AcceptFiles: true, Boards: filepath.Join(folder, name),
 		}
 	}
 	var conns [2]*net.UDPConn
@@ -78,13 +77,12 @@ func connect(ctx context.Context, link *wan.Link, folder string) (host, guest *s
 		}
 	}
 	host, guest = &side{}, &side{}
-	if host.Call, err = call.Host(conns[0], []netip.AddrPort{netip.AddrPortFrom(link.B.Addr, udp.DefaultPort)}, options("host")); err != nil {
+	addresses := []netip.AddrPort{netip.AddrPortFrom(link.B.Addr, udp.DefaultPort)}
+	host.Call, err = call.Host(options("host", call.Network{Conn: conns[0], Addresses: addresses}))
+	if err != nil {
 		return nil, nil, err
 	}
-	inv, err := invite.Parse(host.Status().Invite)
-	if err == nil {
-		guest.Call, err = call.Join(ctx, conns[1], inv, options("guest"))
-	}
+	guest.Call, err = call.Join(ctx, host.Status().Invite, options("guest", call.Network{Conn: conns[1]}))
 	if err != nil {
 		host.Close()
 	}
@@ -137,7 +135,7 @@ func soak(ctx context.Context, sides [2]*side, file string) error {
 			lines = append(lines, line)
 		}
 		for _, line := range lines {
-			if err := actor.Do(line); err != nil {
+			if err := command.Run(actor.Call, line); err != nil {
 				fmt.Fprintln(os.Stderr, line, err)
 				actor.problems.Add(1)
 			}

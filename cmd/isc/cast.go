@@ -25,7 +25,7 @@ func (*castCommand) flagHelp() map[string]string {
 		"video-size": "The largest picture to send. The default is 1280x720.",
 		"services":   "What to send: voice, video or, by default, both.",
 
-		"speaker": "", "volume": "", "echo-cancel": "", "fec": "", "jitter": "",
+		"speaker": "", "tones": "", "volume": "", "echo-cancel": "", "fec": "", "jitter": "",
 		"video-out": "", "accept-files": "", "downloads": "", "no-offload": "",
 	}
 }
@@ -62,7 +62,7 @@ func (*watchCommand) flagHelp() map[string]string {
 		"services":   "What to play: voice, video or, by default, both.",
 
 		"name": "", "mic": "", "camera": "", "mute": "", "push-to-talk": "", "echo-cancel": "", "denoise": "", "auto-gain": "",
-		"fec": "", "accept-files": "", "downloads": "", "no-offload": "",
+		"fec": "", "tones": "", "accept-files": "", "downloads": "", "no-offload": "",
 	}
 }
 
@@ -76,7 +76,7 @@ func (w *watchCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		return call.Watch(ctx, iface, inv, w.Buffer.delay, w.options())
+		return call.Watch(ctx, inv.String(), iface, w.Buffer.delay, w.options())
 	})
 }
 

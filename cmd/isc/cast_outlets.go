@@ -47,8 +47,8 @@ func (f outletFlags) check(video, voice bool) error {
 }
 
 func (f outletFlags) start(where call.CastOptions, options call.Options) (*call.Call, error) {
-	video := options.Services.Has(call.Video) && options.Camera != "none"
-	voice := options.Services.Has(call.Voice) && options.Mic != "none"
+	video := options.Services.Has(call.ServiceVideo) && options.Camera != "none"
+	voice := options.Services.Has(call.ServiceVoice) && options.Mic != "none"
 	if err := f.check(video, voice); err != nil {
 		return nil, usageError{err}
 	}

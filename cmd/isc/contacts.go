@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"isc/call"
+	"isc/internal/command"
 )
 
 type contactsCommand struct {
@@ -36,7 +37,7 @@ func (listContacts) Run() error {
 		}
 		if c.NewKey != nil {
 			fmt.Println("  NEW KEY, not trusted:", store.Words(c.NewKey))
-			fmt.Println("  If they read you these words, run: isc contacts accept", call.Quote(name))
+			fmt.Println("  If they read you these words, run: isc contacts accept", command.Quote(name))
 		}
 	}
 	return err

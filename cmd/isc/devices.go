@@ -3,7 +3,7 @@ package main
 import (
 	"fmt"
 
-	"isc/call"
+	"isc/internal/command"
 )
 
 type devicesCommand struct{}
@@ -11,6 +11,6 @@ type devicesCommand struct{}
 func (devicesCommand) Help() string { return `Example: isc devices, then isc host --mic "NAME"` }
 
 func (devicesCommand) Run() error {
-	_, err := fmt.Println(call.ListDevices())
+	_, err := fmt.Println(command.ListDevices())
 	return err
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/adrg/xdg"
 
 	"isc/call"
-	"isc/internal/media/echo"
+	"isc/internal/command"
 	"isc/internal/reach/identity"
 	"isc/internal/reach/udp"
 	"isc/services/voice"
@@ -31,9 +31,9 @@ type linkFlags struct {
 }
 
 func (f *linkFlags) linkOptions() call.Options {
-	o := call.Options{Name: cmp.Or(f.Name, loginName()), NoOffload: f.NoOffload}
+	o := call.Options{Name: cmp.Or(f.Name, loginName()), Network: call.Network{NoOffload: f.NoOffload}}
 	if f.store != nil {
-		o.Identity, o.Met = f.store.Key(), f.met
+		o.Identity, o.Verify = f.store.Key(), f.met
 	}
 	return o
 }
@@ -65,14 +65,18 @@ type callFlags struct {
 
 func (f *callFlags) options() call.Options {
 	o := f.linkOptions()
-	o.Services = cmp.Or(f.Services.set, call.AllServices)
-	o.Mic, o.Speaker, o.Camera = f.Mic, f.Speaker, f.Camera
+	o.Services = f.Services.set
+	if o.Services == nil {
+		o.Services = call.AllServices()
+	}
+	o.Mic, o.Speaker, o.Camera = cmp.Or(f.Mic, "default"), cmp.Or(f.Speaker, "default"), cmp.Or(f.Camera, "default")
+	o.Tones = f.Voice.Tones && !f.Headless
 	o.VideoSize, o.VideoOut = f.VideoSize.size, f.VideoOut
-	o.Record = call.ExpandPath(f.Record)
+	o.Record = command.ExpandPath(f.Record)
 	o.Boards = filepath.Join(xdg.DataHome, "isc", "boards")
 	o.Voice = voice.Config{FEC: f.Voice.FEC.scheme, Thresholds: f.Voice.Jitter.thresholds}
-	o.Cleaning = echo.Settings{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain}
-	o.Volume, o.Muted = f.Voice.Volume.percent, f.Voice.Mute || f.Voice.PushToTalk
+	o.Processing = call.Processing{Echo: f.Voice.EchoCancel, Denoise: f.Voice.Denoise, Gain: f.Voice.AutoGain}
+	o.Volume, o.Muted = &f.Voice.Volume.percent, f.Voice.Mute || f.Voice.PushToTalk
 	o.Downloads, o.AcceptFiles = f.folder(), f.AcceptFiles
 	return o
 }
@@ -107,9 +111,16 @@ func (f *graphicsFlag) UnmarshalText(text []byte) (err error) {
 
 type servicesFlag struct{ set call.Services }
 
-func (f *servicesFlag) UnmarshalText(text []byte) (err error) {
-	f.set, err = call.ParseServices(string(text))
-	return err
+func (f *servicesFlag) UnmarshalText(text []byte) error {
+	f.set = nil
+	for name := range strings.SplitSeq(string(text), ",") {
+		service, err := call.ParseService(name)
+		if err != nil {
+			return err
+		}
+		f.set = append(f.set, service)
+	}
+	return nil
 }
 
 type listenFlag struct{ addr netip.AddrPort }

@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"isc/call"
-	"isc/internal/reach/udp"
 )
 
 type hostCommand struct {
@@ -21,10 +20,7 @@ func (h *hostCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		conn, addrs, err := udp.Listen(h.Listen.addr)
-		if err != nil {
-			return nil, err
-		}
-		return call.Host(conn, addrs, options)
+		options.Network.Listen = h.Listen.addr
+		return call.Host(options)
 	})
 }

@@ -3,10 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
-	"net/netip"
 
 	"isc/call"
-	"isc/internal/reach/udp"
 )
 
 type joinCommand struct {
@@ -27,13 +25,9 @@ func (j *joinCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return nil, err
 		}
-		conn, err := udp.Open(netip.AddrPort{})
-		if err != nil {
-			return nil, err
-		}
 		if !j.Headless {
 			fmt.Println("Connecting…")
 		}
-		return call.Join(ctx, conn, inv, options)
+		return call.Join(ctx, inv.String(), options)
 	})
 }

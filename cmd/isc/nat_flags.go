@@ -17,25 +17,14 @@ type natFlags struct {
 }
 
 // withServers adds the servers to options, and a way to show a guest's reply.
-func (f *natFlags) withServers(options call.Options, asJSON bool) (_ call.Options, err error) {
-	for _, text := range f.STUN {
-		server, err := nat.ParseSTUN(text)
-		if err != nil {
-			return options, usageError{fmt.Errorf("--stun: %w", err)}
-		}
-		options.Servers.STUN = append(options.Servers.STUN, server)
+func (f *natFlags) withServers(options call.Options, asJSON bool) (call.Options, error) {
+	if _, err := nat.ParseServers(f.STUN, f.TURN, f.Internet); err != nil {
+		return options, usageError{err}
 	}
-	if f.Internet {
-		options.Servers.STUN = append(options.Servers.STUN, nat.PublicSTUN)
-	}
-	if f.TURN != "" {
-		if options.Servers.TURN, err = nat.ParseTURN(f.TURN); err != nil {
-			return options, usageError{fmt.Errorf("--turn: %w", err)}
-		}
-	}
-	options.Reply = printReply
+	n := &options.Network
+	n.Internet, n.STUN, n.TURN, n.Reply = f.Internet, f.STUN, f.TURN, printReply
 	if asJSON {
-		options.Reply = func(r call.Reply) { headless.Report(os.Stdout, r) }
+		n.Reply = func(r call.Reply) { headless.Report(os.Stdout, r) }
 	}
 	return options, nil
 }
@@ -47,3 +36,6 @@ func printReply(r call.Reply) {
 	}
 	fmt.Println("Waiting for the host… (Ctrl+C gives up)")
 }
+
+// named reports whether the user named any server.
+func (f *natFlags) named() bool { return f.Internet || len(f.STUN) > 0 || f.TURN != "" }

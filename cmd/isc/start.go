@@ -2,16 +2,15 @@ package main
 
 import (
 	"context"
-	"net/netip"
 	"os"
 	"strings"
 
 	"isc/call"
 	"isc/cmd/isc/internal/headless"
 	"isc/cmd/isc/internal/start"
+	"isc/internal/media/audio"
+	"isc/internal/media/tone"
 	"isc/internal/reach/lobby"
-	"isc/internal/reach/udp"
-	"isc/transport"
 )
 
 type startCommand struct {
@@ -36,6 +35,10 @@ func (s *startCommand) Run(ctx context.Context) error {
 		return nil
 	}
 	screen := start.Options{Lobby: l, Store: s.store, Name: s.linkOptions().Name, Unlisted: s.Unlisted}
+	if s.Voice.Tones && s.Speaker != "none" && !audio.IsRecording(s.Speaker) {
+		// Without a speaker there is still the terminal's bell.
+		screen.Sound = func(ctx context.Context) { _ = tone.Sound(ctx, s.Speaker, tone.Ring) }
+	}
 	for ctx.Err() == nil {
 		var choice start.Choice
 		err := guarded(func() (err error) {
@@ -80,7 +83,7 @@ func (f *callFlags) openLobby(unlisted bool) (*lobby.Lobby, error) {
 }
 
 func (f *callFlags) accept(r *lobby.Ring) (*call.Call, error) {
-	return r.Accept(func() (transport.Conn, []netip.AddrPort, error) { return udp.Listen(netip.AddrPort{}) }, f.options())
+	return r.Accept(f.options())
 }
 
 func (f *callFlags) desk(l *lobby.Lobby) headless.Desk {

@@ -4,13 +4,11 @@ import (
 	"bufio"
 	"context"
 	"fmt"
-	"net/netip"
 	"os"
 
 	"isc/call"
 	"isc/internal/progress"
 	"isc/internal/reach/invite"
-	"isc/internal/reach/udp"
 )
 
 type sendCommand struct {
@@ -25,23 +23,15 @@ func (*sendCommand) Help() string {
 }
 
 func (s *sendCommand) Run(ctx context.Context) error {
-	return s.runErrand(ctx, func() (*call.Call, error) {
-		options, err := s.withServers(s.errandOptions(call.Errand{Send: s.Paths}), s.Headless)
+	return s.runTransfer(ctx, func() (*call.Call, error) {
+		options, err := s.withServers(s.transferOptions(call.Transfer{Send: s.Paths}), s.Headless)
 		if err != nil {
 			return nil, err
 		}
-		for _, path := range s.Paths {
-			if err := call.CheckPath(path); err != nil {
-				return nil, err
-			}
-		}
-		conn, addrs, err := udp.Listen(s.Listen.addr)
-		if err != nil {
-			return nil, err
-		}
-		c, err := call.Host(conn, addrs, options)
+		options.Network.Listen = s.Listen.addr
+		c, err := call.Host(options)
 		// Otherwise stdin may be a script's, and is not ours to use up.
-		if err == nil && !s.Headless && (hasTerminal() || options.Servers.Named()) {
+		if err == nil && !s.Headless && (hasTerminal() || s.named()) {
 			go takeReplies(c)
 		}
 		return c, err
@@ -55,7 +45,7 @@ func takeReplies(c *call.Call) {
 		if !invite.HasReply(lines.Text()) {
 			continue
 		}
-		if err := c.Do(lines.Text()); err != nil {
+		if err := c.TakeReply(lines.Text()); err != nil {
 			fmt.Fprintln(os.Stderr, "isc:", err)
 		}
 	}
@@ -74,12 +64,12 @@ func (*receiveCommand) Help() string {
 }
 
 func (r *receiveCommand) Run(ctx context.Context) error {
-	return r.runErrand(ctx, func() (*call.Call, error) {
+	return r.runTransfer(ctx, func() (*call.Call, error) {
 		inv, err := readInvite(ctx, r.Invite, !r.Headless)
 		if err != nil {
 			return nil, err
 		}
-		options, err := r.withServers(r.errandOptions(call.Errand{Receive: true}), r.Headless)
+		options, err := r.withServers(r.transferOptions(call.Transfer{Receive: true}), r.Headless)
 		if err != nil {
 			return nil, err
 		}
@@ -87,26 +77,21 @@ func (r *receiveCommand) Run(ctx context.Context) error {
 		if err := os.MkdirAll(options.Downloads, 0o777); err != nil {
 			return nil, fmt.Errorf("cannot make the download folder: %w; name another with --downloads", err)
 		}
-		conn, err := udp.Open(netip.AddrPort{})
-		if err != nil {
-			return nil, err
-		}
 		if !r.Headless && hasTerminal() {
 			fmt.Println("Connecting…")
 		}
-		return call.Join(ctx, conn, inv, options)
+		return call.Join(ctx, inv.String(), options)
 	})
 }
 
-func (f *linkFlags) errandOptions(errand call.Errand) call.Options {
+func (f *linkFlags) transferOptions(transfer call.Transfer) call.Options {
 	options := f.linkOptions()
-	options.Services, options.Errand = 1<<call.Files, errand
-	options.Mic, options.Speaker, options.Camera = "none", "none", "none"
+	options.Services, options.Transfer = call.Services{call.ServiceFiles}, transfer
 	return options
 }
 
-// runErrand starts a call that only moves files, and shows its progress until it ends.
-func (f *linkFlags) runErrand(ctx context.Context, start func() (*call.Call, error)) error {
+// runTransfer starts a call that only moves files, and shows its progress until it ends.
+func (f *linkFlags) runTransfer(ctx context.Context, start func() (*call.Call, error)) error {
 	if f.Headless {
 		return runHeadless(ctx, start)
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/call"
+	"isc/internal/command"
 	"isc/jitter"
 	"isc/transport/fec"
 )
@@ -19,6 +19,7 @@ type voiceFlags struct {
 	EchoCancel bool       `default:"true" negatable:"" help:"Remove the speaker's sound from the microphone."`
 	Denoise    bool       `default:"true" negatable:"" help:"Suppress steady noise."`
 	AutoGain   bool       `default:"true" negatable:"" help:"Even out your loudness."`
+	Tones      bool       `default:"true" negatable:"" help:"Play a tone for a ring, and when somebody joins or leaves. Never with --headless."`
 	FEC        fecFlag    `name:"fec" help:"Pin a parity scheme by its number; 0 is none. The default, auto, follows the network." placeholder:"SCHEME"`
 	Jitter     jitterFlag `help:"Pin the jitter buffer, in ms: C_bi alone, or C_bl,C_bi,C_bh1,C_bh2. The default, auto, follows the network." placeholder:"MS"`
 }
@@ -26,7 +27,7 @@ type voiceFlags struct {
 type volumeFlag struct{ percent int }
 
 func (f *volumeFlag) UnmarshalText(text []byte) (err error) {
-	f.percent, err = call.ParseVolume(string(text))
+	f.percent, err = command.ParseVolume(string(text))
 	return err
 }
 

@@ -25,6 +25,12 @@ const (
 // A terminal gets a bar for each transfer and anything else gets plain lines.
 // The end of ctx hangs up.
 func Run(ctx context.Context, c *call.Call, out *os.File) error {
+	events := make(chan call.Event)
+	go func() {
+		for e := range c.Events(context.Background()) {
+			events <- e
+		}
+	}()
 	defer context.AfterFunc(ctx, func() { c.Close() })()
 	p, period := printer{out: out, terminal: term.IsTerminal(out.Fd())}, linePeriod
 	if p.terminal {
@@ -36,7 +42,7 @@ func Run(ctx context.Context, c *call.Call, out *os.File) error {
 		select {
 		case <-tick.C:
 			p.show(c.Status().Files)
-		case e := <-c.Events():
+		case e := <-events:
 			if ended, ok := e.(call.Ended); ok {
 				p.replace("", 0)
 				return ended.Err

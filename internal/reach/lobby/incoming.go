@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/netip"
 	"sync/atomic"
 	"time"
 
@@ -17,7 +16,6 @@ const (
 	greetTime  = 4 * time.Second // for a link to be made, and for the caller's name
 	ringTime   = 45 * time.Second
 	arriveTime = 15 * time.Second // for an accepted caller to join
-	mindEvery  = 50 * time.Millisecond
 )
 
 // A Ring is an incoming call that waits for an answer. There is one at a time; other callers hear busy.
@@ -97,33 +95,29 @@ func (r *Ring) giveUp(reason string) message {
 // Decline turns the caller away.
 func (r *Ring) Decline() { r.answer(message{Refused: declined}) }
 
-// Accept hosts a call for the caller alone, on the socket that listen opens. The
+// Accept hosts a call for the caller alone. The
 // call is locked once they are in, and ends when its last guest has left.
-func (r *Ring) Accept(listen func() (transport.Conn, []netip.AddrPort, error), options call.Options) (*call.Call, error) {
+func (r *Ring) Accept(options call.Options) (*call.Call, error) {
 	if !r.take() {
 		return nil, fmt.Errorf("%s is no longer ringing; call them back", r.From.Name)
 	}
 	defer r.lobby.Engage()()
 	reply := message{Refused: unanswered}
 	defer func() { r.reply <- reply }()
-	conn, addrs, err := listen()
-	if err != nil {
-		return nil, err
-	}
 	var locked atomic.Bool
-	c, err := call.Host(conn, addrs, onlyWith(r.From.Key, locked.Load, options))
+	c, err := call.Host(onlyWith(r.From.Key, locked.Load, options))
 	if err != nil {
 		return nil, err
 	}
 	reply = message{Invite: c.Status().Invite}
-	r.lobby.running.Go(func() { r.lobby.mind(c, &locked) })
+	r.lobby.running.Go(func() { r.lobby.supervise(c, &locked) })
 	return c, nil
 }
 
 // onlyWith keeps out every key but one, until lifted reports true.
 func onlyWith(key []byte, lifted func() bool, options call.Options) call.Options {
-	met := options.Met
-	options.Met = func(name string, got []byte) (call.Trust, error) {
+	met := options.Verify
+	options.Verify = func(name string, got []byte) (call.Trust, error) {
 		if !bytes.Equal(got, key) && !lifted() {
 			return call.Trust{}, errors.New("the key is not the one that took part in the ring; ring again")
 		}
@@ -132,24 +126,26 @@ func onlyWith(key []byte, lifted func() bool, options call.Options) call.Options
 	return options
 }
 
-// mind hands the door over to the call's own lock, and hangs up when nobody is there.
-// It polls, because the call's events belong to the front.
-func (l *Lobby) mind(c *call.Call, locked *atomic.Bool) {
+// supervise locks the call once the caller is in, and hangs up when nobody is there.
+func (l *Lobby) supervise(c *call.Call, locked *atomic.Bool) {
 	defer c.Close()
-	tick := time.NewTicker(mindEvery)
-	defer tick.Stop()
-	for end := time.Now().Add(arriveTime); ; {
+	for late := time.After(arriveTime); ; {
+		status := c.Status()
+		switch alone := len(status.Peers) == 0; {
+		case alone && locked.Load():
+			return
+		case !alone && !locked.Load():
+			locked.Store(c.SetLocked(true) == nil)
+			late = nil
+		}
 		select {
+		case <-status.Stale:
+		case <-late:
+			return
+		case <-c.Done():
+			return
 		case <-l.ctx.Done():
 			return
-		case now := <-tick.C:
-			alone := len(c.Status().Peers) == 0
-			if alone && (locked.Load() || now.After(end)) {
-				return
-			}
-			if !alone && !locked.Load() {
-				locked.Store(c.Do("/lock") == nil)
-			}
 		}
 	}
 }

@@ -5,11 +5,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/netip"
 
 	"isc/call"
 	"isc/internal/reach/invite"
-	"isc/internal/reach/udp"
 )
 
 // ErrCancelled means that the caller gave up.
@@ -70,9 +68,5 @@ func (l *Lobby) exchange(ctx context.Context, p Person) (reply message, err erro
 
 // Join enters the call, provided that its host has the key that was rung.
 func (a *Answer) Join(ctx context.Context, options call.Options) (*call.Call, error) {
-	conn, err := udp.Open(netip.AddrPort{})
-	if err != nil {
-		return nil, err
-	}
-	return call.Join(ctx, conn, a.invite, onlyWith(a.key, func() bool { return false }, options))
+	return call.Join(ctx, a.invite.String(), onlyWith(a.key, func() bool { return false }, options))
 }

@@ -48,8 +48,8 @@ func deskOn(t *testing.T, name string, conn transport.Conn, addr netip.AddrPort)
 
 func options(l *Lobby) call.Options {
 	return call.Options{
-		Name: l.self.Name, Identity: l.store.Key(), Mic: "none", Speaker: "none", Camera: "none",
-		Met: func(string, []byte) (call.Trust, error) { return call.Trust{}, nil },
+		Name: l.self.Name, Identity: l.store.Key(), Network: call.Network{Listen: netip.MustParseAddrPort("127.0.0.1:0")},
+		Verify: func(string, []byte) (call.Trust, error) { return call.Trust{}, nil },
 	}
 }
 
@@ -103,7 +103,7 @@ func TestDeclineBusyAndCancel(t *testing.T) {
 	cancel()
 	fails(t, second, "cancelled")
 	expect(t, ada, Missed, "Eve", cancelled)
-	if _, err := stale.Accept(loopback, options(ada)); err == nil || len(ada.Missed()) != 1 {
+	if _, err := stale.Accept(options(ada)); err == nil || len(ada.Missed()) != 1 {
 		t.Errorf("accepting too late: %v; missed: %v", err, ada.Missed())
 	}
 }
@@ -119,7 +119,7 @@ func TestOnlyTheKeyThatRangGetsIn(t *testing.T) {
 	ada, bob, eve := desk(t, "Ada"), desk(t, "Bob"), desk(t, "Eve")
 	wait := ring(t.Context(), bob, ada.self)
 	expect(t, ada, Rang, "Bob", "")
-	host, err := ada.Ringing().Accept(loopback, options(ada))
+	host, err := ada.Ringing().Accept(options(ada))
 	must(t, err)
 	defer host.Close()
 	answer, err := wait()
@@ -135,12 +135,12 @@ func TestOnlyTheKeyThatRangGetsIn(t *testing.T) {
 	must(t, err)
 	defer guest.Close()
 	refused()
-	for end := time.Now().Add(arriveTime); !host.Status().Locked; time.Sleep(mindEvery) {
+	for end := time.Now().Add(arriveTime); !host.Status().Locked; time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(end) {
 			t.Fatal("the call was not locked")
 		}
 	}
-	must(t, host.Do("/unlock"))
+	must(t, host.SetLocked(false))
 	third, err := answer.Join(t.Context(), options(eve))
 	must(t, err)
 	third.Close()

@@ -100,3 +100,25 @@ func (s Server) resolve(ctx context.Context) (netip.AddrPort, error) {
 	first4 := slices.IndexFunc(ips, func(ip netip.Addr) bool { return ip.Unmap().Is4() })
 	return netip.AddrPortFrom(ips[max(first4, 0)].Unmap(), s.Port), nil
 }
+
+// ParseServers reads the servers that a user named. With internet, the public STUN server is one of them.
+func ParseServers(stun []string, turn string, internet bool) (servers Servers, err error) {
+	for _, text := range stun {
+		server, err := ParseSTUN(text)
+		if err != nil {
+			return servers, fmt.Errorf("--stun: %w", err)
+		}
+		servers.STUN = append(servers.STUN, server)
+	}
+	if internet {
+		servers.STUN = append(servers.STUN, PublicSTUN)
+	}
+	if turn == "" {
+		return servers, nil
+	}
+	servers.TURN, err = ParseTURN(turn)
+	if err != nil {
+		return servers, fmt.Errorf("--turn: %w", err)
+	}
+	return servers, nil
+}

@@ -1,6 +1,7 @@
 package demo
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -34,9 +35,14 @@ type finding struct {
 // default ones, writes what was carried, and fails unless all of it got through.
 func (p *Partner) Check(ctx context.Context, options call.Options, duration time.Duration, out io.Writer) error {
 	var audible atomic.Int64 // blocks
-	options.Camera, options.Speaker = cmp.Or(options.Camera, "test"), cmp.Or(options.Speaker, "none")
+	if options.Camera == "default" {
+		options.Camera = "test"
+	}
+	if options.Speaker == "default" {
+		options.Speaker = "none"
+	}
 	options.Downloads, options.AcceptFiles, options.Boards = filepath.Join(p.folder, "checked"), true, ""
-	if options.Mic == "" {
+	if options.Mic == "default" {
 		options.Hardware.Mic = openHummer
 	}
 	options.Hardware.Speaker = func(spec string, render func([]int16), warn func(error)) (io.Closer, error) {
@@ -53,7 +59,7 @@ func (p *Partner) Check(ctx context.Context, options call.Options, duration time
 	defer c.Close()
 	fmt.Fprintf(out, "No terminal, so this is a check: a call of %v over loopback, with %.0f%% loss.\n", duration, p.loss*100)
 	listen(ctx, c, duration/2, out) // so that the answer has a measured round trip to quote
-	if err := c.Do(question); err != nil {
+	if err := c.Chat().Send(question); err != nil {
 		fmt.Fprintln(out, err)
 	}
 	answered := listen(ctx, c, duration/2, out)
@@ -77,14 +83,14 @@ func (p *Partner) findings(c *call.Call, answered string, audible int64, downloa
 	c.Image().View(func(s imageedit.Scene) { shared = s })
 	gift, _ := os.ReadFile(filepath.Join(downloads, giftName)) // its absence is the finding
 	return []finding{
-		{call.Voice, audible > 0, fmt.Sprintf("%d blocks out and %d back, %d of them audible; %.1f%% lost, %.1f%% after repair",
+		{call.ServiceVoice, audible > 0, fmt.Sprintf("%d blocks out and %d back, %d of them audible; %.1f%% lost, %.1f%% after repair",
 			there.Voice.Received, here.Voice.Received, audible, here.Voice.LossBefore*100, here.Voice.LossAfter*100)},
-		{call.Video, here.Video.Shown > 0 && there.Video.Shown > 0, fmt.Sprintf("%d pictures out and %d in, at %dx%d",
+		{call.ServiceVideo, here.Video.Shown > 0 && there.Video.Shown > 0, fmt.Sprintf("%d pictures out and %d in, at %dx%d",
 			there.Video.Shown, here.Video.Shown, here.Video.Size.X, here.Video.Size.Y)},
-		{call.TextPhone, answered != "", cmp.Or(answered, "no answer")},
-		{call.Whiteboard, shapes == len(diagram)+1, fmt.Sprintf("%d shapes", shapes)},
-		{call.ImageEdit, shared.Progress == 1 && shared.Image != nil, fmt.Sprintf("%dx%d", shared.Size.X, shared.Size.Y)},
-		{call.Files, string(gift) == giftText, fmt.Sprintf("%s, %d bytes", giftName, len(gift))},
+		{call.ServiceText, answered != "", cmp.Or(answered, "no answer")},
+		{call.ServiceWhiteboard, shapes == len(diagram())+1, fmt.Sprintf("%d shapes", shapes)},
+		{call.ServiceImage, shared.Progress == 1 && shared.Image != nil, fmt.Sprintf("%dx%d", shared.Size.X, shared.Size.Y)},
+		{call.ServiceFiles, bytes.Equal(gift, material(giftName)), fmt.Sprintf("%s, %d bytes", giftName, len(gift))},
 	}
 }
 
@@ -92,23 +98,17 @@ func (p *Partner) findings(c *call.Call, answered string, audible int64, downloa
 func listen(ctx context.Context, c *call.Call, duration time.Duration, out io.Writer) (answer string) {
 	ctx, cancel := context.WithTimeout(ctx, duration)
 	defer cancel()
-	for {
-		select {
-		case <-ctx.Done():
-			return answer
-		case e := <-c.Events():
-			switch e := e.(type) {
-			case call.Text:
-				if !e.Own && strings.Contains(e.Text, question) {
-					answer = e.Text
-				}
-			case call.Problem:
-				fmt.Fprintln(out, e.Err)
-			case call.Ended:
-				return answer
+	for e := range c.Events(ctx) {
+		switch e := e.(type) {
+		case call.Text:
+			if !e.Own && strings.Contains(e.Text, question) {
+				answer = e.Text
 			}
+		case call.Problem:
+			fmt.Fprintln(out, e.Err)
 		}
 	}
+	return answer
 }
 
 func report(out io.Writer, findings []finding, on call.Services) error {
@@ -118,7 +118,7 @@ func report(out io.Writer, findings []finding, on call.Services) error {
 		if !on.Has(f.service) {
 			verdict, f.detail = "off", ""
 		} else if !f.ok {
-			verdict, failed = "FAILED", append(failed, f.service.String())
+			verdict, failed = "FAILED", append(failed, string(f.service))
 		}
 		fmt.Fprintf(out, "  %-10s %-6s %s\n", f.service, verdict, f.detail)
 	}

@@ -12,7 +12,6 @@ import (
 	"sync"
 
 	"isc/call"
-	"isc/internal/reach/invite"
 	"isc/internal/reach/udp"
 	"isc/internal/testing/netsim"
 	"isc/services/filexfer"
@@ -23,7 +22,6 @@ import (
 // messages, draws, shares an image and offers a file.
 type Partner struct {
 	call   *call.Call
-	invite invite.Invite
 	loss   float64
 	folder string // temporary, for files both ways
 	done   chan struct{}
@@ -41,8 +39,9 @@ func Start(loss float64) (*Partner, error) {
 		return nil, err
 	}
 	var bird parrot
-	p.call, err = call.Host(conn, addrs, call.Options{
-		Name: "Echo", Services: call.AllServices, Camera: "test", Volume: 100,
+	p.call, err = call.Host(call.Options{
+		Name: "Echo", Mic: "default", Speaker: "default", Camera: "test",
+		Network:   call.Network{Conn: conn, Addresses: addrs},
 		Downloads: filepath.Join(p.folder, "received"), AcceptFiles: true,
 		Hardware: call.Hardware{Mic: bird.openMic, Speaker: bird.openSpeaker},
 	})
@@ -51,10 +50,6 @@ func Start(loss float64) (*Partner, error) {
 		return nil, err
 	}
 	go p.converse()
-	if p.invite, err = invite.Parse(p.call.Status().Invite); err != nil {
-		p.Close()
-		return nil, err
-	}
 	return p, nil
 }
 
@@ -72,7 +67,8 @@ func (p *Partner) Call(ctx context.Context, options call.Options) (*call.Call, e
 	if err != nil {
 		return nil, err
 	}
-	return call.Join(ctx, conn, p.invite, options)
+	options.Network.Conn = conn
+	return call.Join(ctx, p.call.Status().Invite, options)
 }
 
 // Close ends the partner.
@@ -88,8 +84,8 @@ func (p *Partner) converse() {
 	defer tours.Wait()
 	ctx, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	for e := range p.call.Events() {
-		// A line fails only when the caller has that service off, and then silence is right.
+	for e := range p.call.Events(ctx) {
+		// A message fails only when the caller has that service off, and then silence is right.
 		switch e := e.(type) {
 		case call.Connected:
 			tours.Go(func() { p.tour(ctx, e.Peer) })
@@ -99,7 +95,7 @@ func (p *Partner) converse() {
 			}
 		case call.Text:
 			if !e.Own {
-				_ = p.call.Do(p.answer(e.Text))
+				_ = p.call.Chat().Send(p.answer(e.Text))
 			}
 		}
 	}

@@ -8,23 +8,28 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
+	"isc/assets"
 	"isc/call"
+	"isc/internal/command"
 	"isc/internal/media/camera"
 	"isc/internal/media/picture"
 	"isc/sketch"
 )
 
-const (
-	giftName = "hello-from-echo.txt"
-	giftText = "This file crossed a real, encrypted link, and was checked with BLAKE3 before it got its name.\n"
-)
+const giftName = "hello-from-echo.txt"
 
-var diagram = []string{
-	"/rect 120 160 380 200", "/label 250 240 you",
-	"/rect 1100 160 380 200", "/label 1230 240 Echo",
-	"/arrow 520 220 1080 220", "/arrow 1080 300 520 300", "/label 660 130 one UDP flow",
+// material returns one of the demo's embedded files.
+func material(name string) []byte {
+	data, _ := assets.FS.ReadFile("demo/" + name) // The demo's check fails without it.
+	return data
+}
+
+// diagram returns the input lines that draw the partner's diagram.
+func diagram() []string {
+	return strings.Split(strings.TrimSpace(string(material("diagram.txt"))), "\n")
 }
 
 // tour shows the services that do not start by themselves. A step fails only
@@ -37,9 +42,10 @@ func (p *Partner) tour(ctx context.Context, name string) {
 		}
 		return ctx.Err() == nil
 	}
-	_ = p.call.Do(fmt.Sprintf("Hello, %s. This is a real call, over loopback. Speak and I play it back; type and I answer.", name))
-	for _, line := range diagram {
-		if _ = p.call.Do(line); !pause(200 * time.Millisecond) {
+	_ = p.call.Chat().Send(fmt.Sprintf("Hello, %s. This is a real call, over loopback. Speak and I play it back; type and I answer.", name))
+	for _, line := range diagram() {
+		_ = command.Run(p.call, line)
+		if !pause(200 * time.Millisecond) {
 			return
 		}
 	}
@@ -51,10 +57,10 @@ func (p *Partner) tour(ctx context.Context, name string) {
 	}
 	_ = p.call.Board().Add(wave)
 	_ = p.shareImage()
-	if gift := filepath.Join(p.folder, giftName); os.WriteFile(gift, []byte(giftText), 0o600) == nil {
-		_ = p.call.Do("/send " + call.Quote(gift))
+	if gift := filepath.Join(p.folder, giftName); os.WriteFile(gift, material(giftName), 0o600) == nil {
+		_ = p.call.Files().Send(gift)
 	}
-	_ = p.call.Do("I drew on the board, shared an image and offered a file. Draw back, or /send me something.")
+	_ = p.call.Chat().Send("I drew on the board, shared an image and offered a file. Draw back, or /send me something.")
 }
 
 func (p *Partner) shareImage() error {
@@ -73,5 +79,5 @@ func (p *Partner) shareImage() error {
 // thank acknowledges a file, and deletes it.
 func (p *Partner) thank(f call.File) {
 	_ = os.RemoveAll(f.Path) // the whole folder goes at the end anyway
-	_ = p.call.Do(fmt.Sprintf("Thank you for %s: %d bytes, all checked. I have deleted my copy.", f.Name, f.Size))
+	_ = p.call.Chat().Send(fmt.Sprintf("Thank you for %s: %d bytes, all checked. I have deleted my copy.", f.Name, f.Size))
 }

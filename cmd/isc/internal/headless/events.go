@@ -124,10 +124,10 @@ func milliseconds(d time.Duration) float64 { return math.Round(d.Seconds()*1e4) 
 
 func share(x float64) float64 { return math.Round(x*1e4) / 1e4 }
 
-func kilobits(rates call.Rates) map[string]int {
+func kilobits(rates map[call.Service]int) map[string]int {
 	byName := map[string]int{}
-	for service, rate := range rates {
-		byName[call.Service(service).String()] = (rate + 500) / 1000
+	for _, service := range call.AllServices() {
+		byName[string(service)] = (rates[service] + 500) / 1000
 	}
 	return byName
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"isc/call"
+	"isc/internal/command"
 )
 
 // maxLine is the longest input line, in bytes. The rest of a longer one is dropped,
@@ -20,17 +21,22 @@ const maxLine = 1 << 20
 // Run reports a call until it ends, and returns the error of its Ended event.
 // The end of in does not end the call; the end of ctx hangs up.
 func Run(ctx context.Context, c *call.Call, in io.Reader, out io.Writer) error {
-	faults, done := make(chan error), make(chan struct{})
+	events, faults, done := make(chan call.Event), make(chan error), make(chan struct{})
 	defer close(done)
+	go func() {
+		for e := range c.Events(context.Background()) {
+			events <- e
+		}
+	}()
 	go readLines(in, func(line string) {
-		if err := c.Do(line); err != nil {
+		if err := command.Run(c, line); err != nil {
 			select {
 			case faults <- err:
 			case <-done:
 			}
 		}
 	})
-	defer context.AfterFunc(ctx, func() { c.Close() })()
+	defer context.AfterFunc(ctx, c.HangUp)()
 
 	tick := time.NewTicker(time.Second)
 	defer tick.Stop()
@@ -42,7 +48,7 @@ func Run(ctx context.Context, c *call.Call, in io.Reader, out io.Writer) error {
 			if status := c.Status(); len(status.Peers) > 0 || status.Cast != nil {
 				write(out, statsOf(status))
 			}
-		case e := <-c.Events():
+		case e := <-events:
 			if ended, ok := e.(call.Ended); ok {
 				End(out, ended)
 				return ended.Err

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"isc/call"
+	"isc/internal/command"
 	"isc/internal/reach/lobby"
 )
 
@@ -42,7 +43,7 @@ func (d Desk) Run(ctx context.Context, in io.Reader) {
 			if strings.TrimSpace(line) == "/quit" {
 				return
 			}
-			if err := d.do(ctx, call.SplitWords(line), lines); err != nil {
+			if err := d.do(ctx, command.SplitWords(line), lines); err != nil {
 				write(d.Out, translate(call.Problem{Err: err}))
 			}
 		}

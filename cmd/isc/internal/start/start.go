@@ -34,6 +34,8 @@ type Options struct {
 	Name     string
 	Unlisted bool
 	Note     string // such as how the last call ended
+	// Sound, if set, plays the ring tone once, or until ctx is done.
+	Sound func(ctx context.Context)
 }
 
 // A Choice is what the user wants next. One field is set, or none to quit.
@@ -136,7 +138,7 @@ func (m *model) refresh() tea.Cmd {
 	was := m.ring
 	m.ring = m.Lobby.Ringing()
 	if m.ring != nil && m.ring != was {
-		return tea.Batch(next, tea.Raw("\a"))
+		return tea.Batch(next, tea.Raw("\a"), m.playRing)
 	}
 	return next
 }
@@ -171,4 +173,12 @@ func (m *model) rangOut(result rangOut) tea.Cmd {
 		return nil
 	}
 	return m.choose(Choice{Answer: result.answer})
+}
+
+// playRing is a command that sounds the ring tone.
+func (m *model) playRing() tea.Msg {
+	if m.Sound != nil {
+		m.Sound(m.ctx)
+	}
+	return nil
 }

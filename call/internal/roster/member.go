@@ -1,0 +1,133 @@
+package roster
+
+import (
+	"cmp"
+	"encoding/json"
+	"image"
+	"slices"
+	"strings"
+
+	"isc/internal/safetext"
+	"isc/transport"
+)
+
+// A Set holds names of services or features. Its methods never change it.
+type Set []string
+
+// Has reports whether name is in the set.
+func (s Set) Has(name string) bool { return slices.Contains(s, name) }
+
+// With returns the set with name put in or taken out.
+func (s Set) With(name string, in bool) Set {
+	rest := slices.DeleteFunc(slices.Clone(s), func(n string) bool { return n == name })
+	if in {
+		return append(rest, name)
+	}
+	return rest
+}
+
+// Intersect returns the names that are in both sets.
+func (s Set) Intersect(other Set) Set {
+	return slices.DeleteFunc(slices.Clone(s), func(name string) bool { return !other.Has(name) })
+}
+
+// A Member is one participant as the others see them.
+type Member struct {
+	ID   transport.Participant `json:"id"`
+	Name string                `json:"name"`
+	// Services are those switched on.
+	Services Set `json:"-"`
+	// Features are what the member's hello listed: the services that it has, and what else it understands.
+	Features Set `json:"features,omitempty"`
+
+	Muted     bool `json:"muted"`
+	Mic       bool `json:"mic"`
+	Camera    bool `json:"camera"`
+	Recording bool `json:"recording,omitempty"`
+	// VideoSize is the largest picture wanted.
+	VideoSize image.Point `json:"video_size"`
+	// Lost is true while the member is not heard from.
+	Lost bool `json:"lost"`
+	// Items is how many files or folders the member will send before it hangs up.
+	Items int `json:"items,omitempty"`
+
+	// Locked and VideoRate count only from the host. The rate is the most that
+	// each may send, in bit/s, or zero for no limit.
+	Locked    bool `json:"locked,omitempty"`
+	VideoRate int  `json:"video_rate,omitempty"`
+
+	// Unlisted marks a member that stands for many, as a cast's audience does. Users are not shown it.
+	Unlisted bool `json:"-"`
+	// Serial counts the host's guests from 1, and so tells apart those who have had the same ID.
+	Serial uint32 `json:"serial,omitempty"`
+}
+
+// masked are the services of the first release, in the order of their bits on the
+// wire. That release reads the mask into one byte, so later services go by name.
+var masked = Set{"voice", "video", "text", "files", "whiteboard", "image"}
+
+// plainMember has Member's fields without its JSON methods.
+type plainMember Member
+
+type wireMember struct {
+	plainMember
+	Mask uint8 `json:"services"`
+	More Set   `json:"more_services,omitempty"`
+}
+
+// MarshalJSON writes the member as every release reads it.
+func (m Member) MarshalJSON() ([]byte, error) {
+	wire := wireMember{plainMember: plainMember(m)}
+	for _, name := range m.Services {
+		if bit := slices.Index(masked, name); bit >= 0 {
+			wire.Mask |= 1 << bit
+		} else {
+			wire.More = append(wire.More, name)
+		}
+	}
+	return json.Marshal(wire)
+}
+
+// UnmarshalJSON reads a member. One with no features comes from a host of the
+// first release, which passes on only what that release has.
+func (m *Member) UnmarshalJSON(data []byte) error {
+	var wire wireMember
+	if err := json.Unmarshal(data, &wire); err != nil {
+		return err
+	}
+	*m = Member(wire.plainMember)
+	for bit, name := range masked {
+		if wire.Mask&(1<<bit) != 0 {
+			m.Services = append(m.Services, name)
+		}
+	}
+	m.Services = append(m.Services, wire.More...)
+	if m.Features == nil {
+		m.Features = masked
+	}
+	return nil
+}
+
+// A Message travels as JSON on the Control media. A guest sends Member, first and
+// after every change. The host answers likewise with Roster and You or, to turn a
+// guest away or put one out, with Refused.
+type Message struct {
+	Member  *Member               `json:"member,omitempty"`
+	Roster  []Member              `json:"roster,omitempty"`
+	You     transport.Participant `json:"you,omitempty"`
+	Refused string                `json:"refused,omitempty"`
+}
+
+// Encode returns the message as it is sent.
+func (m Message) Encode() []byte {
+	data, _ := json.Marshal(m) // Every field can be marshalled.
+	return data
+}
+
+// MaxName is the length of the longest name, in characters.
+const MaxName = 32
+
+// CleanName returns a name as others are shown it: safe to print, not too long and not empty.
+func CleanName(name string) string {
+	return cmp.Or(strings.TrimSpace(safetext.Line(name, MaxName)), "someone")
+}

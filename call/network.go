@@ -1,0 +1,37 @@
+package call
+
+import (
+	"isc/internal/reach"
+	"isc/internal/reach/nat"
+	"isc/transport"
+)
+
+// newLinkedCall is newCall for a host or a guest. It also returns how to reach the other side.
+func newLinkedCall(options Options) (*Call, reach.Config, error) {
+	n := options.Network
+	servers, err := nat.ParseServers(n.STUN, n.TURN, n.Internet)
+	if err != nil {
+		return nil, reach.Config{}, n.abandon(err)
+	}
+	c, err := newCall(options, features())
+	if err != nil {
+		return nil, reach.Config{}, n.abandon(err)
+	}
+	config := reach.Config{
+		Transport: transport.Config{Identity: options.Identity, Features: features(), Priorities: priorities(), NoOffload: n.NoOffload},
+		Servers:   servers, Conn: n.Conn, Addresses: n.Addresses, Listen: n.Listen,
+		Notice: c.Notify, Problem: c.warn,
+	}
+	if n.Reply != nil {
+		config.Reply = func(reply, warning string) { n.Reply(Reply{reply, warning}) }
+	}
+	return c, config, nil
+}
+
+// abandon closes the socket of a call that could not start, and returns err.
+func (n Network) abandon(err error) error {
+	if n.Conn != nil {
+		n.Conn.Close()
+	}
+	return err
+}

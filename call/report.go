@@ -1,0 +1,50 @@
+package call
+
+import (
+	"isc/call/internal/roster"
+	"isc/transport"
+)
+
+// reportChange turns a change of the roster into events.
+func (s *session) reportChange(change roster.Change) {
+	old, now := change.Old, change.Now
+	if now.Invite != old.Invite {
+		s.events.add(Invited{now.Invite})
+	}
+	hostLeft := old.Present(transport.Host) && !now.Present(transport.Host)
+	for _, m := range change.Left() {
+		// When the call itself ends, Ended speaks for everybody.
+		if s.ctx.Err() == nil && !m.Unlisted && (!hostLeft || m.ID == transport.Host) {
+			s.events.add(Left{m.Name, change.Reason})
+		}
+		if m.Recording {
+			s.events.add(Recording{Peer: m.Name})
+		}
+	}
+	for _, m := range now.Others {
+		if !m.Unlisted {
+			s.reportMember(change, m)
+		}
+	}
+}
+
+func (s *session) reportMember(change roster.Change, m roster.Member) {
+	var was roster.Member
+	known := change.Old.Present(m.ID)
+	if known {
+		was = change.Old.Member(m.ID)
+	} else {
+		s.events.add(Connected{m.Name})
+	}
+	if known && was.Lost != m.Lost {
+		s.events.add(LinkChanged{m.Name, m.Lost})
+	}
+	if was.Recording != m.Recording {
+		s.events.add(Recording{Peer: m.Name, On: m.Recording})
+	}
+	for _, name := range change.Now.Self.Services {
+		if isNews := !known || !change.Old.Self.Services.Has(name); isNews && !m.Features.Has(name) {
+			s.notice("%s has an isc without %s, and will get none of it until they update.", m.Name, name)
+		}
+	}
+}

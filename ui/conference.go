@@ -1,0 +1,85 @@
+package ui
+
+import (
+	"context"
+	"image"
+	"iter"
+
+	"isc/call"
+	"isc/internal/command"
+	"isc/services/imageedit"
+	"isc/services/whiteboard"
+	"isc/sketch"
+	"isc/transport"
+	"isc/ui/internal/easel"
+)
+
+// A conference is what the screen needs of a *call.Call. Tests supply fake parts.
+type conference struct {
+	controls
+	audio audioControls
+	video videoControls
+	chat  chatControls
+	files fileControls
+	board sharedBoard
+	image sharedImage
+	// Only the input line uses these.
+	runLine   func(line string) error
+	draftLine func(line string)
+}
+
+func conferenceOf(c *call.Call) conference {
+	return conference{
+		controls: c, audio: c.Audio(), video: c.Video(), chat: c.Chat(), files: c.Files(), board: c.Board(), image: c.Image(),
+		runLine:   func(line string) error { return command.Run(c, line) },
+		draftLine: func(line string) { command.Draft(c, line) },
+	}
+}
+
+type controls interface {
+	Events(context.Context) iter.Seq[call.Event]
+	Status() call.Status
+	SetService(s call.Service, on bool) error
+	SetLocked(bool) error
+	HangUp()
+	Close() call.Ended
+}
+
+type audioControls interface {
+	SetMuted(bool)
+	SetVolume(percent int) error
+}
+
+type videoControls interface {
+	Changed() <-chan struct{}
+	Picture(id transport.Participant, view func(*image.YCbCr)) bool
+	SetSize(box image.Point)
+}
+
+type chatControls interface{ SetLive(bool) error }
+
+type fileControls interface {
+	Send(paths ...string) error
+	SendTo(name string, paths ...string) error
+	Accept(id int) error
+	Decline(id int) error
+	Cancel(id int) error
+}
+
+type sharedBoard interface {
+	easel.Paper
+	history
+	Changed() <-chan struct{}
+	View(func(whiteboard.Scene))
+	Point(image.Point)
+	Preview(sketch.Shape)
+	Clear() error
+}
+
+type sharedImage interface {
+	easel.Paper
+	history
+	Changed() <-chan struct{}
+	View(func(imageedit.Scene))
+	Apply(imageedit.Edit) error
+}
