@@ -36,7 +36,7 @@ func Host(options Options) (*Call, error) {
 	}
 	c.closeNetwork = host.Close
 	c.admission = &admission{session: c.session, links: c.links, host: host, verify: options.Verify}
-	c.roster.SetInvite(host.Invite.String())
+	c.roster.SetInvite(host.Invite())
 	c.warn(host.Trouble)
 	c.job.offer(c.files)
 	c.running.Go(c.admission.accept)
@@ -73,7 +73,7 @@ func (c *Call) TakeReply(text string) error {
 type admission struct {
 	*session
 	links  *forward.Switch
-	host   *reach.Host
+	host   *reach.Node
 	verify verifier
 }
 

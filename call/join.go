@@ -31,14 +31,14 @@ func Join(ctx context.Context, invitation string, options Options) (*Call, error
 	if err != nil {
 		return nil, err
 	}
-	guest, err := reach.Dial(ctx, inv, config)
+	guest, link, err := reach.Dial(ctx, inv, config)
 	if err != nil {
 		return nil, c.abort(explainJoin(err))
 	}
 	c.closeNetwork = guest.Close
 	ctx, cancel := context.WithTimeout(ctx, greetingTime)
 	defer cancel()
-	if err := c.enter(ctx, guest.Link); err != nil {
+	if err := c.enter(ctx, link); err != nil {
 		return nil, c.abort(explainJoin(err))
 	}
 	return c.begin(), nil

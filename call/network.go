@@ -2,15 +2,14 @@ package call
 
 import (
 	"isc/internal/reach"
-	"isc/internal/reach/nat"
 	"isc/transport"
 )
 
 // newLinkedCall is newCall for a host or a guest. It also returns how to reach the other side.
 func newLinkedCall(options Options) (*Call, reach.Config, error) {
 	n := options.Network
-	servers, err := nat.ParseServers(n.STUN, n.TURN, n.Internet)
-	if err != nil {
+	servers := reach.Servers{Internet: n.Internet, STUN: n.STUN, TURN: n.TURN, Mailbox: n.Mailbox, Relay: n.Relay}
+	if err := servers.Check(); err != nil {
 		return nil, reach.Config{}, n.abandon(err)
 	}
 	c, err := newCall(options, features())
@@ -20,7 +19,7 @@ func newLinkedCall(options Options) (*Call, reach.Config, error) {
 	config := reach.Config{
 		Transport: transport.Config{Identity: options.Identity, Features: features(), Priorities: priorities(), NoOffload: n.NoOffload},
 		Servers:   servers, Conn: n.Conn, Addresses: n.Addresses, Listen: n.Listen,
-		Notice: c.Notify, Problem: c.warn,
+		Notice: c.Notify, Problem: c.warn, AskInternet: n.AskInternet,
 	}
 	if n.Reply != nil {
 		config.Reply = func(reply, warning string) { n.Reply(Reply{reply, warning}) }

@@ -80,8 +80,12 @@ type Network struct {
 	// NoOffload is as in [transport.Config].
 	NoOffload bool
 
-	// Internet allows public servers to be asked.
+	// Internet allows public servers to be used, and a host to ask its router for a port.
 	Internet bool
+	// AskInternet, if set, is asked at most once by a guest who could only get through with Internet.
+	AskInternet func() bool
+	// Mailbox is the URL of a magic-wormhole mailbox server, and Relay the one that isc relay prints.
+	Mailbox, Relay string
 	// STUN servers are written HOST[:PORT], and a TURN server USER:PASSWORD@HOST[:PORT].
 	STUN []string
 	TURN string

@@ -6,23 +6,30 @@ import (
 
 	"isc/call"
 	"isc/cmd/isc/internal/headless"
-	"isc/internal/reach/nat"
+	"isc/internal/reach"
 )
 
 // natFlags are plain strings because the parser's errors would repeat a password.
 type natFlags struct {
-	Internet bool     `group:"Through NAT" help:"Learn your public address from stun.cloudflare.com."`
-	STUN     []string `group:"Through NAT" name:"stun" help:"Learn it from this server. A second one tells the kind of NAT for sure." placeholder:"HOST[:PORT]"`
+	Internet bool     `group:"Through NAT" help:"Use public servers to find a path, and ask your router for a port."`
+	STUN     []string `group:"Through NAT" name:"stun" help:"Learn your public address from this server. A second one tells the kind of NAT for sure." placeholder:"HOST[:PORT]"`
 	TURN     string   `group:"Through NAT" name:"turn" help:"Relay through this server if there is no direct path. The variable ISC_TURN keeps it out of ps." placeholder:"USER:PASSWORD@HOST[:PORT]"`
+	Mailbox  string   `group:"Through NAT" help:"Swap addresses through this magic-wormhole mailbox server, so that no reply is pasted." placeholder:"ws://HOST:PORT/v1"`
+	Relay    string   `group:"Through NAT" help:"Use the server that 'isc relay' runs. Guests need no flag. The variable ISC_RELAY keeps it out of ps." placeholder:"URL"`
+}
+
+func (f *natFlags) servers() reach.Servers {
+	return reach.Servers{Internet: f.Internet, STUN: f.STUN, TURN: f.TURN, Mailbox: f.Mailbox, Relay: f.Relay}
 }
 
 // withServers adds the servers to options, and a way to show a guest's reply.
 func (f *natFlags) withServers(options call.Options, asJSON bool) (call.Options, error) {
-	if _, err := nat.ParseServers(f.STUN, f.TURN, f.Internet); err != nil {
+	if err := f.servers().Check(); err != nil {
 		return options, usageError{err}
 	}
 	n := &options.Network
 	n.Internet, n.STUN, n.TURN, n.Reply = f.Internet, f.STUN, f.TURN, printReply
+	n.Mailbox, n.Relay = f.Mailbox, f.Relay
 	if asJSON {
 		n.Reply = func(r call.Reply) { headless.Report(os.Stdout, r) }
 	}
@@ -38,4 +45,6 @@ func printReply(r call.Reply) {
 }
 
 // named reports whether the user named any server.
-func (f *natFlags) named() bool { return f.Internet || len(f.STUN) > 0 || f.TURN != "" }
+func (f *natFlags) named() bool {
+	return f.Internet || len(f.STUN) > 0 || f.TURN+f.Mailbox+f.Relay != ""
+}

@@ -23,30 +23,24 @@ const (
 	replyTime = 10 * time.Minute
 )
 
-// A Guest has reached a host.
-type Guest struct {
-	side
-	Link *transport.Link
-}
-
 // Dial opens a guest's side and makes a link to the host of an invite.
-func Dial(ctx context.Context, inv invite.Invite, config Config) (g *Guest, err error) {
+func Dial(ctx context.Context, inv invite.Invite, config Config) (g *Node, link *transport.Link, err error) {
 	if config.Conn == nil {
 		config.Conn, err = udp.Open(netip.AddrPort{})
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 	}
-	g = &Guest{}
+	g = &Node{invite: inv}
 	if err := g.open(config); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	g.Link, err = g.dial(ctx, inv)
+	link, err = g.dial(ctx, inv)
 	if err != nil {
 		g.Close()
-		return nil, explain(err, inv)
+		return nil, nil, explain(err, inv)
 	}
-	return g, nil
+	return g, link, nil
 }
 
 func explain(err error, inv invite.Invite) error {
@@ -66,14 +60,14 @@ func explain(err error, inv invite.Invite) error {
 
 // dial dials the host. If either side has named a server, it also offers a
 // reply when that takes long, and dials whichever address ICE then finds.
-func (g *Guest) dial(ctx context.Context, inv invite.Invite) (*transport.Link, error) {
+func (g *Node) dial(ctx context.Context, inv invite.Invite) (*transport.Link, error) {
 	brief, cancel := context.WithTimeout(ctx, dialTime)
 	defer cancel()
 	addrs, err := inv.Resolve(brief)
 	if err != nil {
 		return nil, err
 	}
-	if g.config.Reply == nil || inv.NAT == nat.Unasked && !g.config.Servers.Named() {
+	if g.config.Reply == nil || inv.NAT == nat.Unasked && !g.servers.Named() {
 		return g.endpoint.Dial(brief, inv.Secret, addrs...)
 	}
 
@@ -100,7 +94,7 @@ func (g *Guest) dial(ctx context.Context, inv invite.Invite) (*transport.Link, e
 }
 
 // awaitHost shows a reply unless dialing ends first, and waits for the host's checks.
-func (g *Guest) awaitHost(dialing context.Context, secret transport.Secret, host nat.Candidates) (netip.AddrPort, error) {
+func (g *Node) awaitHost(dialing context.Context, secret transport.Secret, host nat.Candidates) (netip.AddrPort, error) {
 	select {
 	case <-time.After(directTime):
 	case <-dialing.Done():

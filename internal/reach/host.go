@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 
 	"isc/internal/reach/invite"
@@ -20,50 +19,41 @@ const (
 	maxSearches = 8
 )
 
-// A Host waits for guests.
-type Host struct {
-	side
-	Invite invite.Invite
-	// Trouble tells of servers that failed. The invite is good all the same.
-	Trouble error
-
-	listener   *transport.Listener
-	candidates nat.Candidates
-
-	mu sync.Mutex
-	// searches holds the nonces of the replies being followed up.
-	searches map[string]bool
-}
-
 // Listen opens a host's side and makes its invite.
-func Listen(config Config) (h *Host, err error) {
+func Listen(config Config) (h *Node, err error) {
 	if config.Conn == nil {
 		config.Conn, config.Addresses, err = udp.Listen(config.Listen)
 		if err != nil {
 			return nil, err
 		}
 	}
-	h = &Host{searches: map[string]bool{}}
+	h = &Node{}
 	if err := h.open(config); err != nil {
 		return nil, err
 	}
 	h.candidates, h.Trouble = h.gather()
-	h.Invite = invite.New(h.candidates.Direct)
-	h.Invite.NAT, h.Invite.Relay = h.candidates.Kind, h.candidates.Relay
-	h.listener, err = h.endpoint.Listen(h.Invite.Secret)
-	if err != nil {
-		h.Close()
-		return nil, err
-	}
+	h.invite = invite.New(h.candidates.Direct)
+	h.invite.NAT, h.invite.Relay = h.candidates.Kind, h.candidates.Relay
+	h.listen()
 	return h, nil
 }
 
-// Accept waits for the next guest's link.
-func (h *Host) Accept(ctx context.Context) (*transport.Link, error) { return h.listener.Accept(ctx) }
+func (h *Node) listen() {
+	h.listening.Do(func() { h.listener, _ = h.endpoint.Listen(h.invite.Secret) })
+}
+
+// Invite returns the invite with which others can join a host.
+func (h *Node) Invite() string { return h.invite.String() }
+
+// Accept waits for the next link. On a guest it makes the node answer to the call's secret.
+func (h *Node) Accept(ctx context.Context) (*transport.Link, error) {
+	h.listen()
+	return h.listener.Accept(ctx)
+}
 
 // TakeReply starts to look for the guest whose reply is in text.
-func (h *Host) TakeReply(text string) error {
-	reply, err := invite.ParseReply(text, h.Invite.Secret)
+func (h *Node) TakeReply(text string) error {
+	reply, err := invite.ParseReply(text, h.invite.Secret)
 	if err != nil {
 		return err
 	}
@@ -88,10 +78,10 @@ func (h *Host) TakeReply(text string) error {
 }
 
 // search opens the way to a guest, who then dials as usual.
-func (h *Host) search(reply invite.Reply) {
+func (h *Node) search(reply invite.Reply) {
 	ctx, cancel := context.WithTimeout(h.ctx, searchTime)
 	defer cancel()
-	host, guest := reply.Logins(h.Invite.Secret)
+	host, guest := reply.Logins(h.invite.Secret)
 	_, err := h.node.Connect(ctx, nat.Meeting{Own: host, Peer: guest, Remote: reply.Candidates, Controlling: true})
 	if err != nil && h.ctx.Err() == nil {
 		h.config.Problem(fmt.Errorf("%w: %s", err, nat.Diagnose(h.candidates, reply.Candidates)))
