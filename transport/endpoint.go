@@ -5,9 +5,11 @@ package transport
 // the tables of sessions, and is not held while a link is called.
 
 import (
+	"cmp"
 	"crypto/ecdh"
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io"
 	"log/slog"
 	"maps"
@@ -50,6 +52,9 @@ type Config struct {
 	// with the priority that it has. A peer drops the frames of a media that it has
 	// not opened, so use a feature to learn whether it has.
 	Priorities map[Media]Priority
+	// Timeout is the silence after which a link ends. Zero means 65 s. Each side
+	// applies its own, so an outage is survived only if it is shorter than both.
+	Timeout time.Duration
 	// NoOffload makes one system call for each datagram, for network drivers that mishandle GSO or GRO.
 	NoOffload bool
 	// Foreign, if set, is lent each datagram that is not of this protocol, such as STUN. It must not block.
@@ -87,6 +92,10 @@ func NewEndpoint(conn Conn, config Config) (*Endpoint, error) {
 	if err != nil {
 		return nil, err
 	}
+	if config.Timeout < 0 {
+		return nil, fmt.Errorf("the timeout %v is negative: use a positive one, or zero for %v", config.Timeout, defaultTimeout)
+	}
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	if config.Identity == nil {
 		config.Identity, err = ecdh.X25519().GenerateKey(rand.Reader)
 		if err != nil {

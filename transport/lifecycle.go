@@ -10,8 +10,8 @@ import (
 const (
 	// keepAlive is far shorter than any NAT's memory, and lets silence be noticed quickly.
 	keepAlive = 400 * time.Millisecond
-	// timeout outlasts an outage of a minute.
-	timeout = 65 * time.Second
+	// defaultTimeout outlasts an outage of a minute.
+	defaultTimeout = 65 * time.Second
 	// flushTime is how long a hang-up waits for messages to be acknowledged.
 	flushTime = 2 * time.Second
 	byeTries  = 5
@@ -21,11 +21,12 @@ const (
 var (
 	ErrClosed  = errors.New("the link was closed")
 	ErrHungUp  = errors.New("the peer hung up")
-	ErrTimeout = errors.New("nothing was heard from the peer for a minute")
+	ErrTimeout = errors.New("nothing was heard from the peer for too long")
 )
 
 // lifecycle runs a link's keep-alives, time-out and hang-up.
 type lifecycle struct {
+	timeout time.Duration
 	heardAt time.Time
 	pingAt  time.Time
 
@@ -88,7 +89,7 @@ func (l *lifecycle) ended(now time.Time) error {
 	switch {
 	case l.cause != nil && l.byes == 0:
 		return l.cause
-	case now.Sub(l.heardAt) >= timeout:
+	case now.Sub(l.heardAt) >= l.timeout:
 		return ErrTimeout
 	}
 	return nil

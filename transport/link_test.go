@@ -173,7 +173,7 @@ func TestAnIdleLinkLastsAndADeadOneTimesOut(t *testing.T) {
 		network.Set(netsim.Conditions{Loss: 1})
 		outcome := make(chan ripx.Outcome, 1)
 		check(t, guest.SendBatch(Route{Media: Files}, ripx.Batch{Packets: [][]byte{{1}}, Done: func(o ripx.Outcome) { outcome <- o }}))
-		time.Sleep(timeout + time.Second)
+		time.Sleep(defaultTimeout + time.Second)
 		if !errors.Is(host.Err(), ErrTimeout) || !errors.Is(guest.Err(), ErrTimeout) || <-outcome != ripx.Failed {
 			t.Errorf("after a minute of silence: %v and %v", host.Err(), guest.Err())
 		}

@@ -4,8 +4,6 @@ import (
 	"io"
 	"net/netip"
 	"time"
-
-	"isc/transport/internal/socket"
 )
 
 // Tunnels get addresses from the discard-only block (RFC 6666), where no peer can be.
@@ -49,25 +47,4 @@ func (e *Endpoint) tunnel(addr netip.AddrPort) io.Writer {
 		return e.tunnels[i]
 	}
 	return io.Discard
-}
-
-// send and sendBatch treat a failure as a loss: the network may be back for the next datagram.
-func (e *Endpoint) send(datagram []byte, to netip.AddrPort) {
-	if tunnel := e.tunnel(to); tunnel != nil {
-		_, _ = tunnel.Write(datagram)
-	} else {
-		_, _ = e.conn.WriteToUDPAddrPort(datagram, to)
-	}
-}
-
-func (e *Endpoint) sendBatch(batch *socket.Batch, to netip.AddrPort) {
-	if e.tunnel(to) == nil {
-		_ = e.socket.Write(batch, to)
-		return
-	}
-	data := batch.Data
-	for _, size := range batch.Sizes {
-		e.send(data[:size], to)
-		data = data[size:]
-	}
 }
