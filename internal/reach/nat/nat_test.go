@@ -40,10 +40,10 @@ func TestClassify(t *testing.T) {
 
 func TestParseTURN(t *testing.T) {
 	for text, want := range map[string]TURN{
-		"a:b@example.org":                     {Server{"example.org", 3478}, "a", "b"},
-		"turn:b@::1":                          {Server{"::1", 3478}, "turn", "b"},
-		"turn://a:b:@c@[::1]:9?transport=udp": {Server{"::1", 9}, "a", "b:@c"},
-		"1800000000:a:b@example.org:9":        {Server{"example.org", 9}, "1800000000:a", "b"},
+		"a:b@example.org":                     {Server: Server{"example.org", 3478}, user: "a", password: "b"},
+		"turn:b@::1":                          {Server: Server{"::1", 3478}, user: "turn", password: "b"},
+		"turn://a:b:@c@[::1]:9?transport=udp": {Server: Server{"::1", 9}, user: "a", password: "b:@c"},
+		"1800000000:a:b@example.org:9":        {Server: Server{"example.org", 9}, user: "1800000000:a", password: "b"},
 	} {
 		if got, err := ParseTURN(text); err != nil || *got != want || fmt.Sprint(got) != want.String() {
 			t.Errorf("%s: %#v, %v", text, got, err)

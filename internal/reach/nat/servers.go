@@ -2,6 +2,7 @@ package nat
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -35,6 +36,35 @@ type Server struct {
 type TURN struct {
 	Server
 	user, password string
+	only           transport   // If it is set, no other transport is tried.
+	tlsPort        uint16      // If it is set, TLS is served there, apart from Server.Port.
+	tls            *tls.Config // If it is nil, TLS trusts the system's authorities.
+}
+
+// A transport is how a TURN client reaches its server.
+type transport string
+
+const (
+	viaUDP transport = "UDP"
+	viaTCP transport = "TCP"
+	viaTLS transport = "TLS"
+)
+
+// TURNConfig describes a relay whose ports are known.
+type TURNConfig struct {
+	Host           string
+	Port, TLSPort  uint16      // Port takes UDP. Either may be 0, for none.
+	TLS            *tls.Config // If it is nil, TLS trusts the system's authorities.
+	User, Password string
+}
+
+// NewTURN returns the relay that config describes.
+func NewTURN(config TURNConfig) *TURN {
+	t := &TURN{Server: Server{config.Host, config.Port}, user: config.User, password: config.Password, tlsPort: config.TLSPort, tls: config.TLS}
+	if config.Port == 0 {
+		t.Port, t.only = config.TLSPort, viaTLS
+	}
+	return t
 }
 
 func (s Server) String() string { return net.JoinHostPort(s.Host, strconv.Itoa(int(s.Port))) }
@@ -66,7 +96,7 @@ func ParseTURN(text string) (*TURN, error) {
 	if !ok || user == "" || password == "" || strings.HasPrefix(text, "turns:") {
 		return nil, errors.New("that is not an account on a UDP relay; write it like USER:PASSWORD@turn.example.org:3478")
 	}
-	return &TURN{s, user, password}, nil
+	return &TURN{Server: s, user: user, password: password}, nil
 }
 
 func trimScheme(text, scheme string) string {
