@@ -9,7 +9,6 @@ import (
 	"net"
 	"net/netip"
 	"os"
-	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -49,6 +48,7 @@ func Listen(addr netip.AddrPort) (*net.UDPConn, []netip.AddrPort, error) {
 }
 
 // Addresses returns where conn can be reached, or nothing if it is a simulated socket.
+// The best come first and the kinds take turns, so the list may be cut anywhere.
 func Addresses(conn io.Closer) (addrs []netip.AddrPort) {
 	socket, ok := conn.(*net.UDPConn)
 	if !ok {
@@ -86,28 +86,4 @@ func Open(addr netip.AddrPort) (*net.UDPConn, error) {
 	_ = conn.SetReadBuffer(bufferSize)
 	_ = conn.SetWriteBuffer(bufferSize)
 	return conn, nil
-}
-
-// localAddrs returns one address of each family for each running interface,
-// IPv4 first, or the loopback address if there is no other.
-func localAddrs() (ips []netip.Addr) {
-	interfaces, _ := net.Interfaces() // a failure leaves loopback
-	for _, iface := range interfaces {
-		addrs, err := iface.Addrs()
-		if err != nil || iface.Flags&net.FlagRunning == 0 {
-			continue
-		}
-		seen := map[bool]bool{}
-		for _, a := range addrs {
-			prefix, err := netip.ParsePrefix(a.String())
-			if ip := prefix.Addr(); err == nil && ip.IsGlobalUnicast() && !seen[ip.Is4()] {
-				ips, seen[ip.Is4()] = append(ips, ip), true
-			}
-		}
-	}
-	slices.SortStableFunc(ips, func(a, b netip.Addr) int { return a.BitLen() - b.BitLen() })
-	if len(ips) == 0 {
-		return []netip.Addr{netip.AddrFrom4([4]byte{127, 0, 0, 1})}
-	}
-	return ips
 }

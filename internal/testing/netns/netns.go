@@ -54,6 +54,33 @@ func (n *Namespace) IP(args ...string) error {
 	return run(exec.Command("ip", append([]string{"-n", n.Name}, args...)...))
 }
 
+// Batch runs several commands of the ip program, and stops at the first that fails.
+func (n *Namespace) Batch(commands ...string) error {
+	cmd := exec.Command("ip", "-n", n.Name, "-batch", "-")
+	cmd.Stdin = strings.NewReader(strings.Join(commands, "\n") + "\n")
+	return run(cmd)
+}
+
+// Sysctl applies settings such as "net.ipv4.ip_forward=1".
+func (n *Namespace) Sysctl(settings ...string) error {
+	return n.Do(func() error {
+		for _, setting := range settings {
+			key, value, _ := strings.Cut(setting, "=")
+			if err := os.WriteFile("/proc/sys/"+strings.ReplaceAll(key, ".", "/"), []byte(value), 0); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Nft loads firewall rules, written as for nft -f.
+func (n *Namespace) Nft(rules string) error {
+	cmd := n.Command("nft", "-f", "-")
+	cmd.Stdin = strings.NewReader(rules + "\n")
+	return run(cmd)
+}
+
 // Command prepares a program to run inside. It leads a process group of its
 // own, and is killed if this process dies first.
 func (n *Namespace) Command(program string, args ...string) *exec.Cmd {
