@@ -40,16 +40,18 @@ func TestClassify(t *testing.T) {
 
 func TestParseTURN(t *testing.T) {
 	for text, want := range map[string]TURN{
-		"a:b@example.org":                     {Server: Server{"example.org", 3478}, user: "a", password: "b"},
-		"turn:b@::1":                          {Server: Server{"::1", 3478}, user: "turn", password: "b"},
-		"turn://a:b:@c@[::1]:9?transport=udp": {Server: Server{"::1", 9}, user: "a", password: "b:@c"},
-		"1800000000:a:b@example.org:9":        {Server: Server{"example.org", 9}, user: "1800000000:a", password: "b"},
+		"a:b@example.org":                        {Server: Server{"example.org", 3478}, user: "a", password: "b"},
+		"turns:a:b@example.org":                  {Server: Server{"example.org", 5349}, user: "a", password: "b", only: viaTLS},
+		"turn:a:b@example.org:443?transport=tcp": {Server: Server{"example.org", 443}, user: "a", password: "b", only: viaTCP},
+		"turn:b@::1":                             {Server: Server{"::1", 3478}, user: "turn", password: "b"},
+		"turn://a:b:@c@[::1]:9?transport=udp":    {Server: Server{"::1", 9}, user: "a", password: "b:@c", only: viaUDP},
+		"1800000000:a:b@example.org:9":           {Server: Server{"example.org", 9}, user: "1800000000:a", password: "b"},
 	} {
 		if got, err := ParseTURN(text); err != nil || *got != want || fmt.Sprint(got) != want.String() {
 			t.Errorf("%s: %#v, %v", text, got, err)
 		}
 	}
-	for _, text := range []string{"example.org", "a:horse", "horse@example.org", "a:horse@", "a:horse@b:0", "turns:a:horse@b"} {
+	for _, text := range []string{"example.org", "a:horse", "horse@example.org", "a:horse@", "a:horse@b:0", "turns:a:horse@b?transport=udp", "a:horse@b?transport=sctp"} {
 		if _, err := ParseTURN(text); err == nil || strings.Contains(err.Error(), "horse") {
 			t.Errorf("%s: %v", text, err)
 		}

@@ -2,114 +2,184 @@ package nat
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
-	"fmt"
-	"net"
 	"net/netip"
 	"sync"
+	"time"
 
 	"github.com/pion/stun/v4"
-	"github.com/pion/turn/v5"
 )
 
-// maxTunnels bounds how many addresses can make a relay hold a tunnel by sending to it.
-const maxTunnels = 64
+const (
+	// maxTunnels bounds how many addresses can make a relay hold a tunnel by sending to it.
+	maxTunnels = 64
+	// keepAliveEvery is half of the 30 s after which many NATs forget an idle mapping.
+	keepAliveEvery = 15 * time.Second
+	// aliveTimeout is how long a server has to confirm an allocation after a change of network.
+	aliveTimeout = time.Second
+	// allocationLifetime is what a refresh asks for.
+	allocationLifetime = 10 * time.Minute
+)
 
 // A relay is a TURN allocation (RFC 8656), which all peers share. It has a
-// socket of its own. The server lets in only addresses that were sent to.
+// socket of its own. The server lets in only addresses that were permitted or sent to.
 type relay struct {
 	address  netip.AddrPort
-	socket   *net.UDPConn
-	client   *turn.Client
-	conn     net.PacketConn
+	overTCP  bool // It is true with TLS too.
+	client   *turnClient
+	peers    *turnPeers
 	switched switchboard
 	tunneler Tunneler
-	reading  sync.WaitGroup
+	stop     context.CancelFunc
+	running  sync.WaitGroup
+	granted  chan struct{} // It is closed once address is set.
+
+	// lost is closed if the server hangs up, or says that the allocation is gone.
+	lost   chan struct{}
+	losing sync.Once
 
 	mu      sync.Mutex
 	tunnels map[netip.AddrPort]*tunnel
 }
 
-func allocate(ctx context.Context, local []netip.AddrPort, account *TURN, tunneler Tunneler) (*relay, error) {
-	ctx, cancel := context.WithTimeout(ctx, gatherTime)
-	defer cancel()
-	server, err := account.resolve(ctx)
+// requestRelay asks for an allocation over w, and closes w if that fails.
+func requestRelay(ctx context.Context, w wire, ipv6 bool, account *TURN, tunneler Tunneler) (*relay, error) {
+	const protocolUDP, familyIPv6 = 17, 2
+	life, stop := context.WithCancel(context.WithoutCancel(ctx))
+	r := &relay{
+		overTCP: w.reliable(), client: newTURNClient(w, account), tunneler: tunneler, stop: stop,
+		granted: make(chan struct{}), lost: make(chan struct{}), tunnels: map[netip.AddrPort]*tunnel{},
+	}
+	r.peers = newTURNPeers(life, r.client)
+	r.running.Go(r.read)
+
+	attributes := []stun.Setter{stun.RawAttribute{Type: stun.AttrRequestedTransport, Value: []byte{protocolUDP, 0, 0, 0}}}
+	if ipv6 {
+		attributes = append(attributes, stun.RawAttribute{Type: stun.AttrRequestedAddressFamily, Value: []byte{familyIPv6, 0, 0, 0}})
+	}
+	response, err := r.client.request(ctx, stun.MethodAllocate, attributes...)
 	if err != nil {
+		r.close()
 		return nil, err
 	}
-	r := &relay{tunneler: tunneler, tunnels: map[netip.AddrPort]*tunnel{}}
-	if err := r.open(local, server, account); err != nil {
-		return nil, fmt.Errorf("cannot use the TURN server %s: %w", account, err)
-	}
-	if r.conn, err = r.client.AllocateWithContext(ctx); err != nil {
+	address, ok := readXORAddress(response, stun.AttrXORRelayedAddress)
+	if !ok {
 		r.close()
-		if ctx.Err() != nil {
-			return nil, fmt.Errorf("no answer from the TURN server %s; check its address, and that it takes UDP", account)
-		}
-		return nil, fmt.Errorf("the TURN server %s gave no relay (%w); check the user name and password", account, err)
+		return nil, errors.New("its answer has no relayed address")
 	}
-	r.address = addrPort(r.conn.LocalAddr())
-	r.reading.Go(r.readPeers)
+	r.address = address
+	close(r.granted)
+	r.running.Go(func() { r.keepAlive(life, keepAliveEvery) })
 	return r, nil
 }
 
-func (r *relay) open(local []netip.AddrPort, server netip.AddrPort, account *TURN) (err error) {
-	network, from := "udp6", &net.UDPAddr{}
-	if server.Addr().Is4() {
-		network = "udp4"
-	}
-	if len(local) == 1 && local[0].Addr().Is4() == server.Addr().Is4() {
-		from.IP = local[0].Addr().AsSlice() // the user may have confined isc to it
-	}
-	if r.socket, err = net.ListenUDP(network, from); err != nil {
-		return err
-	}
-	r.client, err = turn.NewClient(&turn.ClientConfig{
-		TURNServerAddr: server.String(), Username: account.user, Password: account.password,
-		Conn: r.socket, LoggerFactory: silence(),
-	})
-	if err != nil {
-		r.socket.Close()
-		return err
-	}
-	r.reading.Go(func() { r.readServer(server) })
-	return nil
+func lifetime(d time.Duration) stun.Setter {
+	return stun.RawAttribute{Type: stun.AttrLifetime, Value: binary.BigEndian.AppendUint32(nil, uint32(d/time.Second))}
 }
 
-// readServer stands in for turn.Client.Listen, which stops for good at a stranger's first bad datagram.
-func (r *relay) readServer(server netip.AddrPort) {
-	for buf := make([]byte, 2048); ; {
-		n, from, err := r.socket.ReadFromUDP(buf)
-		if errors.Is(err, net.ErrClosed) {
+// keepAlive refreshes the allocation, and with it the NAT's mapping for the relay's socket.
+func (r *relay) keepAlive(ctx context.Context, every time.Duration) {
+	tick := time.NewTicker(every)
+	defer tick.Stop()
+	for {
+		select {
+		case <-tick.C:
+			if r.refresh(ctx) {
+				r.peers.renewPermissions()
+			}
+		case <-r.lost:
+			return
+		case <-ctx.Done():
 			return
 		}
-		if err == nil && addrPort(from) == server {
-			_, _ = r.client.HandleInbound(buf[:n], from)
-		}
 	}
 }
 
-func (r *relay) readPeers() {
-	for buf := make([]byte, 2048); ; {
-		n, addr, err := r.conn.ReadFrom(buf)
+func (r *relay) refresh(ctx context.Context) bool {
+	_, err := r.client.request(ctx, stun.MethodRefresh, lifetime(allocationLifetime))
+	if refused, ok := errors.AsType[*turnError](err); ok && refused.code == stun.CodeAllocMismatch {
+		r.lose()
+	}
+	return err == nil
+}
+
+func (r *relay) lose() { r.losing.Do(func() { close(r.lost) }) }
+
+// alive asks the server whether the allocation is still ours. It is not once
+// the server sees this machine at another address. No answer counts as no.
+func (r *relay) alive(ctx context.Context) bool {
+	ctx, cancel := context.WithTimeout(ctx, aliveTimeout)
+	defer cancel()
+	return r.refresh(ctx)
+}
+
+func (r *relay) read() {
+	defer r.lose()
+	defer close(r.client.hungUp)
+	for m := new(stun.Message); ; {
+		raw, err := r.client.wire.read()
 		if err != nil {
 			return
 		}
-		if from := addrPort(addr); stun.IsMessage(buf[:n]) {
-			r.switched.deliver(buf[:n], from)
-		} else if t := r.tunnelTo(from, false); t != nil {
-			t.deliver(buf[:n], from)
+		r.dispatch(raw, m)
+	}
+}
+
+// dispatch handles one message from the server, with m as room to decode it.
+func (r *relay) dispatch(raw []byte, m *stun.Message) {
+	if datagram, from, ok := r.peers.fromChannel(raw); ok {
+		r.receive(datagram, from)
+		return
+	}
+	m.Raw = raw
+	if m.Decode() != nil {
+		return
+	}
+	switch {
+	case m.Type.Class == stun.ClassSuccessResponse || m.Type.Class == stun.ClassErrorResponse:
+		r.client.deliver(m)
+	case m.Type == stun.NewType(stun.MethodData, stun.ClassIndication):
+		from, ok := readXORAddress(m, stun.AttrXORPeerAddress)
+		if datagram, err := m.Get(stun.AttrData); ok && err == nil {
+			r.receive(datagram, from)
 		}
 	}
 }
 
-// send skips private addresses, which a public server cannot reach.
-func (r *relay) send(datagram []byte, to netip.AddrPort) error {
-	if to.Addr().IsPrivate() && !r.address.Addr().IsPrivate() {
-		return nil
+func (r *relay) receive(datagram []byte, from netip.AddrPort) {
+	select {
+	case <-r.granted:
+	default:
+		return
 	}
-	_, err := r.conn.WriteTo(datagram, net.UDPAddrFromAddrPort(to))
-	return err
+	if stun.IsMessage(datagram) {
+		r.switched.deliver(datagram, from)
+	} else if t := r.tunnelTo(from, false); t != nil {
+		t.deliver(datagram, from)
+	}
+}
+
+// reaches rules out the other address family, and private addresses if the server is public.
+func (r *relay) reaches(ip netip.Addr) bool {
+	own := r.address.Addr()
+	return ip.IsValid() && ip.Is4() == own.Is4() && (!ip.IsPrivate() || own.IsPrivate())
+}
+
+// send never waits for the server. A datagram that cannot go is dropped, as on any path.
+func (r *relay) send(datagram []byte, to netip.AddrPort) error {
+	to = unmap(to)
+	if r.reaches(to.Addr()) {
+		r.peers.send(datagram, to)
+	}
+	return nil
+}
+
+// permit lets datagrams in from any port of ip, for as long as the relay lasts. It does not block.
+func (r *relay) permit(ip netip.Addr) {
+	if r.reaches(ip.Unmap()) {
+		r.peers.permit(ip.Unmap())
+	}
 }
 
 // tunnelTo returns the tunnel to a peer. Over maxTunnels, it returns nil for a
@@ -125,13 +195,13 @@ func (r *relay) tunnelTo(peer netip.AddrPort, checked bool) *tunnel {
 	return t
 }
 
+// close gives the allocation back, without waiting for the server's answer.
 func (r *relay) close() {
-	if r.conn != nil {
-		r.conn.Close()
-	}
-	r.client.Close()
-	r.socket.Close()
-	r.reading.Wait()
+	r.peers.close()
+	r.stop()
+	r.client.begin(stun.MethodRefresh, lifetime(0))
+	r.client.wire.close()
+	r.running.Wait()
 }
 
 // A tunnel is the part of a relay that leads to one peer.

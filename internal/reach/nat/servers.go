@@ -12,7 +12,11 @@ import (
 	"strings"
 )
 
-const defaultPort = 3478
+const (
+	defaultPort    = 3478
+	defaultTLSPort = 5349
+	httpsPort      = 443
+)
 
 // PublicSTUN is asked only when the user says so.
 var PublicSTUN = Server{Host: "stun.cloudflare.com", Port: defaultPort}
@@ -61,8 +65,11 @@ type TURNConfig struct {
 // NewTURN returns the relay that config describes.
 func NewTURN(config TURNConfig) *TURN {
 	t := &TURN{Server: Server{config.Host, config.Port}, user: config.User, password: config.Password, tlsPort: config.TLSPort, tls: config.TLS}
-	if config.Port == 0 {
+	switch {
+	case config.Port == 0:
 		t.Port, t.only = config.TLSPort, viaTLS
+	case config.TLSPort == 0:
+		t.only = viaUDP
 	}
 	return t
 }
@@ -71,32 +78,71 @@ func (s Server) String() string { return net.JoinHostPort(s.Host, strconv.Itoa(i
 
 // ParseSTUN reads [stun:]HOST[:PORT].
 func ParseSTUN(text string) (Server, error) {
-	s, ok := parseServer(trimScheme(text, "stun:"))
+	s, ok := parseServer(trimScheme(text, "stun:"), defaultPort)
 	if !ok {
 		return s, errors.New("that is not a server; write it like stun.example.org or 192.0.2.1:3478")
 	}
 	return s, nil
 }
 
-// ParseTURN reads [turn:]USER:PASSWORD@HOST[:PORT]. The password is all after
-// the first colon, or the last one if the user starts with an expiry time, as
-// coturn's temporary ones do. Errors never repeat the text.
+// ParseTURN reads [turn:|turns:]USER:PASSWORD@HOST[:PORT][?transport=udp|tcp].
+// The password is all after the first colon, or the last one if the user starts
+// with an expiry time, as coturn's temporary ones do. Errors never repeat the text.
 func ParseTURN(text string) (*TURN, error) {
 	at := strings.LastIndexByte(text, '@')
 	account := text[:max(at, 0)]
-	if strings.Count(account, ":") > 1 { // else "turn" is the user
-		account = trimScheme(account, "turn:")
+	secure := false
+	if strings.Count(account, ":") > 1 { // Otherwise "turn" is the user.
+		scheme := "turn:"
+		secure = strings.HasPrefix(account, "turns:")
+		if secure {
+			scheme = "turns:"
+		}
+		account = trimScheme(account, scheme)
 	}
 	user, password, _ := strings.Cut(account, ":")
 	if _, err := strconv.ParseUint(user, 10, 64); err == nil {
 		last := max(strings.LastIndexByte(account, ':'), 0)
 		user, password = account[:last], account[last+1:]
 	}
-	s, ok := parseServer(strings.TrimSuffix(text[at+1:], "?transport=udp"))
-	if !ok || user == "" || password == "" || strings.HasPrefix(text, "turns:") {
-		return nil, errors.New("that is not an account on a UDP relay; write it like USER:PASSWORD@turn.example.org:3478")
+	address, query, _ := strings.Cut(text[at+1:], "?")
+	only, known := map[string]transport{"": "", "transport=udp": viaUDP, "transport=tcp": viaTCP}[query]
+	if !known || secure && only == viaUDP {
+		return nil, errors.New("isc has no such transport; use ?transport=udp, ?transport=tcp, or turns: for TLS over TCP")
 	}
-	return &TURN{Server: s, user: user, password: password}, nil
+	port := uint16(defaultPort)
+	if secure {
+		only, port = viaTLS, defaultTLSPort
+	}
+	s, ok := parseServer(address, port)
+	if !ok || user == "" || password == "" {
+		return nil, errors.New("that is not an account on a relay; write it like USER:PASSWORD@turn.example.org:3478")
+	}
+	return &TURN{Server: s, user: user, password: password, only: only}, nil
+}
+
+// takesUDP reports whether the server is worth asking as a STUN server.
+func (t *TURN) takesUDP() bool { return t.only == "" || t.only == viaUDP }
+
+// A route is one way to a TURN server.
+type route struct {
+	transport transport
+	port      uint16
+}
+
+// routes lists the ways to try, best first.
+func (t *TURN) routes() []route {
+	switch {
+	case t.only != "":
+		return []route{{t.only, t.Port}}
+	case t.tlsPort != 0:
+		return []route{{viaUDP, t.Port}, {viaTLS, t.tlsPort}}
+	case t.Port == defaultPort:
+		// A server on the standard port often listens on the other usual ones too.
+		return []route{{viaUDP, t.Port}, {viaTCP, t.Port}, {viaTLS, httpsPort}, {viaTLS, defaultTLSPort}, {viaTCP, httpsPort}}
+	default:
+		return []route{{viaUDP, t.Port}, {viaTCP, t.Port}, {viaTLS, t.Port}}
+	}
 }
 
 func trimScheme(text, scheme string) string {
@@ -107,13 +153,13 @@ func trimScheme(text, scheme string) string {
 	return strings.TrimPrefix(rest, "//")
 }
 
-func parseServer(text string) (Server, bool) {
+func parseServer(text string, usualPort uint16) (Server, bool) {
 	if ip, err := netip.ParseAddr(strings.Trim(text, "[]")); err == nil {
-		return Server{ip.String(), defaultPort}, true
+		return Server{ip.String(), usualPort}, true
 	}
 	host, digits, err := net.SplitHostPort(text)
 	if err != nil {
-		host, digits = text, strconv.Itoa(defaultPort)
+		host, digits = text, strconv.Itoa(int(usualPort))
 	}
 	port, err := strconv.ParseUint(digits, 10, 16)
 	_, notIP := netip.ParseAddr(host)
