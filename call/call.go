@@ -7,6 +7,7 @@ package call
 //
 //	roster   who is here; every part follows it through rosterChanged
 //	forward  the links, and what waits to go out on them
+//	role     the control protocol, as the host or as a guest
 //	Audio, Video, Chat, Files, Board, SharedImage: one for each service
 
 import (
@@ -34,12 +35,14 @@ type Call struct {
 	image    *SharedImage
 	recorder *Recorder
 
-	// These depend on the role, and are set before the call is returned. Only a host
-	// has admission, only a cast has castStatus, and only a transfer has job.
-	admission    *admission
+	// These depend on the kind of call, and are set before the call is returned. A cast's sender
+	// has no role, only a cast has castStatus, and only a transfer has job.
+	role         *role
 	castStatus   func() *CastStatus
 	job          *transferJob
 	closeNetwork func()
+	// moved is raised when this side can be reached somewhere else.
+	moved signal
 
 	result Ended
 	done   chan struct{}
@@ -47,7 +50,7 @@ type Call struct {
 
 // newCall starts every service, with nobody else there. The caller connects it and then calls begin.
 func newCall(options Options, features roster.Set) (*Call, error) {
-	c := &Call{options: options, done: make(chan struct{}), closeNetwork: func() {}}
+	c := &Call{options: options, done: make(chan struct{}), closeNetwork: func() {}, moved: newSignal()}
 	capacity := roster.MaxGuests
 	if len(options.Transfer.Send) > 0 {
 		capacity = 1

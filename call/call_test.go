@@ -47,13 +47,16 @@ func TestAnOutageIsShownAndSurvivedUntilTheTimeOut(t *testing.T) {
 		bob := r.join(ada, quiet("Bob"))
 		r.network.Set(netsim.Conditions{Loss: 1})
 		r.check(bob.Do("still there?"))
-		time.Sleep(time.Minute)
+		time.Sleep(9 * time.Minute)
+		if silence := bob.Status().Peers[0].Silence; (silence - 9*time.Minute).Abs() > time.Second {
+			r.Errorf("the host has been silent for %v", silence)
+		}
 		r.network.Set(lan)
 		expect(r, ada, Text{From: "Bob", Text: "still there?"})
 		expect(r, bob, LinkChanged{"Ada", true}, LinkChanged{"Ada", false})
 
 		r.network.Set(netsim.Conditions{Loss: 1})
-		time.Sleep(70 * time.Second)
+		time.Sleep(defaultReconnect + 5*time.Second)
 		expect(r, ada, Left{"Bob", "the connection was lost"})
 		if ended := bob.Close(); ended.Err == nil {
 			r.Errorf("the guest's call ended with %+v", ended)

@@ -135,6 +135,7 @@ func Watch(ctx context.Context, invitation string, iface *net.Interface, delay t
 		stats, repairing := link.Stream.Stats()
 		return &CastStatus{Stats: stats, Repairing: repairing}
 	}
+	c.role = c.newRole(nil)
 	ctx, cancel := context.WithTimeout(ctx, tuneTime+delay)
 	defer cancel()
 	err = c.enter(ctx, link)

@@ -27,11 +27,13 @@ type Chat struct {
 	service *textphone.Service
 	drafts  *drafts
 
-	mu         sync.Mutex
-	lastID     uint32
-	unsent     []Text
-	receipts   map[uint32][]transport.Participant
-	transcript transcript
+	mu       sync.Mutex
+	lastID   uint32
+	unsent   []Text
+	receipts map[uint32][]transport.Participant
+	// unconfirmed has the messages sent that have reached nobody yet.
+	unconfirmed []Text
+	transcript  transcript
 	// senders holds the name that came with the latest message from each ID.
 	senders [transport.Everyone]string
 }
@@ -87,7 +89,7 @@ func (c *Chat) Send(text string) error {
 	id := c.lastID + 1
 	if len(v.Others) == 0 || len(c.unsent) > 0 {
 		c.unsent = append(c.unsent, Text{Text: text, ID: id})
-	} else if err := c.service.SayTracked(text, id); err != nil {
+	} else if err := c.transmit(Text{Text: text, ID: id}); err != nil {
 		return err
 	}
 	c.lastID, c.receipts[id] = id, nil
@@ -105,12 +107,24 @@ func (c *Chat) rosterChanged(change roster.Change) {
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	if change.HostChanged() { // What the old host took and did not pass on goes to the new one.
+		c.unsent, c.unconfirmed = append(c.unconfirmed, c.unsent...), nil
+	}
 	c.sendUnsent()
+}
+
+// transmit sends a message, and keeps it until it has reached somebody. The caller holds mu.
+func (c *Chat) transmit(message Text) error {
+	err := c.service.SayTracked(message.Text, message.ID)
+	if err == nil {
+		c.unconfirmed = append(c.unconfirmed[max(len(c.unconfirmed)-maxUnsent+1, 0):], message)
+	}
+	return err
 }
 
 // sendUnsent sends what was typed while nobody was there. The caller holds mu.
 func (c *Chat) sendUnsent() {
-	for len(c.unsent) > 0 && c.service.SayTracked(c.unsent[0].Text, c.unsent[0].ID) == nil {
+	for len(c.unsent) > 0 && c.transmit(c.unsent[0]) == nil {
 		c.unsent = c.unsent[1:]
 	}
 }
@@ -118,6 +132,7 @@ func (c *Chat) sendUnsent() {
 func (c *Chat) delivered(by transport.Participant, id uint32) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.unconfirmed = slices.DeleteFunc(c.unconfirmed, func(t Text) bool { return t.ID == id })
 	if have, tracked := c.receipts[id]; tracked && !slices.Contains(have, by) {
 		c.receipts[id] = append(have, by)
 		c.session.events.add(Delivered{id, len(have) + 1})

@@ -30,22 +30,29 @@ func Host(options Options) (*Call, error) {
 	if err != nil {
 		return nil, err
 	}
-	host, err := reach.Listen(config)
+	node, err := reach.Listen(config)
 	if err != nil {
 		return nil, c.abort(err)
 	}
-	c.closeNetwork = host.Close
-	c.admission = &admission{session: c.session, links: c.links, host: host, verify: options.Verify}
-	c.roster.SetInvite(host.Invite())
-	c.warn(host.Trouble)
+	c.role = c.newRole(node)
+	c.roster.SetInvite(node.Invite())
+	c.warn(node.Trouble)
 	c.job.offer(c.files)
-	c.running.Go(c.admission.accept)
+	c.running.Go(func() { c.role.run(nil) })
 	return c.begin(), nil
+}
+
+// hostRole returns the role if this side is now the host of a call, or else nil.
+func (c *Call) hostRole() *role {
+	if !hosting(c.roster.View()) {
+		return nil
+	}
+	return c.role
 }
 
 // SetLocked keeps newcomers out, or lets them in again. Only a host can.
 func (c *Call) SetLocked(locked bool) error {
-	if c.admission == nil {
+	if c.hostRole() == nil {
 		return errNotHost
 	}
 	c.roster.UpdateSelf(func(self *roster.Member) { self.Locked = locked })
@@ -54,18 +61,18 @@ func (c *Call) SetLocked(locked bool) error {
 
 // Remove puts a guest out, and refuses their key for the rest of the call. Only a host can.
 func (c *Call) Remove(name string) error {
-	if c.admission == nil {
+	if c.hostRole() == nil {
 		return errNotHost
 	}
-	return c.admission.remove(name)
+	return c.role.admission.remove(name)
 }
 
 // TakeReply has a host look for the guest whose [Reply] is in text.
 func (c *Call) TakeReply(text string) error {
-	if c.admission == nil {
+	if c.hostRole() == nil {
 		return errors.New("that is a reply to an invite, and was not sent; only the host can use it")
 	}
-	return c.admission.host.TakeReply(text)
+	return c.role.node.TakeReply(text)
 }
 
 // admission is the host's side of the control protocol. It runs a goroutine that
@@ -73,13 +80,15 @@ func (c *Call) TakeReply(text string) error {
 type admission struct {
 	*session
 	links  *forward.Switch
-	host   *reach.Node
+	node   *reach.Node
 	verify verifier
+	// awaitOffice reports whether this side is the host, after waiting if it may be about to be.
+	awaitOffice func(context.Context, forward.Link) bool
 }
 
 func (a *admission) accept() {
 	for {
-		link, err := a.host.Accept(a.ctx)
+		link, err := a.node.Accept(a.ctx)
 		if err != nil {
 			return
 		}
@@ -93,7 +102,7 @@ func (a *admission) serve(link forward.Link) {
 	ctx, cancel := context.WithTimeout(a.ctx, greetingTime)
 	defer cancel()
 	greeting, err := receiveControl(ctx, link)
-	if err != nil || greeting.Member == nil {
+	if err != nil || greeting.Member == nil || !a.awaitOffice(ctx, link) {
 		return
 	}
 	p, err := a.admit(link, *greeting.Member)
@@ -114,8 +123,8 @@ func (a *admission) serve(link forward.Link) {
 }
 
 func (a *admission) admit(link forward.Link, m roster.Member) (p *forward.Peer, err error) {
-	m.Features = link.Features()
-	applicant := roster.Applicant{Member: m, Key: link.PeerKey(), Returning: a.dropOldLinks(link.PeerKey())}
+	m.Features, m.Key = link.Features(), link.PeerKey()
+	applicant := roster.Applicant{Member: m, Returning: a.dropOldLinks(link.PeerKey())}
 	// Somebody who is turned away must not become a contact.
 	if err := a.roster.MayEnter(applicant); err != nil {
 		return nil, err

@@ -31,11 +31,11 @@ func Join(ctx context.Context, invitation string, options Options) (*Call, error
 	if err != nil {
 		return nil, err
 	}
-	guest, link, err := reach.Dial(ctx, inv, config)
+	node, link, err := reach.Dial(ctx, inv, config)
 	if err != nil {
 		return nil, c.abort(explainJoin(err))
 	}
-	c.closeNetwork = guest.Close
+	c.role = c.newRole(node)
 	ctx, cancel := context.WithTimeout(ctx, greetingTime)
 	defer cancel()
 	if err := c.enter(ctx, link); err != nil {
@@ -58,59 +58,34 @@ func explainJoin(err error) error {
 
 // enter greets a host, takes its welcome, and follows it from then on.
 func (c *Call) enter(ctx context.Context, link forward.Link) error {
-	if err := sendControl(ctx, link, roster.Message{Member: &c.roster.View().Self}); err != nil {
-		return err
-	}
-	welcome, err := receiveControl(ctx, link)
+	welcome, err := c.greet(ctx, link)
 	if err != nil {
 		return err
 	}
-	host, err := hostOf(welcome)
+	if err := c.job.expect(welcome.Host().Items); err != nil {
+		return err
+	}
+	host, err := c.role.adopt(link, welcome)
 	if err != nil {
 		return err
 	}
-	if err := c.job.expect(host.Items); err != nil {
-		return err
-	}
-	trust, err := verifier(c.options.Verify).check(host.Name, link)
-	if err != nil {
-		return err
-	}
-	p := c.links.Attach(link, host)
-	c.roster.Adopt(welcome.Roster, welcome.You, link.Features())
-	c.events.add(trust...)
-	c.running.Go(func() { c.followHost(p, welcome.You) })
+	c.running.Go(func() { c.role.run(host) })
 	return nil
 }
 
-// hostOf checks a host's answer to a greeting, and returns the host's own entry.
-func hostOf(welcome roster.Message) (roster.Member, error) {
-	if welcome.Refused != "" {
-		return roster.Member{}, fmt.Errorf("the host turned you away: %s", safetext.Line(welcome.Refused, maxReason))
+// greet introduces this side to a host, and returns its welcome.
+func (s *session) greet(ctx context.Context, link forward.Link) (welcome roster.Message, err error) {
+	if err := sendControl(ctx, link, roster.Message{Member: &s.roster.View().Self}); err != nil {
+		return welcome, err
 	}
-	i := slices.IndexFunc(welcome.Roster, func(m roster.Member) bool { return m.ID == transport.Host })
-	if i < 0 || welcome.You == transport.Host || welcome.You >= transport.Everyone {
-		return roster.Member{}, errors.New("the host broke the protocol; check that both of you have a current isc")
+	welcome, err = receiveControl(ctx, link)
+	hasHost := slices.ContainsFunc(welcome.Roster, func(m roster.Member) bool { return m.ID == transport.Host })
+	switch {
+	case err != nil:
+	case welcome.Refused != "":
+		err = fmt.Errorf("the host turned you away: %s", safetext.Line(welcome.Refused, maxReason))
+	case !hasHost || welcome.You == transport.Host || welcome.You >= transport.Everyone:
+		err = errors.New("the host broke the protocol; check that both of you have a current isc")
 	}
-	return welcome.Roster[i], nil
-}
-
-// followHost runs a guest's link, and ends the call with it.
-func (c *Call) followHost(p *forward.Peer, self transport.Participant) {
-	runPeer(p, func(m roster.Message) {
-		switch {
-		case m.Refused != "":
-			c.end(Ended{Reason: safetext.Line(m.Refused, maxReason)})
-		case m.Roster != nil:
-			c.roster.Adopt(m.Roster, self, p.Link.Features())
-		}
-	})
-	name, cause := c.roster.View().Name(transport.Host), p.Link.Err()
-	c.roster.Remove(p.Member, farewell(cause))
-	if errors.Is(cause, transport.ErrHungUp) {
-		c.end(Ended{Reason: name + " hung up"})
-		return
-	}
-	err := fmt.Errorf("the connection to %s was lost: %w; check the network and join again", name, cause)
-	c.end(Ended{Reason: farewell(cause), Err: err})
+	return welcome, err
 }

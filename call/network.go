@@ -1,9 +1,15 @@
 package call
 
 import (
+	"cmp"
+	"time"
+
 	"isc/internal/reach"
 	"isc/transport"
 )
+
+// defaultReconnect outlasts a tunnel, or a walk to another room with the lid shut.
+const defaultReconnect = 10 * time.Minute
 
 // newLinkedCall is newCall for a host or a guest. It also returns how to reach the other side.
 func newLinkedCall(options Options) (*Call, reach.Config, error) {
@@ -17,9 +23,12 @@ func newLinkedCall(options Options) (*Call, reach.Config, error) {
 		return nil, reach.Config{}, n.abandon(err)
 	}
 	config := reach.Config{
-		Transport: transport.Config{Identity: options.Identity, Features: features(), Priorities: priorities(), NoOffload: n.NoOffload},
-		Servers:   servers, Conn: n.Conn, Addresses: n.Addresses, Listen: n.Listen,
-		Notice: c.Notify, Problem: c.warn, AskInternet: n.AskInternet,
+		Transport: transport.Config{
+			Identity: options.Identity, Features: features(), Priorities: priorities(), NoOffload: n.NoOffload,
+			Timeout: cmp.Or(n.Reconnect, defaultReconnect),
+		},
+		Servers: servers, Conn: n.Conn, Addresses: n.Addresses, Listen: n.Listen,
+		Notice: c.Notify, Problem: c.warn, Moved: c.moved.raise, AskInternet: n.AskInternet,
 	}
 	if n.Reply != nil {
 		config.Reply = func(reply, warning string) { n.Reply(Reply{reply, warning}) }

@@ -6,6 +6,7 @@ import (
 	"image"
 	"io"
 	"net/netip"
+	"time"
 
 	"isc/call/internal/roster"
 	"isc/services/voice"
@@ -79,6 +80,8 @@ type Network struct {
 	Addresses []netip.AddrPort
 	// NoOffload is as in [transport.Config].
 	NoOffload bool
+	// Reconnect is the longest outage that the call waits out. Zero means ten minutes.
+	Reconnect time.Duration
 
 	// Internet allows public servers to be used, and a host to ask its router for a port.
 	Internet bool

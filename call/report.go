@@ -8,13 +8,12 @@ import (
 // reportChange turns a change of the roster into events.
 func (s *session) reportChange(change roster.Change) {
 	old, now := change.Old, change.Now
-	if now.Invite != old.Invite {
+	if now.Invite != old.Invite && now.Invite != "" {
 		s.events.add(Invited{now.Invite})
 	}
-	hostLeft := old.Present(transport.Host) && !now.Present(transport.Host)
 	for _, m := range change.Left() {
-		// When the call itself ends, Ended speaks for everybody.
-		if s.ctx.Err() == nil && !m.Unlisted && (!hostLeft || m.ID == transport.Host) {
+		// Those who are lost with a host have not left: either the call ends, or they come again.
+		if s.ctx.Err() == nil && !m.Unlisted && (!change.HostChanged() || m.ID == transport.Host) {
 			s.events.add(Left{m.Name, change.Reason})
 		}
 		if m.Recording {

@@ -115,7 +115,7 @@ func (r *rig) host(options Options) *person {
 
 func (r *rig) tryJoin(host *person, options Options) (*person, error) {
 	conn := r.socket()
-	options.Network.Conn = conn
+	options.Network = Network{Conn: conn, Addresses: []netip.AddrPort{conn.Addr()}}
 	c, err := Join(r.Context(), host.Status().Invite, options)
 	if err != nil {
 		return nil, err

@@ -64,7 +64,9 @@ func (c *Call) startServices() error {
 }
 
 // features returns what this release lists in its hello.
-func features() roster.Set { return append(AllServices().set(), forward.FeatureSenderNames) }
+func features() roster.Set {
+	return append(AllServices().set(), forward.FeatureSenderNames, featureHandover)
+}
 
 func priorities() map[transport.Media]transport.Priority {
 	byMedia := map[transport.Media]transport.Priority{}

@@ -49,6 +49,16 @@ func (s *session) every(period time.Duration, f func()) {
 	})
 }
 
+// awaitView waits until the roster meets a condition, and reports false if ctx ends first.
+func (s *session) awaitView(ctx context.Context, met func(*roster.View) bool) bool {
+	for v := s.roster.View(); !met(v); v = s.roster.View() {
+		if !await(ctx, v.Stale()) {
+			return false
+		}
+	}
+	return ctx.Err() == nil
+}
+
 // require fails unless a service is on here.
 func (s *session) require(service Service) error {
 	if !s.roster.View().Self.Services.Has(string(service)) {

@@ -2,8 +2,10 @@ package call
 
 import (
 	"image"
+	"slices"
 	"time"
 
+	"isc/call/internal/forward"
 	"isc/call/internal/roster"
 	"isc/services/video"
 	"isc/services/voice"
@@ -43,8 +45,9 @@ type Member struct {
 	// Mic is true if they have a working microphone, and Camera while they send pictures.
 	Mic, Camera      bool
 	Muted, Recording bool
-	// Lost is true while they are not heard from.
-	Lost bool
+	// Lost is true while they are not heard from, and Silence then says for how long.
+	Lost    bool
+	Silence time.Duration
 	// VideoSize is the largest picture that they want.
 	VideoSize image.Point
 }
@@ -54,6 +57,8 @@ type LinkStats struct {
 	// RTT and Loss are those of the worst link. Loss is the share of datagrams lost, before repair.
 	RTT  time.Duration
 	Loss float64
+	// Path is "direct", "relay-udp" or "relay-tcp": the least direct way by which a peer is reached. It is empty without one.
+	Path string
 	// Resent counts the packets sent again since the call began.
 	Resent int
 	// Sent and Received hold bit/s over the last second.
@@ -83,6 +88,9 @@ func memberOf(m roster.Member) Member {
 	member := Member{
 		ID: m.ID, Name: m.Name, Mic: m.Mic, Camera: m.Camera, Muted: m.Muted, Recording: m.Recording, Lost: m.Lost, VideoSize: m.VideoSize,
 	}
+	if m.Lost {
+		member.Silence = forward.LostAfter + time.Since(m.LostAt)
+	}
 	for _, row := range serviceTable {
 		if m.Services.Has(string(row.name)) {
 			member.Services = append(member.Services, row.name)
@@ -97,10 +105,18 @@ func (c *Call) linkStats() LinkStats {
 		one := p.Link.Stats()
 		all.RTT, all.Loss = max(all.RTT, one.RTT), max(all.Loss, one.Loss)
 		all.Resent += one.Resent
+		if link, ok := p.Link.(*transport.Link); ok {
+			all.Path = lessDirect(all.Path, c.role.node.Path(link))
+		}
 		for _, row := range serviceTable {
 			all.Sent[row.name] += one.Sent[row.media]
 			all.Received[row.name] += one.Received[row.media]
 		}
 	}
 	return all
+}
+
+func lessDirect(a, b string) string {
+	order := []string{"", "direct", "relay-udp", "relay-tcp"}
+	return order[max(slices.Index(order, a), slices.Index(order, b))]
 }

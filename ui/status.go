@@ -9,6 +9,7 @@ import (
 	"charm.land/lipgloss/v2"
 
 	"isc/call"
+	"isc/transport"
 )
 
 const flashTime = 4 * time.Second
@@ -103,7 +104,7 @@ func (s *statusLine) presence() string {
 		name := s.truncate(s.oneLine(peer.Name), max(s.size.X/4, 8))
 		switch {
 		case peer.Lost:
-			people = append(people, s.theme.Bad.Render("○ "+name+" reconnecting…"))
+			people = append(people, s.theme.Bad.Render("○ "+name+" reconnecting… "+minutes(peer.Silence)))
 		case silence(peer) != "":
 			people = append(people, s.theme.Good.Render("● ")+name+s.theme.Warn.Render(" ("+silence(peer)+")"))
 		default:
@@ -180,11 +181,20 @@ func (s *statusLine) link() []string {
 	if len(s.status.Peers) == 0 {
 		return nil
 	}
+	for _, peer := range s.status.Peers {
+		// The figures of a link that is down would be stale, and a guest has only its host's.
+		if peer.Lost && (peer.ID == transport.Host || len(s.status.Peers) == 1) {
+			return []string{s.theme.Bad.Render("no contact for " + minutes(peer.Silence))}
+		}
+	}
 	link := s.status.Link
 	rtt := ms(link.RTT)
 	items := []string{
 		s.theme.Dim.Render("rtt ") + s.grade(rtt, 150, 400).Render(fmt.Sprintf("%.0f ms", rtt)),
 		s.theme.Dim.Render("loss ") + s.grade(link.Loss, 0.02, 0.1).Render(fmt.Sprintf("%.0f%%", 100*link.Loss)),
+	}
+	if link.Path != "" {
+		items = append(items, s.theme.Dim.Render(link.Path))
 	}
 	if link.Resent > 0 {
 		items = append(items, s.theme.Dim.Render("resent ")+fmt.Sprint(link.Resent))
@@ -200,6 +210,11 @@ func (s *shared) grade(value, poor, bad float64) lipgloss.Style {
 		return s.theme.Warn
 	}
 	return s.theme.Good
+}
+
+// minutes writes a duration as a stopwatch shows it.
+func minutes(d time.Duration) string {
+	return fmt.Sprintf("%d:%02d", int(d.Minutes()), int(d.Seconds())%60)
 }
 
 func kilobits(rates map[call.Service]int) int {

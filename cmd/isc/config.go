@@ -16,6 +16,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"isc/cmd/isc/internal/config"
+	"isc/internal/reach"
 	"isc/internal/reach/nat"
 	"isc/internal/stream/rtsp"
 )
@@ -75,6 +76,10 @@ func checkSetting(s config.Setting) (err error) {
 	case s.Text == "":
 	case s.Key == "turn":
 		_, err = nat.ParseTURN(s.Text)
+	case s.Key == "relay":
+		err = reach.Servers{Relay: s.Text}.Check()
+	case s.Key == "mailbox":
+		err = reach.Servers{Mailbox: s.Text}.Check()
 	case s.Key == "publish":
 		err = rtsp.Check(s.Text)
 	case s.Key == "listen" && s.Table == "serve":

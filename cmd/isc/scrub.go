@@ -31,7 +31,7 @@ func scrub(text string) string {
 
 // passwordsIn returns the parts of a flag's value that may be secret but have no telling shape, longest first.
 func passwordsIn(flag, value string) (parts []string) {
-	if flag == "password" && value != "" {
+	if (flag == "password" || flag == "relay") && value != "" {
 		return []string{value}
 	}
 	if flag != "turn" {

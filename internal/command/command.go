@@ -28,7 +28,8 @@ type action func(c *call.Call, args []string) error
 func All() []Command {
 	return slices.Concat(audioCommands, videoCommands, chatCommands, fileCommands, boardCommands, imageCommands, callCommands, []Command{
 		{"/help", "list the commands", help},
-		{"/quit", "hang up", always(func(c *call.Call) { c.HangUp() })},
+		{"/leave", "hang up, and let the others carry on", func(c *call.Call, _ []string) error { return c.Leave() }},
+		{"/quit", "hang up; a host's ends the call for all", always(func(c *call.Call) { c.HangUp() })},
 	})
 }
 

@@ -51,6 +51,11 @@ func (p *Peer) announce(m roster.Message) {
 	}
 }
 
+// SendControl queues a control message.
+func (p *Peer) SendControl(m roster.Message) {
+	p.post(transport.Route{Media: transport.Control}, m.Encode())
+}
+
 // Run delivers what the link brings, apart from control messages, until it ends.
 func (p *Peer) Run() {
 	p.Link.Handle(p)
@@ -74,11 +79,12 @@ func (p *Peer) monitor() {
 			return
 		case <-tick.C:
 		}
-		if p.stuck() {
+		silent := p.Link.Stats().Silence > LostAfter
+		if p.stuck(silent) {
 			slog.Warn("dropping a peer that takes nothing of what others send it", "id", p.Member.ID)
 			p.Link.Close()
 		}
-		if silent := p.Link.Stats().Silence > LostAfter; silent != lost {
+		if silent != lost {
 			lost = silent
 			p.owner.roster.SetLost(p.Member, lost)
 		}

@@ -11,7 +11,7 @@ import (
 )
 
 // A guest who takes no batch for relayPatience is dropped, since the batches
-// fill their senders' buffers. It outlasts any outage that a link survives.
+// fill their senders' buffers. An outage does not count towards it.
 const relayPatience = 70 * time.Second
 
 // A relay holds the batches of one media on their way from other guests to a
@@ -85,10 +85,13 @@ func (p *Peer) flush(r *relay) {
 	}
 }
 
-func (p *Peer) stuck() (stuck bool) {
+func (p *Peer) stuck(silent bool) (stuck bool) {
 	for i := range p.relays {
 		r := &p.relays[i]
 		r.mu.Lock()
+		if silent {
+			r.movedAt = time.Now()
+		}
 		stuck = stuck || r.held > 0 && time.Since(r.movedAt) > relayPatience
 		r.mu.Unlock()
 	}

@@ -6,6 +6,7 @@ import (
 	"image"
 	"slices"
 	"strings"
+	"time"
 
 	"isc/internal/safetext"
 	"isc/transport"
@@ -48,6 +49,8 @@ type Member struct {
 	VideoSize image.Point `json:"video_size"`
 	// Lost is true while the member is not heard from.
 	Lost bool `json:"lost"`
+	// LostAt is when this side learned that.
+	LostAt time.Time `json:"-"`
 	// Items is how many files or folders the member will send before it hangs up.
 	Items int `json:"items,omitempty"`
 
@@ -55,6 +58,13 @@ type Member struct {
 	// each may send, in bit/s, or zero for no limit.
 	Locked    bool `json:"locked,omitempty"`
 	VideoRate int  `json:"video_rate,omitempty"`
+
+	// Key is the one that the member proved to the host, and Locator says where to look
+	// for them. With these the guests find and know each other if the host goes.
+	Key     []byte `json:"key,omitempty"`
+	Locator string `json:"locator,omitempty"`
+	// Banned has the keys that the host keeps out, for its successor.
+	Banned [][]byte `json:"banned,omitempty"`
 
 	// Unlisted marks a member that stands for many, as a cast's audience does. Users are not shown it.
 	Unlisted bool `json:"-"`
@@ -110,12 +120,23 @@ func (m *Member) UnmarshalJSON(data []byte) error {
 
 // A Message travels as JSON on the Control media. A guest sends Member, first and
 // after every change. The host answers likewise with Roster and You or, to turn a
-// guest away or put one out, with Refused.
+// guest away or put one out, with Refused. Before it leaves, it names a Successor.
 type Message struct {
-	Member  *Member               `json:"member,omitempty"`
-	Roster  []Member              `json:"roster,omitempty"`
-	You     transport.Participant `json:"you,omitempty"`
-	Refused string                `json:"refused,omitempty"`
+	Member    *Member               `json:"member,omitempty"`
+	Roster    []Member              `json:"roster,omitempty"`
+	You       transport.Participant `json:"you,omitempty"`
+	Refused   string                `json:"refused,omitempty"`
+	Successor transport.Participant `json:"successor,omitempty"`
+}
+
+// Host returns the host's own entry in the roster, or else the zero Member.
+func (m Message) Host() Member {
+	for _, member := range m.Roster {
+		if member.ID == transport.Host {
+			return member
+		}
+	}
+	return Member{}
 }
 
 // Encode returns the message as it is sent.

@@ -6,12 +6,14 @@
 package roster
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"isc/transport"
 )
@@ -19,11 +21,15 @@ import (
 // MaxGuests makes a call of eight with the host.
 const MaxGuests = 7
 
+// maxLocator bounds, in bytes, what a guest can have the host tell everyone of where it is.
+const maxLocator = 1000
+
 var (
-	errAlone   = errors.New("nobody else is here")
-	errRemoved = errors.New("you were removed from this call")
-	errLocked  = errors.New("the call is locked; ask the host to type /unlock")
-	errFull    = errors.New("the call is full; try again when someone has left")
+	errAlone        = errors.New("nobody else is here")
+	errRemoved      = errors.New("you were removed from this call")
+	errLocked       = errors.New("the call is locked; ask the host to type /unlock")
+	errNoLongerHost = errors.New("somebody else is now the host; ask them for their invite")
+	errFull         = errors.New("the call is full; try again when someone has left")
 )
 
 // A Roster is safe for concurrent use.
@@ -32,14 +38,15 @@ type Roster struct {
 	observer func(Change)
 	capacity int
 
-	mu         sync.Mutex
-	lastID     transport.Participant
-	bannedKeys map[string]bool
+	mu     sync.Mutex
+	lastID transport.Participant
+	// formerKeys are those of the group that this side took over, whom a lock does not keep out.
+	formerKeys [][]byte
 }
 
 // New returns a roster that holds self, and has room for so many guests.
 func New(self Member, capacity int, observer func(Change)) *Roster {
-	r := &Roster{observer: observer, capacity: capacity, bannedKeys: map[string]bool{}}
+	r := &Roster{observer: observer, capacity: capacity}
 	self.Name = CleanName(self.Name)
 	r.view.Store(&View{Self: self, stale: make(chan struct{})})
 	return r
@@ -63,6 +70,16 @@ func (r *Roster) change(reason string, edit func(*View) bool) {
 		m := &now.Others[i]
 		// A service counts only if both ends have it. The host's own cut covers what it cannot forward.
 		m.Services = now.Self.Features.Intersect(m.Services).Intersect(m.Features)
+		if m.ID != transport.Host {
+			m.Banned = nil
+		}
+		if len(m.Locator) > maxLocator {
+			m.Locator = ""
+		}
+		m.LostAt = old.Member(m.ID).LostAt
+		if m.Lost && !old.Member(m.ID).Lost {
+			m.LostAt = time.Now()
+		}
 		now.names[m.ID] = m.Name
 		now.LastSerial = max(now.LastSerial, m.Serial)
 	}
@@ -90,7 +107,6 @@ func (r *Roster) SetInvite(invite string) {
 // An Applicant asks to come in.
 type Applicant struct {
 	Member
-	Key []byte
 	// Returning is true for a guest who was cut off, whom a lock does not keep out.
 	Returning bool
 }
@@ -104,9 +120,11 @@ func (r *Roster) MayEnter(a Applicant) error {
 
 func (r *Roster) mayEnter(v *View, a Applicant) error {
 	switch {
-	case r.bannedKeys[string(a.Key)]:
+	case v.Self.ID != transport.Host:
+		return errNoLongerHost
+	case hasKey(v.Self.Banned, a.Key):
 		return errRemoved
-	case v.Self.Locked && !a.Returning:
+	case v.Self.Locked && !a.Returning && !hasKey(r.formerKeys, a.Key):
 		return errLocked
 	case len(v.Others) >= r.capacity:
 		return errFull
@@ -159,7 +177,8 @@ func freeName(v *View, name string) string {
 func (r *Roster) changeMember(who Member, reason string, edit func(v *View, i int)) {
 	r.change(reason, func(v *View) bool {
 		i := v.index(who.ID)
-		if i < 0 || who.ID != transport.Host && v.Others[i].Serial != who.Serial {
+		// A former host has no say over guests, whose numbers are now its successor's.
+		if i < 0 || who.ID != transport.Host && (v.Self.ID != transport.Host || v.Others[i].Serial != who.Serial) {
 			return false
 		}
 		edit(v, i)
@@ -172,7 +191,7 @@ func (r *Roster) UpdateGuest(who, claim Member) {
 	r.changeMember(who, "", func(v *View, i int) {
 		known := v.Others[i]
 		claim.ID, claim.Serial, claim.Name = known.ID, known.Serial, known.Name
-		claim.Features, claim.Lost = known.Features, known.Lost
+		claim.Features, claim.Key, claim.Lost = known.Features, known.Key, known.Lost
 		v.Others[i] = claim
 	})
 }
@@ -194,20 +213,45 @@ func (r *Roster) Remove(who Member, reason string) {
 
 // Ban keeps out whoever has a key, for the rest of the call.
 func (r *Roster) Ban(key []byte) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.bannedKeys[string(key)] = true
+	r.UpdateSelf(func(self *Member) { self.Banned = append(slices.Clone(self.Banned), key) })
+}
+
+func hasKey(keys [][]byte, key []byte) bool {
+	return slices.ContainsFunc(keys, func(k []byte) bool { return bytes.Equal(k, key) })
+}
+
+// Promote makes this side, which has lost its host, the host of that group. The lock and the bans stand.
+func (r *Roster) Promote(group *View, invite string) {
+	r.change("", func(v *View) bool {
+		host := group.Member(transport.Host)
+		v.Self.ID, v.Self.Serial, v.Self.Locked, v.Self.Banned = transport.Host, 0, host.Locked, host.Banned
+		v.Invite = invite
+		r.formerKeys = nil
+		for _, m := range group.Others {
+			r.formerKeys = append(r.formerKeys, m.Key)
+		}
+		return true
+	})
+}
+
+// Demote makes a host into a guest with the given ID, who has yet to adopt a roster.
+func (r *Roster) Demote(id transport.Participant) {
+	r.change("", func(v *View) bool {
+		v.Self.ID, v.Self.Locked, v.Self.Banned, v.Self.VideoRate = id, false, nil, 0
+		v.Others, v.Invite, v.LastSerial = nil, "", 0
+		return true
+	})
 }
 
 // Adopt applies what the host says of everyone, on a guest whom it knows as you.
-// The host's own features come from its hello.
-func (r *Roster) Adopt(members []Member, you transport.Participant, hostFeatures Set) {
+// The host's own features and key come from its link.
+func (r *Roster) Adopt(members []Member, you transport.Participant, hostFeatures Set, hostKey []byte) {
 	r.change("", func(v *View) bool {
 		v.Self.ID, v.Others = you, nil
 		for _, m := range members {
 			m.Name = CleanName(m.Name)
 			if m.ID == transport.Host {
-				m.Features = hostFeatures
+				m.Features, m.Key = hostFeatures, hostKey
 			}
 			if m.ID == you {
 				v.Self.Name, v.Self.Serial = m.Name, m.Serial

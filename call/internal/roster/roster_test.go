@@ -67,7 +67,7 @@ func TestWhoMayComeIn(t *testing.T) {
 	r := host(func(Change) {})
 	r.Ban([]byte("mal"))
 	r.UpdateSelf(func(self *Member) { self.Locked = true })
-	for want, a := range map[error]Applicant{errLocked: {}, errRemoved: {Key: []byte("mal"), Returning: true}, nil: {Returning: true}} {
+	for want, a := range map[error]Applicant{errLocked: {}, errRemoved: {Member: Member{Key: []byte("mal")}, Returning: true}, nil: {Returning: true}} {
 		if _, err := admit(r, a); !errors.Is(err, want) {
 			t.Errorf("%+v: got %v, want %v", a, err, want)
 		}
@@ -109,7 +109,7 @@ func FuzzMessage(f *testing.F) {
 			return
 		}
 		r := host(func(Change) {})
-		r.Adopt(m.Roster, 1, masked)
+		r.Adopt(m.Roster, 1, masked, nil)
 		for _, other := range r.View().Others {
 			if other.ID >= transport.Everyone || other.ID == 1 || len(other.Services) > len(seven) || other.Name != CleanName(other.Name) {
 				t.Errorf("took %+v", other)

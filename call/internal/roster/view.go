@@ -111,3 +111,9 @@ func (c Change) Sharing(service string) (started, stopped []transport.Participan
 	}
 	return started, stopped
 }
+
+// HostChanged reports whether this side has lost its host, or has stopped being it.
+func (c Change) HostChanged() bool {
+	lost := c.Old.Present(transport.Host) && !c.Now.Present(transport.Host)
+	return lost || c.Old.Self.ID == transport.Host && c.Now.Self.ID != transport.Host && len(c.Old.Others) > 0
+}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 
 	"isc/call"
 	"isc/internal/reach/invite"
@@ -68,5 +69,7 @@ func (l *Lobby) exchange(ctx context.Context, p Person) (reply message, err erro
 
 // Join enters the call, provided that its host has the key that was rung.
 func (a *Answer) Join(ctx context.Context, options call.Options) (*call.Call, error) {
-	return call.Join(ctx, a.invite.String(), onlyWith(a.key, func() bool { return false }, options))
+	var joined atomic.Bool // From then on, another guest may take over as the host.
+	defer joined.Store(true)
+	return call.Join(ctx, a.invite.String(), onlyWith(a.key, joined.Load, options))
 }

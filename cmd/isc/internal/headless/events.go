@@ -108,6 +108,9 @@ func statsOf(s call.Status) event {
 		"sent_kbit":     kilobits(s.Link.Sent),
 		"received_kbit": kilobits(s.Link.Received),
 	}
+	if s.Link.Path != "" {
+		e["path"] = s.Link.Path
+	}
 	if cast := s.Cast; cast != nil {
 		e["rtt_ms"], e["repaired"] = milliseconds(cast.RTT), cast.Repaired
 		e["loss_before"], e["loss_after"] = share(cast.Loss), share(cast.Unrepaired)
