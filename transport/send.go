@@ -13,8 +13,7 @@ func (e *Endpoint) WriteTo(datagram []byte, to netip.AddrPort) error {
 		_, err := tunnel.Write(datagram)
 		return err
 	}
-	_, err := e.conn.WriteToUDPAddrPort(datagram, to)
-	return err
+	return e.socket.WriteTo(datagram, to)
 }
 
 // send and sendBatch treat a failure as a loss: the network may be back for the next datagram.

@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"sync/atomic"
 	"syscall"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -29,17 +30,15 @@ type mmsghdr struct {
 type envelope struct {
 	iov     unix.Iovec
 	name    unix.RawSockaddrInet6 // The smaller Inet4 address fits here too.
-	control struct {
-		unix.Cmsghdr
-		value [8]byte // the size of the run's datagrams
-	}
+	_       [0]unix.Cmsghdr       // This aligns what follows.
+	control [controlSize]byte
 }
 
 func (e *envelope) header(data []byte) (h mmsghdr) {
 	e.iov.Base = unsafe.SliceData(data)
 	e.iov.SetLen(len(data))
 	h.Name, h.Namelen, h.Iov = (*byte)(unsafe.Pointer(&e.name)), unix.SizeofSockaddrInet6, &e.iov
-	h.Control = (*byte)(unsafe.Pointer(&e.control))
+	h.Control = &e.control[0]
 	h.SetIovlen(1)
 	return h
 }
@@ -76,20 +75,22 @@ func (s *scratch) call(trap uintptr, wait func(func(uintptr) bool) error, pendin
 }
 
 type batched struct {
-	raw  syscall.RawConn
-	ipv6 bool
-	gso  atomic.Bool
+	conn     *net.UDPConn
+	wildcard *wildcard // It is nil if the socket has one address.
+	raw      syscall.RawConn
+	ipv6     bool
+	gso      atomic.Bool
 
 	in  scratch
 	buf [readRuns][1 << 16]byte
 }
 
-func newBatched(conn *net.UDPConn, offload bool) Socket {
+func newBatched(conn *net.UDPConn, w *wildcard, offload bool) Socket {
 	raw, err := conn.SyscallConn()
 	if err != nil || !offload {
 		return nil
 	}
-	s := &batched{raw: raw, in: scratch{headers: make([]mmsghdr, readRuns), envelopes: make([]envelope, readRuns)}}
+	s := &batched{conn: conn, wildcard: w, raw: raw, in: scratch{headers: make([]mmsghdr, readRuns), envelopes: make([]envelope, readRuns)}}
 	err = raw.Control(func(fd uintptr) {
 		domain, _ := unix.GetsockoptInt(int(fd), unix.SOL_SOCKET, unix.SO_DOMAIN)
 		_, noGSO := unix.GetsockoptInt(int(fd), unix.IPPROTO_UDP, unix.UDP_SEGMENT)
@@ -107,16 +108,26 @@ func (s *batched) Read(handle func([]byte, netip.AddrPort)) error {
 	in := &s.in
 	for i := range in.headers {
 		in.headers[i] = in.envelopes[i].header(s.buf[i][:])
-		in.headers[i].SetControllen(unix.CmsgSpace(4))
+		in.headers[i].SetControllen(controlSize)
 	}
 	n, err := in.call(unix.SYS_RECVMMSG, s.raw.Read, in.headers)
+	now := time.Now()
 	for i, h := range in.headers[:n] {
-		e, size := &in.envelopes[i], int(h.n)
-		if h.Controllen > 0 && e.control.Level == unix.IPPROTO_UDP && e.control.Type == unix.UDP_GRO {
-			size = int(binary.NativeEndian.Uint32(e.control.value[:]))
+		e := &in.envelopes[i]
+		from, control := e.address(), e.control[:h.Controllen]
+		if s.wildcard != nil {
+			s.wildcard.sources.note(now, from, destination(control, s.ipv6))
 		}
-		split(s.buf[i][:h.n], size, e.address(), handle)
+		split(s.buf[i][:h.n], segmentSize(control, int(h.n)), from, handle)
 	}
+	return err
+}
+
+func (s *batched) WriteTo(datagram []byte, to netip.AddrPort) error {
+	if s.wildcard != nil {
+		return s.wildcard.WriteTo(datagram, to)
+	}
+	_, err := s.conn.WriteToUDPAddrPort(datagram, to)
 	return err
 }
 
@@ -124,6 +135,31 @@ func (s *batched) Write(b *Batch, to netip.AddrPort) (failure error) {
 	if !s.ipv6 && !to.Addr().Is4() {
 		return unix.EAFNOSUPPORT
 	}
+	var source []byte
+	if s.wildcard != nil {
+		if from := s.wildcard.sources.lookup(time.Now(), to); from.IsValid() {
+			source = appendSource(make([]byte, 0, controlSize), from, s.ipv6)
+		}
+	}
+	for pending := s.prepare(b, to, source); len(pending) > 0; {
+		n, err := b.scratch.call(unix.SYS_SENDMMSG, s.raw.Write, pending)
+		if err != nil && source != nil { // The address may have gone away, and another may do.
+			pending[0].SetControllen(int(pending[0].Controllen) - len(source))
+			n, err = b.scratch.call(unix.SYS_SENDMMSG, s.raw.Write, pending[:1])
+		}
+		if err != nil {
+			failure, n = err, 1
+		}
+		if errors.Is(err, unix.EIO) { // the interface cannot compute checksums, which GSO needs
+			s.gso.Store(false)
+		}
+		pending = pending[n:]
+	}
+	return failure
+}
+
+// prepare returns a message for each run of a batch. The control messages of each end with source.
+func (s *batched) prepare(b *Batch, to netip.AddrPort, source []byte) []mmsghdr {
 	out := &b.scratch
 	if len(out.envelopes) < len(b.Sizes) {
 		out.envelopes = make([]envelope, 2*len(b.Sizes))
@@ -135,26 +171,17 @@ func (s *batched) Write(b *Batch, to netip.AddrPort) (failure error) {
 	out.headers = out.headers[:0]
 	b.runs(limit, func(run []byte, size int) {
 		e := &out.envelopes[len(out.headers)]
-		h := e.header(run)
-		if e.setAddress(to, s.ipv6); len(run) > size {
-			e.control.Level, e.control.Type = unix.IPPROTO_UDP, unix.UDP_SEGMENT
-			e.control.SetLen(unix.CmsgLen(2))
-			binary.NativeEndian.PutUint16(e.control.value[:], uint16(size))
-			h.SetControllen(unix.CmsgSpace(2))
+		e.setAddress(to, s.ipv6)
+		control := e.control[:0]
+		if len(run) > size {
+			control = appendSegmentSize(control, size)
 		}
+		control = append(control, source...)
+		h := e.header(run)
+		h.SetControllen(len(control))
 		out.headers = append(out.headers, h)
 	})
-	for pending := out.headers; len(pending) > 0; {
-		n, err := out.call(unix.SYS_SENDMMSG, s.raw.Write, pending)
-		if err != nil {
-			failure, n = err, 1
-		}
-		if errors.Is(err, unix.EIO) { // the interface cannot compute checksums, which GSO needs
-			s.gso.Store(false)
-		}
-		pending = pending[n:]
-	}
-	return failure
+	return out.headers
 }
 
 func (e *envelope) port() []byte { return (*[2]byte)(unsafe.Pointer(&e.name.Port))[:] }

@@ -6,4 +6,4 @@ import "net"
 
 type scratch struct{}
 
-func newBatched(*net.UDPConn, bool) Socket { return nil }
+func newBatched(*net.UDPConn, *wildcard, bool) Socket { return nil }

@@ -23,10 +23,12 @@ type Conn interface {
 	Close() error
 }
 
-// A Socket has one reader and any number of writers.
+// A Socket has one reader and any number of writers. It answers each peer from the local address that the peer sent to.
 type Socket interface {
 	// Read waits for datagrams and lends each to handle.
 	Read(handle func(datagram []byte, from netip.AddrPort)) error
+	// WriteTo sends one datagram.
+	WriteTo(datagram []byte, to netip.AddrPort) error
 	// Write sends every datagram of a batch that it can. An error is of the last that it could not.
 	Write(b *Batch, to netip.AddrPort) error
 }
@@ -36,8 +38,12 @@ type Socket interface {
 func New(conn Conn, offload bool) Socket {
 	if udp, ok := conn.(*net.UDPConn); ok {
 		forbidFragments(udp)
-		if s := newBatched(udp, offload); s != nil {
+		w := newWildcard(udp)
+		if s := newBatched(udp, w, offload); s != nil {
 			return s
+		}
+		if w != nil {
+			return w
 		}
 	}
 	return &plain{conn: conn, buf: make([]byte, 1<<16)}
@@ -78,13 +84,21 @@ func (p *plain) Read(handle func([]byte, netip.AddrPort)) error {
 
 func split(run []byte, size int, from netip.AddrPort, handle func([]byte, netip.AddrPort)) {
 	for datagram := range slices.Chunk(run, max(size, 1)) {
-		handle(datagram, netip.AddrPortFrom(from.Addr().Unmap(), from.Port()))
+		handle(datagram, unmap(from))
 	}
 }
 
-func (p *plain) Write(b *Batch, to netip.AddrPort) (failure error) {
+func (p *plain) WriteTo(datagram []byte, to netip.AddrPort) error {
+	_, err := p.conn.WriteToUDPAddrPort(datagram, to)
+	return err
+}
+
+func (p *plain) Write(b *Batch, to netip.AddrPort) error { return b.writeEach(p, to) }
+
+// writeEach sends the batch with one call for each datagram.
+func (b *Batch) writeEach(s Socket, to netip.AddrPort) (failure error) {
 	b.runs(1, func(datagram []byte, _ int) {
-		if _, err := p.conn.WriteToUDPAddrPort(datagram, to); err != nil {
+		if err := s.WriteTo(datagram, to); err != nil {
 			failure = err
 		}
 	})
