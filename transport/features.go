@@ -20,7 +20,7 @@ func helloFeatures(features []string) ([]string, error) {
 			return nil, fmt.Errorf("cannot list the feature %q: use a name without commas that does not start with %q", name, privatePrefix)
 		}
 	}
-	features = append(slices.Clone(features), secure.RekeyFeature)
+	features = append(slices.Clone(features), secure.RekeyFeature, halvesFeature)
 	if n := len(strings.Join(features, ",")); n > secure.MaxFeatures {
 		return nil, fmt.Errorf("the feature list is %d bytes too long: use fewer or shorter names", n-secure.MaxFeatures)
 	}

@@ -35,7 +35,14 @@ type flow struct {
 	lifecycle     lifecycle
 	roaming       roaming
 	mtu           mtu.Finder
+	base          mtu.Checker
+	splitter      splitter
+	joiner        joiner
 	probeToAnswer uint16 // the size of a probe that is owed an answer
+
+	nextCounter uint64 // It follows the highest received.
+	// secondHalf is how the datagram that the splitter holds is to be charged.
+	secondHalf schedule.Priority
 
 	unpaced rateMeter // datagrams of TP1 alone, with their overhead
 	// While data has been waiting lately, the controller looks for more rate.
@@ -47,7 +54,7 @@ type flow struct {
 }
 
 func newFlow(now time.Time, lanes []laneConfig) *flow {
-	f := &flow{lanes: make([]lane, len(lanes)), controller: congestion.New(), mtu: mtu.New(), lifecycle: lifecycle{heardAt: now, pingAt: now}}
+	f := &flow{lanes: make([]lane, len(lanes)), controller: congestion.New(), mtu: mtu.New(), lifecycle: lifecycle{timeout: defaultTimeout, heardAt: now, answeredAt: now, awakeAt: now, pingAt: now}}
 	for m := range f.lanes {
 		f.lanes[m].laneConfig = lanes[m]
 		f.lanes[m].batchesOut = ripx.NewSender(lanes[m].window)
@@ -71,6 +78,7 @@ func (f *flow) deadline(now time.Time) time.Time {
 		turn = f.scheduler.NextTurn()
 	}
 	deadline := clock.Earliest(f.lifecycle.deadline(), f.reporter.Deadline())
+	deadline = clock.Earliest(deadline, f.base.Deadline())
 	for m := range f.lanes {
 		deadline = clock.Earliest(deadline, f.lanes[m].deadline(now, turn))
 	}

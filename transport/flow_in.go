@@ -30,13 +30,20 @@ type inbox struct {
 
 // receive takes the frames of one authentic datagram.
 func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) {
+	if counter > f.nextCounter {
+		f.noteGap(now)
+	}
+	f.nextCounter = max(f.nextCounter, counter+1)
 	urgency := congestion.Never
+	if frame, _, ok := wire.Cut(frames); ok && frame.Type == wire.Half {
+		frames, urgency = f.joiner.join(counter, frame), congestion.Soon
+	}
 	for frame, rest, ok := wire.Cut(frames); ok; frame, rest, ok = wire.Cut(rest) {
 		switch frame.Type {
 		case wire.Feedback:
 			if report, ok := congestion.ParseReport(frame.Body); ok {
 				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > speechRate)
-				f.controller.Report(now, report)
+				f.checkWidth(now, f.controller.Report(now, report))
 				f.lifecycle.answered(now, f.controller.Open())
 				f.sharePath()
 			}
@@ -45,6 +52,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 		case wire.Probe:
 			if len(frame.Body) == 0 {
 				f.mtu.Answered(now, int(frame.Seq))
+				f.base.Answered(now, int(frame.Seq))
 			} else {
 				f.probeToAnswer, urgency = max(f.probeToAnswer, frame.Seq), congestion.Uncounted
 			}

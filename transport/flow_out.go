@@ -48,6 +48,10 @@ func (d draft) room() ([]byte, bool) {
 func (f *flow) begin(now time.Time) {
 	f.scheduler.Advance(now, f.controller.Rate(now))
 	f.urgentDone = false
+	reachable := !f.lifecycle.unanswered(now, f.controller.RTT())
+	for m := range f.lanes {
+		f.lanes[m].batchesOut.SetReachable(now, reachable)
+	}
 }
 
 // next writes the frames of one datagram into the capacity of buf, which must
@@ -57,6 +61,9 @@ func (f *flow) begin(now time.Time) {
 // TP1 and paced data do not share a datagram: voice would wait for the larger
 // one to cross a slow link, and be lost with it.
 func (f *flow) next(now time.Time, buf []byte) int {
+	if f.splitter.pending() {
+		return f.charge(now, f.splitter.finish(buf), f.secondHalf)
+	}
 	d, priority := draft(buf[:0:mtu.Base-secure.Overhead]), schedule.TP1
 	if !f.urgentDone {
 		d = f.addUrgent(now, d)
@@ -80,14 +87,22 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	if len(d) == 0 {
 		return 0
 	}
+	if asks {
+		f.lifecycle.asked(now, f.controller.RTT())
+	}
+	if f.mustSplit(len(d)) {
+		d, f.secondHalf = f.splitter.split(d), priority
+	}
+	return f.charge(now, d, priority)
+}
+
+// charge accounts for a datagram that is being sent, and returns the size of its frames.
+func (f *flow) charge(now time.Time, d draft, priority schedule.Priority) int {
 	size := len(d) + carrierOverhead
 	f.scheduler.Charge(priority, size)
 	f.controller.Sent(now, size, f.load(now, priority))
 	if priority == schedule.TP1 {
 		f.unpaced.add(now, size)
-	}
-	if asks {
-		f.lifecycle.asked(now, f.controller.RTT())
 	}
 	return len(d)
 }
@@ -132,28 +147,6 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 		d = f.drain(now, d, m, (*lane).nextSignal)
 	}
 	return d
-}
-
-// probe writes a probe of the path's MTU, if one is due, and returns its size.
-func (f *flow) probe(now time.Time, buf []byte) int {
-	// Unanswered probes mean a black hole only while small datagrams do get through.
-	if !f.controller.Measured() || now.Sub(f.lifecycle.heardAt) > keepAlive {
-		return 0
-	}
-	size, shrank := f.mtu.Next(now, f.controller.RTT(), now.Before(f.largeUntil))
-	if shrank {
-		f.controller.Restart() // The loss was not congestion, so the estimate is wrong.
-		for m := range Media(len(f.lanes)) {
-			f.lanes[m].batchesOut.Abandon(f.maxPacket(m))
-		}
-	}
-	if size == 0 {
-		return 0
-	}
-	padding := buf[wire.HeaderSize : size-secure.Overhead]
-	clear(padding)
-	f.controller.Sent(now, 0, congestion.Probe)
-	return len(wire.Frame{Type: wire.Probe, Seq: uint16(size), Body: padding}.Append(buf))
 }
 
 // addPaced takes data from the first lane that has any and whose turn it is.
@@ -205,7 +198,7 @@ func (f *flow) addPingOrBye(now time.Time, d draft) draft {
 	if f.lifecycle.byeDue(now, f.controller.RTT(), f.flushed) {
 		return wire.Frame{Type: wire.Bye}.Append(d)
 	}
-	if len(d) == 0 && f.lifecycle.pingDue(now) {
+	if len(d) == 0 && (f.base.Ping(now) || f.lifecycle.pingDue(now)) {
 		return wire.Frame{Type: wire.Ping}.Append(d)
 	}
 	return d

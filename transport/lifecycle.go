@@ -12,6 +12,11 @@ const (
 	keepAlive = 400 * time.Millisecond
 	// defaultTimeout outlasts an outage of a minute.
 	defaultTimeout = 65 * time.Second
+	// outageTime without feedback, beyond two round trips, means that the path is down.
+	outageTime = 2 * time.Second
+	// A link runs at least once every keepAlive, so a gap of suspension means that the
+	// process was stopped. It then listens for wakeGrace, in which a network can come back too.
+	suspension, wakeGrace = 2 * time.Second, 15 * time.Second
 	// flushTime is how long a hang-up waits for messages to be acknowledged.
 	flushTime = 2 * time.Second
 	byeTries  = 5
@@ -26,9 +31,12 @@ var (
 
 // lifecycle runs a link's keep-alives, time-out and hang-up.
 type lifecycle struct {
-	timeout time.Duration
-	heardAt time.Time
-	pingAt  time.Time
+	timeout     time.Duration
+	heardAt     time.Time
+	pingAt      time.Time
+	answeredAt  time.Time // when feedback last came
+	awakeAt     time.Time // when the link last ran
+	listenUntil time.Time // The link does not time out before this.
 
 	cause   error     // why the link is ending; nil while it is not
 	flushBy time.Time // when the first Bye goes even with messages unacknowledged
@@ -39,10 +47,28 @@ type lifecycle struct {
 // asked notes a datagram that calls for feedback. If none comes, a ping asks
 // again, since the congestion window stays shut until something is reported.
 func (l *lifecycle) asked(now time.Time, rtt time.Duration) {
-	l.pingAt = now.Add(min(2*rtt+100*time.Millisecond, keepAlive))
+	wait := min(2*rtt+100*time.Millisecond, keepAlive)
+	if l.unanswered(now, rtt) {
+		wait = keepAlive
+	}
+	l.pingAt = now.Add(wait)
+}
+
+// unanswered reports whether the path is down, in either direction.
+func (l *lifecycle) unanswered(now time.Time, rtt time.Duration) bool {
+	return now.Sub(l.answeredAt) > outageTime+2*rtt
+}
+
+// awake notes that the link is running. Silence proves nothing about a time when it was not.
+func (l *lifecycle) awake(now time.Time) {
+	if now.Sub(l.awakeAt) > suspension {
+		l.listenUntil = now.Add(min(wakeGrace, l.timeout))
+	}
+	l.awakeAt = now
 }
 
 func (l *lifecycle) answered(now time.Time, windowOpen bool) {
+	l.answeredAt = now
 	if windowOpen {
 		l.pingAt = now.Add(keepAlive)
 	}
@@ -89,7 +115,7 @@ func (l *lifecycle) ended(now time.Time) error {
 	switch {
 	case l.cause != nil && l.byes == 0:
 		return l.cause
-	case now.Sub(l.heardAt) >= l.timeout:
+	case now.Sub(l.heardAt) >= l.timeout && !now.Before(l.listenUntil):
 		return ErrTimeout
 	}
 	return nil

@@ -54,6 +54,7 @@ type Link struct {
 
 func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
 	flow := newFlow(time.Now(), e.lanes)
+	flow.splitter.agreed = slices.Contains(session.Peer.Features, halvesFeature)
 	flow.lifecycle.timeout = e.config.Timeout
 	flow.roaming.addr = addr
 	return &Link{

@@ -36,6 +36,7 @@ func (l *Link) write() {
 	for counter := uint64(0); ; {
 		now := time.Now()
 		l.mu.Lock()
+		l.flow.lifecycle.awake(now)
 		addr, drained := l.gather(now, batch)
 		deadline := l.flow.deadline(now)
 		if counter+uint64(len(batch.Sizes)) > secure.MaxCounter {
@@ -86,7 +87,7 @@ func (l *Link) gather(now time.Time, batch *socket.Batch) (to netip.AddrPort, dr
 		add(n)
 		return to, false
 	}
-	for l.flow.begin(now); len(batch.Data) < burst; {
+	for l.flow.begin(now); len(batch.Data) < burst || l.flow.splitter.pending(); {
 		n := l.flow.next(now, room())
 		if n == 0 {
 			return l.flow.roaming.addr, true

@@ -50,6 +50,9 @@ type Stats struct {
 	Loss    float64       // share of the datagrams recently sent that were lost
 	Silence time.Duration // since the peer was last heard
 	Resent  int           // packets sent again since the link began
+	// TooNarrow means that the path drops datagrams of 1,200 bytes and the peer's version cannot
+	// do without them. Voice and short messages cross; video, files and long messages do not.
+	TooNarrow bool
 
 	// Bit/s over the last second, frame headers included.
 	Sent, Received map[Media]int
@@ -58,7 +61,8 @@ type Stats struct {
 func (f *flow) stats(now time.Time) Stats {
 	s := Stats{
 		RTT: f.controller.RTT(), Loss: f.controller.Loss(), Silence: now.Sub(f.lifecycle.heardAt),
-		Sent: map[Media]int{}, Received: map[Media]int{},
+		TooNarrow: f.base.Narrow() && !f.splitter.agreed,
+		Sent:      map[Media]int{}, Received: map[Media]int{},
 	}
 	for m := range Media(len(f.lanes)) {
 		if !f.isOpen(m) {

@@ -14,6 +14,7 @@ const (
 	// maxStpCount bounds the pause that one TSTOP can impose.
 	maxStpCount = 1000
 	// patience is how long EOF goes unanswered before a batch with no deadline fails.
+	// It counts the waits between repeats, so an outage or a suspended process uses none of it.
 	patience = 90 * time.Second
 )
 
@@ -31,6 +32,7 @@ type Sender struct {
 	nextID       uint32
 	rtt          time.Duration
 	lossy        bool
+	unreachable  bool
 	stpCount     int
 	lastTurn     time.Time
 	wake         time.Time // no EOF, deadline or time-out is due before this
@@ -40,15 +42,15 @@ type Sender struct {
 // outgoing is a batch that awaits its ACK. It moves in rounds: some packets, then EOF.
 type outgoing struct {
 	Batch
-	id       uint32
-	tag      uint8
-	cost     int
-	parity   [][]byte
-	unsent   []span // what remains of this round
-	round    uint16
-	eofs     int       // sent in this round
-	eofAt    time.Time // zero until the round's packets are out
-	giveUpAt time.Time
+	id     uint32
+	tag    uint8
+	cost   int
+	parity [][]byte
+	unsent []span // what remains of this round
+	round  uint16
+	eofs   int           // sent in this round
+	eofAt  time.Time     // zero until the round's packets are out
+	waited time.Duration // for an answer in this round, by eofAt
 }
 
 type span struct{ first, count int }
@@ -60,6 +62,15 @@ func NewSender(window int) *Sender {
 
 // SetPath gives the round trip and the share of frames lost, which time the repeats of EOF.
 func (s *Sender) SetPath(rtt time.Duration, loss float64) { s.rtt, s.lossy = rtt, loss > 0.01 }
+
+// SetReachable says whether the path works, as it is taken to at first. While it does
+// not, no EOF is sent, and only a batch's own deadline can make it fail.
+func (s *Sender) SetReachable(now time.Time, reachable bool) {
+	if reachable && s.unreachable {
+		s.wake = now
+	}
+	s.unreachable = !reachable
+}
 
 // Send queues a batch, whose Data frames will bear tag. One that is empty or could
 // never fit is refused. After an error its Done is not called.
@@ -76,7 +87,7 @@ func (s *Sender) Send(b Batch, tag uint8) error {
 	}
 	out := &outgoing{
 		Batch: b, id: s.nextID, tag: tag, cost: cost,
-		unsent: []span{{0, len(b.Packets)}}, giveUpAt: b.Deadline,
+		unsent: []span{{0, len(b.Packets)}},
 	}
 	out.addParity(b.Parity)
 	s.batches = append(s.batches, out)
@@ -132,7 +143,6 @@ func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 	}
 	if len(b.unsent) == 0 {
 		b.eofAt, s.wake = now, now
-		b.giveUpAt = clock.Earliest(b.Deadline, now.Add(patience))
 	}
 	if b.round > 0 {
 		s.resent++
@@ -165,14 +175,18 @@ func (s *Sender) NextSignal(now time.Time, buf []byte) (Frame, bool) {
 	var wake time.Time
 	for i := 0; i < len(s.batches); i++ {
 		b := s.batches[i]
+		eofAt := b.eofAt
+		if s.unreachable {
+			eofAt = time.Time{}
+		}
 		switch {
-		case clock.Due(b.giveUpAt, now):
+		case clock.Due(b.Deadline, now), clock.Due(eofAt, now) && b.waited >= patience:
 			s.finish(i, Failed)
 			i--
-		case clock.Due(b.eofAt, now):
+		case clock.Due(eofAt, now):
 			return s.eof(now, b, buf), true
 		default:
-			wake = clock.Earliest(wake, clock.Earliest(b.eofAt, b.giveUpAt))
+			wake = clock.Earliest(wake, clock.Earliest(eofAt, b.Deadline))
 		}
 	}
 	s.wake = wake
@@ -188,7 +202,8 @@ func (s *Sender) eof(now time.Time, b *outgoing, buf []byte) Frame {
 	if s.lossy && b.eofs <= hastyRepeats {
 		wait = max(s.rtt/4, 2*time.Millisecond)
 	}
-	b.eofAt = now.Add(wait)
+	wait = min(wait, patience-b.waited)
+	b.eofAt, b.waited = now.Add(wait), b.waited+wait
 	spare := uint16(min(max(b.E, 0), 1) * float64(len(b.Packets)))
 	return Frame{Kind: EOF, Seq: b.round, Body: be.AppendUint32(be.AppendUint16(b.header(buf), spare), s.oldest())}
 }
@@ -230,7 +245,7 @@ func (b *outgoing) takeNAK(f Frame) {
 	}
 	if missing > 0 {
 		b.addParity(min(b.Parity, missing)) // Parity makes this round likely to be the last.
-		b.round, b.eofs, b.eofAt, b.giveUpAt = b.round+1, 0, time.Time{}, b.Deadline
+		b.round, b.eofs, b.eofAt, b.waited = b.round+1, 0, time.Time{}, 0
 	}
 }
 

@@ -74,6 +74,7 @@ func New() *Controller { return &Controller{rate: initialRate, starting: true} }
 // Restart forgets what was learned, for a path that has changed.
 func (c *Controller) Restart() {
 	*c = Controller{meter: c.meter, rate: initialRate, starting: true}
+	c.lost, c.packets = 0, 0
 }
 
 // SetVoice says whether someone would hear a burst of queueing.
@@ -87,12 +88,39 @@ func (c *Controller) Sent(now time.Time, bytes int, load Load) {
 	}
 }
 
+// News is what a report tells of the datagrams since the report before. It is zero if the report tells nothing.
+type News struct {
+	SentAt time.Time // when the newest that arrived was sent
+	// MissingSize is the size of the largest, if so many were lost that none of that size may have arrived.
+	MissingSize int
+}
+
 // Report takes feedback from the receiver.
-func (c *Controller) Report(now time.Time, r Report) {
+func (c *Controller) Report(now time.Time, r Report) News {
 	s, ok := c.report(now, r)
 	if !ok {
-		return
+		return News{}
 	}
+	if s.stale {
+		c.resume()
+	} else {
+		c.adjust(now, s)
+	}
+	news := News{SentAt: s.sentAt}
+	if s.lost >= s.ofLargest {
+		news.MissingSize = s.largest
+	}
+	return news
+}
+
+// resume carries on after a blackout at the rate from before it. The path's own
+// delay is measured anew, since a clock that slept has changed its offset.
+func (c *Controller) resume() {
+	*c = Controller{meter: c.meter, rate: c.rate, starting: c.starting, voice: c.voice, fullAt: c.fullAt, bulkAt: c.bulkAt, losses: c.losses}
+	c.losses.reset()
+}
+
+func (c *Controller) adjust(now time.Time, s sample) {
 	elapsed := now.Sub(c.at)
 	c.at = now
 	if elapsed > outage {

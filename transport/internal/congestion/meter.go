@@ -9,6 +9,10 @@ import (
 // maxInFlight bounds the datagrams remembered. Older ones are given up on.
 const maxInFlight = 1 << 15
 
+// blackout is a gap between reports, beyond a round trip, that no working path
+// explains: keep-alives bring a report every 400 ms.
+const blackout = 1200 * time.Millisecond
+
 // Load says what a datagram carries.
 type Load uint8
 
@@ -29,9 +33,22 @@ type sample struct {
 	size      int
 
 	// Of them all:
-	bytes         int // sent, whether or not they arrived
-	packets, lost int // lost is negative when stragglers turn up
-	load          Load
+	bytes              int // sent, whether or not they arrived
+	packets, lost      int // lost is negative when stragglers turn up
+	load               Load
+	largest, ofLargest int // the greatest size, and how many had it
+	// stale means that some were in flight during a blackout. Their delay and loss are not the path's.
+	stale bool
+}
+
+func (s *sample) add(f flight) {
+	s.bytes, s.packets, s.load = s.bytes+f.bytes, s.packets+1, max(s.load, f.load)
+	if f.bytes > s.largest {
+		s.largest, s.ofLargest = f.bytes, 0
+	}
+	if f.bytes == s.largest {
+		s.ofLargest++
+	}
 }
 
 // A meter matches reports to the datagrams sent.
@@ -43,6 +60,8 @@ type meter struct {
 
 	epoch     time.Time // zero of the sender's clock
 	last      Report
+	lastAt    time.Time
+	freshFrom uint64        // counter of the first datagram sent after the last blackout
 	arrivedAt time.Duration // last.ArrivedAt, unwrapped
 
 	rtt           time.Duration // smoothed; zero before the first report
@@ -73,12 +92,16 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 	if covered >= uint32(m.flights.Len()) {
 		return s, false
 	}
+	if m.blackedOut(now, r) {
+		m.freshFrom = m.first + uint64(m.flights.Len())
+	}
+	s.stale = m.settled < m.freshFrom
 	for range covered + 1 {
 		f := m.flights.Pop()
 		s.sentAt, s.size = f.at, f.bytes
 		m.inFlight -= f.bytes
 		if f.load != Probe {
-			s.bytes, s.packets, s.load = s.bytes+f.bytes, s.packets+1, max(s.load, f.load)
+			s.add(f)
 		}
 	}
 	s.packets += int(m.first - m.settled)
@@ -86,7 +109,10 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 	s.lost = max(s.packets-int(r.Received-m.last.Received), -maxInFlight)
 	m.arrivedAt += time.Duration(r.ArrivedAt-m.last.ArrivedAt) * time.Microsecond
 	s.arrivedAt, s.delay = m.arrivedAt, m.arrivedAt-s.sentAt.Sub(m.epoch)
-	m.settled, m.last = m.first, r
+	m.settled, m.last, m.lastAt = m.first, r, now
+	if s.stale {
+		return s, true
+	}
 
 	rtt := max(now.Sub(s.sentAt)-time.Duration(r.Held)*heldUnit, 10*time.Microsecond)
 	if m.rtt == 0 {
@@ -97,6 +123,16 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 	keep := lossMemory / float64(lossMemory+s.packets)
 	m.lost, m.packets = m.lost*keep+float64(s.lost), m.packets*keep+float64(s.packets)
 	return s, true
+}
+
+// blackedOut reports whether a report ends an outage, or a suspension of either side.
+// It asks both clocks, because that of a sleeping machine stands still.
+func (m *meter) blackedOut(now time.Time, r Report) bool {
+	if m.lastAt.IsZero() {
+		return false
+	}
+	peerGap := time.Duration(r.ArrivedAt-m.last.ArrivedAt) * time.Microsecond
+	return max(now.Sub(m.lastAt), peerGap) > blackout+m.rtt
 }
 
 func (m *meter) loss() float64 { return min(max(m.lost/max(m.packets, 1), 0), 1) }

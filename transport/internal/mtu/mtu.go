@@ -10,7 +10,7 @@ import (
 
 // Sizes are of UDP payloads, in bytes.
 const (
-	Base    = 1200 // every path is taken to carry this
+	Base    = 1200 // a path is taken to carry this until a Checker finds otherwise
 	Largest = 1472
 )
 

@@ -37,6 +37,7 @@ const (
 	Probe     // of the path's MTU. Seq is the datagram's size; with no body, it is the answer
 	Challenge // a token, sent to an address that the peer may have moved to
 	Echo      // the answer
+	Half      // of the frames of a datagram that is too large for the path. Seq is 0 for the first, 1 for the second
 )
 
 // HeaderSize is the size of a frame before its body, in bytes.
