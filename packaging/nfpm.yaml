@@ -30,6 +30,8 @@ contents:
     dst: /usr/share/zsh/vendor-completions/_isc
   - src: dist/stage/usr/share/fish/vendor_completions.d/isc.fish
     dst: /usr/share/fish/vendor_completions.d/isc.fish
+  - src: packaging/isc-relay.service
+    dst: /usr/lib/systemd/system/isc-relay.service
   - src: LICENSE
     dst: /usr/share/doc/isc/copyright
   - src: docs/*.md

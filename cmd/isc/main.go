@@ -32,6 +32,7 @@ type commandLine struct {
 	Send     sendCommand     `cmd:"" help:"Send files and folders: print an invite and wait."`
 	Receive  receiveCommand  `cmd:"" help:"Receive files with the sender's invite."`
 	Serve    serveCommand    `cmd:"" help:"Serve cameras and video files to many RTSP viewers."`
+	Relay    relayCommand    `cmd:"" help:"Run your own server, through which calls cross any network."`
 	Contacts contactsCommand `cmd:"" help:"List and manage the people you have talked to."`
 	Cast     castCommand     `cmd:"" help:"Send voice and video to many on the LAN."`
 	Watch    watchCommand    `cmd:"" help:"Watch a cast."`

@@ -1,0 +1,103 @@
+package server
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net"
+	"os"
+	"path/filepath"
+	"time"
+
+	"isc/internal/atomicfile"
+	"isc/internal/reach/relay"
+)
+
+const (
+	stateName    = "relay.json"
+	stateVersion = 1
+)
+
+// state is what keeps a relay's URL the same after a restart.
+type state struct {
+	Version     int    `json:"version"`
+	Secret      []byte `json:"secret"`
+	Key         []byte `json:"key"`         // in SEC 1 form
+	Certificate []byte `json:"certificate"` // It is self-signed.
+}
+
+// loadState reads the state in dir, and makes it the first time.
+func loadState(dir, host string) (relay.Secret, *tls.Certificate, error) {
+	path := filepath.Join(dir, stateName)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		data, err = createState(path, host)
+	}
+	if err != nil {
+		return relay.Secret{}, nil, fmt.Errorf("cannot keep the relay's secret: %w; give --state a folder that you may write to", err)
+	}
+	var s state
+	err = json.Unmarshal(data, &s)
+	if s.Version > stateVersion {
+		return relay.Secret{}, nil, fmt.Errorf("%s is from a newer isc; update isc", path)
+	}
+	key, keyErr := x509.ParseECPrivateKey(s.Key)
+	leaf, leafErr := x509.ParseCertificate(s.Certificate)
+	if errors.Join(err, keyErr, leafErr) != nil || len(s.Secret) != len(relay.Secret{}) {
+		return relay.Secret{}, nil, fmt.Errorf("%s is damaged; restore it, or delete it and give your hosts the new URL", path)
+	}
+	return relay.Secret(s.Secret), &tls.Certificate{Certificate: [][]byte{leaf.Raw}, PrivateKey: key, Leaf: leaf}, nil
+}
+
+func createState(path, host string) ([]byte, error) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	if err != nil {
+		return nil, err
+	}
+	s := state{Version: stateVersion, Secret: make([]byte, len(relay.Secret{}))}
+	rand.Read(s.Secret)
+	s.Key, err = x509.MarshalECPrivateKey(key)
+	if err != nil {
+		return nil, err
+	}
+	s.Certificate, err = selfSign(key, host)
+	if err != nil {
+		return nil, err
+	}
+	data, err := json.MarshalIndent(s, "", "  ")
+	if err != nil {
+		return nil, err
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
+		return nil, err
+	}
+	return data, atomicfile.Write(path, 0o600, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// selfSign makes a certificate whose name and dates are only for browsers. isc checks the pin alone.
+func selfSign(key *ecdsa.PrivateKey, host string) ([]byte, error) {
+	template := &x509.Certificate{
+		Subject:     pkix.Name{CommonName: "isc relay"},
+		NotBefore:   time.Now().AddDate(0, 0, -1),
+		NotAfter:    time.Now().AddDate(20, 0, 0),
+		KeyUsage:    x509.KeyUsageDigitalSignature,
+		ExtKeyUsage: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth},
+	}
+	if ip := net.ParseIP(host); ip != nil {
+		template.IPAddresses = []net.IP{ip}
+	} else {
+		template.DNSNames = []string{host}
+	}
+	return x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+}
