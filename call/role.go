@@ -150,6 +150,7 @@ func (r *role) findSuccessor(last *roster.View, id transport.Participant) (newHo
 
 // change moves this side to a new host, and returns it as a peer, or nil if it is this side.
 func (r *role) change(next newHost) *forward.Peer {
+	defer r.succession.setElection(nil)
 	if next.link == nil {
 		r.node.TakeOver()
 		r.roster.Promote(next.group, r.node.Invite())

@@ -59,6 +59,8 @@ type election struct {
 	knocking map[transport.Participant]int
 	needed   int
 	win      func()
+	// over is closed once this side has a host again, or is it.
+	over chan struct{}
 }
 
 // eligible returns the guests who could be host, in their order of succession. It may include this side.
@@ -94,8 +96,9 @@ func (s *succession) awaitNewHost(ctx context.Context) (newHost, bool) {
 		}
 		cancel()
 		if ok {
-			return found, true
+			return found, true // The election lasts until the caller has acted on it.
 		}
+		s.setElection(nil)
 	}
 	return newHost{}, false
 }
@@ -111,12 +114,12 @@ func (s *succession) elect(ctx context.Context, v *roster.View) (newHost, bool) 
 		s.setElection(&election{
 			voters: guests[rank+1:], knocking: map[transport.Participant]int{},
 			needed: max((len(present)+1)/2, 1), // With this side, that is over half of those present and the host.
+			over:   make(chan struct{}),
 			win: sync.OnceFunc(func() {
 				close(won)
 				cancel()
 			}),
 		})
-		defer s.setElection(nil)
 		s.listen()
 		s.expect(ctx, guests[rank+1:])
 		guests = slices.Delete(slices.Clone(guests), rank, rank+1)
@@ -135,6 +138,9 @@ func (s *succession) elect(ctx context.Context, v *roster.View) (newHost, bool) 
 func (s *succession) setElection(e *election) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.election != nil {
+		close(s.election.over)
+	}
 	s.election = e
 }
 
@@ -180,37 +186,31 @@ func (s *succession) knockAt(ctx context.Context, m roster.Member) (newHost, boo
 
 // awaitOffice holds a link that came while this side is not the host, and reports whether it has since become so.
 func (s *succession) awaitOffice(ctx context.Context, link forward.Link) bool {
-	if hosting(s.roster.View()) {
-		return true
+	s.mu.Lock()
+	e := s.election
+	s.mu.Unlock()
+	if e != nil && s.vote(e, link, +1) {
+		defer s.vote(e, link, -1)
+		select {
+		case <-e.over:
+		case <-link.Done():
+		case <-ctx.Done():
+		}
 	}
-	if !s.vote(link, +1) {
-		return false
-	}
-	defer s.vote(link, -1)
-	ctx, cancel := context.WithCancel(ctx)
-	defer cancel()
-	s.running.Go(func() {
-		defer cancel()
-		await(ctx, link.Done())
-	})
-	return s.awaitView(ctx, hosting)
+	return hosting(s.roster.View())
 }
 
 // vote counts a link in or out, and reports whether its peer is a voter.
-func (s *succession) vote(link forward.Link, step int) bool {
+func (s *succession) vote(e *election, link forward.Link, step int) bool {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	e := s.election
-	if e == nil {
-		return false
-	}
 	i := slices.IndexFunc(e.voters, func(m roster.Member) bool { return bytes.Equal(m.Key, link.PeerKey()) })
 	if i < 0 {
 		return false
 	}
 	id := e.voters[i].ID
 	e.knocking[id] += step
-	if e.knocking[id] <= 0 {
+	if e.knocking[id] == 0 {
 		delete(e.knocking, id)
 	}
 	if len(e.knocking) >= e.needed {
