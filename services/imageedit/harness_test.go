@@ -24,6 +24,7 @@ type room struct {
 	random  *rand.Rand
 	members []*member
 	busy    sync.WaitGroup
+	backAt  time.Time // What is sent before this waits, as on a link in an outage.
 }
 
 type member struct {
@@ -83,7 +84,9 @@ func (s *member) reaches(other *member) bool {
 	return !s.away && !other.away
 }
 
-func (r *room) delay() time.Duration { return time.Duration(1+r.random.IntN(200)) * time.Millisecond }
+func (r *room) delay() time.Duration {
+	return max(time.Until(r.backAt), 0) + time.Duration(1+r.random.IntN(200))*time.Millisecond
+}
 
 func (s *member) SendMessage(to transport.Participant, message []byte) error {
 	s.room.mu.Lock()

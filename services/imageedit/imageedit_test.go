@@ -58,6 +58,29 @@ func TestALateJoinerGetsTheImageAfterItsOwnerHasLeft(t *testing.T) {
 	})
 }
 
+func TestADownloadResumesAfterALongOutage(t *testing.T) {
+	for _, people := range []int{2, 4} {
+		inRoom(t, people, func(t *testing.T, members []*member) {
+			ada, bob := members[0], members[1]
+			check(t, ada.Share(noise(640, 200, 1)))
+			for i := 0; bob.scene().Image == nil && i < 5000; i++ {
+				time.Sleep(time.Millisecond)
+			}
+			ada.room.mu.Lock()
+			ada.room.backAt = time.Now().Add(10 * time.Minute)
+			ada.room.mu.Unlock()
+			time.Sleep(10 * time.Minute)
+			if bob.scene().Progress == 1 {
+				t.Fatal("the image came before the outage")
+			}
+			time.Sleep(2 * time.Second)
+			if got := bob.scene().Progress; got != 1 {
+				t.Errorf("among %d people, %.2f of the image is there after 2 s", people, got)
+			}
+		})
+	}
+}
+
 func TestUndoingAnOpenBringsBackTheImageBefore(t *testing.T) {
 	inRoom(t, 2, func(t *testing.T, members []*member) {
 		ada, bob := members[0], members[1]
