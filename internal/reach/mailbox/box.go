@@ -8,7 +8,9 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	mathrand "math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"time"
 )
 
@@ -40,6 +42,8 @@ type Box struct {
 	opened    chan struct{} // It is closed when the server first confirms the mailbox.
 	done      chan struct{}
 	err       error // It is set before done is closed.
+
+	motd atomic.Pointer[string]
 
 	// Only run touches these.
 	sent []*outgoing
@@ -117,7 +121,8 @@ func (b *Box) Send(ctx context.Context, message []byte) error {
 	}
 }
 
-// Receive returns the other side's next authentic message. It returns each once.
+// Receive returns the other side's next authentic message. It returns each
+// once. The protocol does not promise their order.
 func (b *Box) Receive(ctx context.Context) ([]byte, error) {
 	select {
 	case message := <-b.inbox:
@@ -132,6 +137,15 @@ func (b *Box) Receive(ctx context.Context) ([]byte, error) {
 	default:
 		return nil, b.err
 	}
+}
+
+// Notice returns the server's message of the day, quoted for a terminal, or "" if it has none.
+func (b *Box) Notice() string {
+	motd := b.motd.Load()
+	if motd == nil || *motd == "" {
+		return ""
+	}
+	return fmt.Sprintf("The mailbox server %s says: %.300q", b.server, *motd)
 }
 
 // Reconnect drops the connection and makes a new one at once. It does not block.
@@ -169,7 +183,7 @@ func (b *Box) run(ctx context.Context) error {
 			wait = 0
 		}
 		select {
-		case <-time.After(wait):
+		case <-time.After(wait/2 + mathrand.N(wait/2+1)): // The jitter spreads out the clients of a server that restarts.
 			wait = min(max(2*wait, firstRetry), lastRetry)
 		case <-b.reconnect:
 			wait = 0

@@ -85,6 +85,7 @@ type frame struct {
 
 // A welcome is the first thing that a server says.
 type welcome struct {
+	MOTD        string                     `json:"motd,omitempty"`
 	Error       string                     `json:"error,omitempty"`
 	Permissions map[string]json.RawMessage `json:"permission-required,omitempty"`
 }

@@ -153,6 +153,7 @@ func (s *session) welcomed(ctx context.Context, w *welcome) error {
 	if w.Error != "" {
 		return s.refused(w.Error)
 	}
+	s.motd.Store(&w.MOTD)
 	challenge, err := w.challenge()
 	if err != nil {
 		return refusal{fmt.Errorf("the mailbox server %s %w; name another with --mailbox", s.server, err)}
