@@ -11,8 +11,8 @@ import (
 )
 
 type callCommand struct {
-	Who []string `arg:"" name:"name" help:"Somebody who runs 'isc' on this network."`
-	callFlags
+	Who []string `arg:"" name:"name" help:"Somebody who runs 'isc' on this network, or a contact who runs it anywhere with the same --relay or --internet."`
+	lobbyFlags
 }
 
 func (*callCommand) Help() string { return "Example: isc call Ada" }
@@ -33,7 +33,7 @@ func (c *callCommand) Run(ctx context.Context) error {
 }
 
 func (c *callCommand) ring(ctx context.Context, l *lobby.Lobby, name string) (*call.Call, error) {
-	p, err := l.Find(ctx, name)
+	p, err := l.Locate(ctx, name)
 	if err != nil {
 		return nil, err
 	}
@@ -45,5 +45,5 @@ func (c *callCommand) ring(ctx context.Context, l *lobby.Lobby, name string) (*c
 	if err != nil {
 		return nil, err
 	}
-	return answer.Join(ctx, c.options())
+	return c.join(ctx, answer)
 }

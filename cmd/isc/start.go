@@ -14,7 +14,12 @@ import (
 )
 
 type startCommand struct {
-	Unlisted bool `help:"See and call people nearby, without being seen or rung."`
+	Unlisted bool `help:"See and call people, without being seen or rung."`
+	lobbyFlags
+}
+
+// lobbyFlags are those of the commands that ring and are rung.
+type lobbyFlags struct {
 	callFlags
 	natFlags
 }
@@ -75,20 +80,33 @@ func (s *startCommand) follow(ctx context.Context, l *lobby.Lobby, choice start.
 	case choice.Invite != "":
 		return (&joinCommand{Invite: []string{choice.Invite}, callFlags: s.callFlags, natFlags: s.natFlags}).Run(ctx)
 	}
-	return s.attend(ctx, func() (*call.Call, error) { return choice.Answer.Join(ctx, s.options()) })
+	return s.attend(ctx, func() (*call.Call, error) { return s.join(ctx, choice.Answer) })
 }
 
-func (f *callFlags) openLobby(unlisted bool) (*lobby.Lobby, error) {
-	return lobby.Open(lobby.Config{Name: f.linkOptions().Name, Store: f.store, Unlisted: unlisted, NoOffload: f.NoOffload})
-}
-
-func (f *callFlags) accept(r *lobby.Ring) (*call.Call, error) {
-	return r.Accept(f.options())
-}
-
-func (f *callFlags) desk(l *lobby.Lobby) headless.Desk {
-	return headless.Desk{
-		Lobby: l, Accept: f.accept, Out: os.Stdout,
-		Join: func(ctx context.Context, a *lobby.Answer) (*call.Call, error) { return a.Join(ctx, f.options()) },
+func (f *lobbyFlags) openLobby(unlisted bool) (*lobby.Lobby, error) {
+	mailboxes, err := f.ringMailboxes()
+	if err != nil {
+		return nil, usageError{err}
 	}
+	return lobby.Open(lobby.Config{Name: f.linkOptions().Name, Store: f.store, Unlisted: unlisted, NoOffload: f.NoOffload, Mailboxes: mailboxes})
+}
+
+func (f *lobbyFlags) accept(r *lobby.Ring) (*call.Call, error) {
+	options, err := f.withServers(f.options(), f.Headless)
+	if err != nil {
+		return nil, err
+	}
+	return r.Accept(options)
+}
+
+func (f *lobbyFlags) join(ctx context.Context, a *lobby.Answer) (*call.Call, error) {
+	options, err := f.withServers(f.options(), f.Headless)
+	if err != nil {
+		return nil, err
+	}
+	return a.Join(ctx, options)
+}
+
+func (f *lobbyFlags) desk(l *lobby.Lobby) headless.Desk {
+	return headless.Desk{Lobby: l, Accept: f.accept, Join: f.join, Out: os.Stdout}
 }

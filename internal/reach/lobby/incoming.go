@@ -41,12 +41,18 @@ func (l *Lobby) serve(link *transport.Link) {
 	if err != nil {
 		return
 	}
-	r := &Ring{From: Person{Name: call.CleanName(greeting.Name), Key: link.PeerKey()}, lobby: l, reply: make(chan message, 1)}
+	reply := l.awaitUser(Person{Name: call.CleanName(greeting.Name), Key: link.PeerKey()}, link.Done())
+	_ = send(l.ctx, link, reply) // A caller who misses it sees the hang-up.
+}
+
+// awaitUser rings until the user answers, the caller hangs up or time runs out, and returns the reply.
+func (l *Lobby) awaitUser(from Person, hungUp <-chan struct{}) message {
+	r := &Ring{From: from, lobby: l, reply: make(chan message, 1)}
 	reply := message{Refused: busy}
 	if l.startRinging(r) {
 		select {
 		case reply = <-r.reply:
-		case <-link.Done():
+		case <-hungUp:
 			reply = r.giveUp(cancelled)
 		case <-time.After(ringTime):
 			reply = r.giveUp(unanswered)
@@ -55,7 +61,7 @@ func (l *Lobby) serve(link *transport.Link) {
 	if reply.Refused != "" && reply.Refused != declined {
 		l.miss(r.From, reply.Refused)
 	}
-	_ = send(l.ctx, link, reply) // a caller who misses it sees the hang-up
+	return reply
 }
 
 func (l *Lobby) startRinging(r *Ring) bool {

@@ -1,11 +1,13 @@
 // Package lobby finds people on the local network, rings them and is rung.
+// Given a mailbox server, it does the same with contacts anywhere.
 //
 // A lobby has an endpoint of its own, listed by mDNS. A caller links to it and
 // gives a name. Only on acceptance does a call exist, and with it any device.
 //
 // Goroutines: one asks and advertises, one reads answers, one accepts links, one
-// serves each link, and one minds each accepted call. mu guards the lists and
-// the ring, and is never held across a wait.
+// serves each link, one supervises each accepted call, and one watches each
+// contact's mailbox. mu guards the lists and the ring,
+// and is never held across a wait.
 package lobby
 
 import (
@@ -40,6 +42,7 @@ const (
 	Gone
 	Rang
 	Missed
+	MailboxFailed
 )
 
 // An Event is something that happened in the lobby.
@@ -48,6 +51,7 @@ type Event struct {
 	Who    Person
 	Reason string    // for Missed
 	Time   time.Time // for Missed
+	Err    error     // for MailboxFailed
 }
 
 // Config describes a lobby.
@@ -56,6 +60,8 @@ type Config struct {
 	Store     *identity.Store
 	Unlisted  bool // see and ring others, without being seen or rung
 	NoOffload bool // see transport.Config
+	// Mailboxes are where contacts who are not nearby ring and are rung.
+	Mailboxes []Mailbox
 }
 
 // A Lobby is safe for concurrent use.
@@ -69,11 +75,16 @@ type Lobby struct {
 	stop     context.CancelFunc
 	running  sync.WaitGroup
 
+	mailboxes []Mailbox
+	callEnded chan struct{} // A call may have added a contact.
+
 	mu      sync.Mutex
 	nearby  []Person
 	missed  []Event
 	ringing *Ring
 	engaged int
+
+	mailboxErrors []error // by server; mu guards them too
 
 	offline atomic.Bool
 }
@@ -111,11 +122,15 @@ func newLobby(conn transport.Conn, addr netip.AddrPort, config Config) (*Lobby, 
 	l := &Lobby{
 		self:  Person{Name: call.CleanName(config.Name), Key: key.PublicKey().Bytes(), addr: addr},
 		store: config.Store, endpoint: endpoint, events: make(chan Event, maxEvents),
+		mailboxes: config.Mailboxes, mailboxErrors: make([]error, len(config.Mailboxes)), callEnded: make(chan struct{}, 1),
 	}
 	rand.Read(l.self.secret[:])
 	l.ctx, l.stop = context.WithCancel(context.Background())
 	if config.Unlisted {
 		return l, nil
+	}
+	if l.RingsAnywhere() {
+		l.running.Go(l.watchContacts)
 	}
 	listener, err := endpoint.Listen(l.self.secret)
 	if err != nil {
@@ -168,7 +183,13 @@ func (l *Lobby) Engage() (release func()) {
 	if r := l.Ringing(); r != nil {
 		r.answer(message{Refused: busy})
 	}
-	return func() { add(-1) }
+	return func() {
+		add(-1)
+		select {
+		case l.callEnded <- struct{}{}:
+		default:
+		}
+	}
 }
 
 // Missed returns the last missed call of each caller, the newest first.

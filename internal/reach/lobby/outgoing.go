@@ -20,10 +20,18 @@ type Answer struct {
 	key    []byte
 }
 
-// Ring calls p, and waits until they accept, refuse or let it ring out.
+// Ring calls p, and waits until they accept, refuse or let it ring out. A Person
+// who is not from the list of those nearby is a contact, and is rung through a mailbox.
 func (l *Lobby) Ring(ctx context.Context, p Person) (*Answer, error) {
 	defer l.Engage()()
-	reply, err := l.exchange(ctx, p)
+	nearby, key := p.addr.IsValid(), p.Key
+	var reply message
+	var err error
+	if nearby {
+		reply, err = l.exchange(ctx, p)
+	} else {
+		reply, key, err = l.exchangeRemote(ctx, p)
+	}
 	switch {
 	case ctx.Err() != nil:
 		return nil, ErrCancelled
@@ -37,8 +45,11 @@ func (l *Lobby) Ring(ctx context.Context, p Person) (*Answer, error) {
 		return nil, fmt.Errorf("%s did not answer; they will see that you called", p.Name)
 	}
 	inv, err := invite.Parse(reply.Invite)
-	if err != nil || len(inv.Addresses) == 0 {
+	if err != nil || nearby && len(inv.Addresses) == 0 {
 		return nil, fmt.Errorf("%s broke the protocol; check that both of you have a current isc", p.Name)
+	}
+	if !nearby {
+		return &Answer{inv, key}, nil
 	}
 	// The address that answered is known to work, and the callee cannot aim us at another.
 	inv.Addresses = []invite.Address{{Host: p.addr.Addr().String(), Port: inv.Addresses[0].Port}}

@@ -69,7 +69,7 @@ func (d Desk) do(ctx context.Context, words []string, lines <-chan string) error
 
 // Call rings somebody by name, and joins them if they accept.
 func (d Desk) Call(ctx context.Context, name string) (*call.Call, error) {
-	p, err := d.Lobby.Find(ctx, name)
+	p, err := d.Lobby.Locate(ctx, name)
 	if err != nil {
 		return nil, err
 	}
@@ -118,6 +118,9 @@ func (d Desk) report(ctx context.Context) {
 }
 
 func (d Desk) translate(e lobby.Event) event {
+	if e.Kind == lobby.MailboxFailed {
+		return translate(call.Problem{Err: e.Err})
+	}
 	out := d.about("nearby", e.Who)
 	switch e.Kind {
 	case lobby.Arrived:

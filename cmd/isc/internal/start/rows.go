@@ -14,6 +14,7 @@ type row struct {
 	id, name, detail string
 	alarm            bool
 	person           *lobby.Person // nil if they cannot be rung
+	afar             bool          // whether they are rung through a mailbox
 }
 
 var standingText = map[identity.Standing]string{
@@ -45,6 +46,9 @@ func (m *model) list(nearby []lobby.Person, missed []lobby.Event) []row {
 		rows = append(rows, r)
 	}
 	rows = append(rows, row{}, row{name: "Contacts"})
+	if err := m.Lobby.MailboxError(); err != nil {
+		rows = append(rows, row{detail: err.Error()})
+	}
 	for _, c := range m.contacts {
 		rows = append(rows, m.contactRow(c, nearby))
 	}
@@ -64,6 +68,9 @@ func (m *model) personRow(section string, p lobby.Person, nearby []lobby.Person)
 			r.name = p.Handle()
 		}
 	}
+	if r.person == nil && standing == identity.Known && m.Lobby.RingsAnywhere() {
+		r.person, r.afar = &lobby.Person{Name: p.Name, Key: p.Key}, true
+	}
 	return r
 }
 
@@ -73,6 +80,8 @@ func (m *model) contactRow(c identity.Contact, nearby []lobby.Person) row {
 		return strings.EqualFold(p.Name, c.Name) && m.standing(p) == identity.Known
 	}); i >= 0 {
 		r.person, r.detail = &nearby[i], "nearby · "+r.detail
+	} else if m.Lobby.RingsAnywhere() {
+		r.person, r.afar = &lobby.Person{Name: r.name, Key: c.Keys[0]}, true
 	}
 	if c.NewKey != nil {
 		r.detail, r.alarm = "CALLED WITH A NEW KEY: see 'isc contacts'", true

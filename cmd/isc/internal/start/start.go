@@ -22,6 +22,8 @@ const refreshEvery = 200 * time.Millisecond
 type Lobby interface {
 	Nearby() []lobby.Person
 	Offline() bool
+	RingsAnywhere() bool
+	MailboxError() error
 	Missed() []lobby.Event
 	Ringing() *lobby.Ring
 	Ring(context.Context, lobby.Person) (*lobby.Answer, error)
@@ -128,7 +130,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 func (m *model) refresh() tea.Cmd {
 	m.rows = m.list(m.Lobby.Nearby(), m.Lobby.Missed())
 	// Until the user chooses, the selection leaves a contact who is away for whoever turns up.
-	if !slices.ContainsFunc(m.rows, func(r row) bool { return m.isSelected(r) && (m.chosen || r.person != nil) }) {
+	if !slices.ContainsFunc(m.rows, func(r row) bool { return m.isSelected(r) && (m.chosen || r.person != nil && !r.afar) }) {
 		m.selected = ""
 		if i := slices.IndexFunc(m.rows, func(r row) bool { return r.id != "" }); i >= 0 {
 			m.selected = m.rows[i].id
@@ -153,7 +155,7 @@ func (m *model) call(r row) tea.Cmd {
 		return nil
 	}
 	if r.person == nil {
-		m.Note = r.name + " is not nearby; host a call and send them the invite."
+		m.Note = r.name + " is not nearby; host a call and send them the invite. Contacts can be rung anywhere with --internet or --relay."
 		return nil
 	}
 	ctx, cancel := context.WithCancel(m.ctx)

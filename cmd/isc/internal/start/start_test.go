@@ -26,8 +26,11 @@ type fakeLobby struct {
 	ring   *lobby.Ring
 	rung   string
 
-	offline bool
+	offline, anywhere bool
 }
+
+func (l *fakeLobby) RingsAnywhere() bool { return l.anywhere }
+func (l *fakeLobby) MailboxError() error { return nil }
 
 func (l *fakeLobby) Nearby() []lobby.Person { return l.nearby }
 func (l *fakeLobby) Offline() bool          { return l.offline }
@@ -137,4 +140,17 @@ func TestTheSelectionLeavesAnAbsentContactUnlessChosen(t *testing.T) {
 		send(m, refreshDue{})
 		shows(t, m, want)
 	}
+}
+
+func TestAContactWhoIsAwayIsRungOnlyThroughAMailbox(t *testing.T) {
+	l := &fakeLobby{}
+	m := open(t, l)
+	m.contacts = []identity.Contact{{Name: ada.Name, Keys: [][]byte{ada.Key}}}
+	send(m, refreshDue{}, enter)
+	shows(t, m, "--internet or --relay")
+
+	l.anywhere = true
+	ring := send(m, refreshDue{}, enter)
+	shows(t, m, "Ringing Ada… (contact)")
+	chose(t, m, send(m, ring()), Choice{Answer: &lobby.Answer{}})
 }

@@ -20,6 +20,9 @@ const nameColumn = 20
 func (m *model) View() tea.View {
 	m.targets = m.targets[:0]
 	listed := "people on this network can call you"
+	if m.Lobby.RingsAnywhere() {
+		listed = "people on this network and recent contacts can call you"
+	}
 	if m.Unlisted {
 		listed = "unlisted: nobody can see or ring you"
 	}
