@@ -30,6 +30,14 @@ type dial struct {
 
 // Dial makes a link to whichever address answers first, trying until ctx is done.
 func (e *Endpoint) Dial(ctx context.Context, secret Secret, addrs ...netip.AddrPort) (*Link, error) {
+	updates := make(chan []netip.AddrPort, 1)
+	updates <- addrs
+	return e.DialCandidates(ctx, secret, updates)
+}
+
+// DialCandidates is Dial for addresses that are still being found. Each list from
+// updates is tried at once, and replaces the one before. At most one link is made.
+func (e *Endpoint) DialCandidates(ctx context.Context, secret Secret, updates <-chan []netip.AddrPort) (*Link, error) {
 	keys, err := secure.NewKeys(e.config.Identity, secret[:])
 	if err != nil {
 		return nil, err
@@ -47,11 +55,19 @@ func (e *Endpoint) Dial(ctx context.Context, secret Secret, addrs ...netip.AddrP
 	}
 	defer e.endDial(hello.Index, d)
 
-	retry := time.NewTimer(0)
+	var addrs []netip.AddrPort
+	retry := time.NewTimer(dialEvery)
 	defer retry.Stop()
 	var givenUp <-chan time.Time
 	for {
 		select {
+		case update, open := <-updates:
+			if !open {
+				updates = nil
+				continue
+			}
+			addrs = update
+			retry.Reset(0)
 		case <-retry.C:
 			for _, addr := range addrs {
 				e.send(initiation, addr)
@@ -99,6 +115,7 @@ func (e *Endpoint) confirm(index uint16, response []byte, from netip.AddrPort) {
 	}
 	link := newLink(e, session, from)
 	link.confirmation = confirmation
+	link.flow.roaming.dialler = true
 	if e.start(index, link) {
 		d.linked <- link
 	}

@@ -79,6 +79,7 @@ func (f *flow) deadline(now time.Time) time.Time {
 	}
 	deadline := clock.Earliest(f.lifecycle.deadline(), f.reporter.Deadline())
 	deadline = clock.Earliest(deadline, f.base.Deadline())
+	deadline = clock.Earliest(deadline, f.roaming.deadline())
 	for m := range f.lanes {
 		deadline = clock.Earliest(deadline, f.lanes[m].deadline(now, turn))
 	}

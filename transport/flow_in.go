@@ -45,6 +45,7 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > speechRate)
 				f.checkWidth(now, f.controller.Report(now, report))
 				f.lifecycle.answered(now, f.controller.Open())
+				f.roaming.reported(now)
 				f.sharePath()
 			}
 		case wire.Ping:
@@ -58,9 +59,9 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 			}
 		case wire.Challenge:
 			urgency = congestion.Uncounted
-			f.receivePath(frame)
+			f.receivePath(now, frame)
 		case wire.Echo:
-			f.receivePath(frame)
+			f.receivePath(now, frame)
 		case wire.Bye:
 			f.lifecycle.receiveBye(now)
 		case wire.Segment, wire.LastSegment, wire.BatchData:

@@ -50,13 +50,15 @@ type Link struct {
 	confirmation []byte
 	outcomes     []func()                  // calls of Batch.Done for the writer to make
 	waiters      [mediaCount]chan struct{} // Closing one wakes those who wait on that lane's messages.
+
+	remoteChanged chan struct{} // It is nil while nobody waits.
 }
 
 func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
 	flow := newFlow(time.Now(), e.lanes)
 	flow.splitter.agreed = slices.Contains(session.Peer.Features, halvesFeature)
 	flow.lifecycle.timeout = e.config.Timeout
-	flow.roaming.addr = addr
+	flow.roaming.addr, flow.roaming.answeredAt = addr, time.Now()
 	return &Link{
 		endpoint: e, session: session, flow: flow,
 		wake: make(chan struct{}, 1), done: make(chan struct{}),

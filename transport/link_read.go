@@ -19,7 +19,7 @@ func (l *Link) receive(now time.Time, datagram []byte, from netip.AddrPort) {
 	handler := l.handler
 	*in = inbox{open: handler != nil, deliveries: in.deliveries[:0]}
 	l.confirmation = nil
-	l.flow.roaming.heard(now, counter, from)
+	l.flow.roaming.heard(now, counter, from, frames)
 	l.flow.receive(now, counter, frames, in)
 	for m, waiting := range l.waiters[:len(l.flow.lanes)] {
 		if in.changed[m] && waiting != nil {

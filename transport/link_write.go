@@ -38,6 +38,7 @@ func (l *Link) write() {
 		l.mu.Lock()
 		l.flow.lifecycle.awake(now)
 		addr, drained := l.gather(now, batch)
+		l.announceRemote()
 		deadline := l.flow.deadline(now)
 		if counter+uint64(len(batch.Sizes)) > secure.MaxCounter {
 			batch.Sizes = nil

@@ -17,7 +17,7 @@ import (
 // readInvite takes the invite from the arguments, among which a shell may have
 // split it, or else from standard input.
 func readInvite(ctx context.Context, args []string, prompt bool) (invite.Invite, error) {
-	text := strings.Join(args, "")
+	text := strings.Join(args, " ")
 	if len(args) == 0 {
 		prompts := io.Discard
 		if prompt {
@@ -50,7 +50,8 @@ func askInvite(in io.Reader, prompts io.Writer) (text string) {
 	fmt.Fprint(prompts, "Paste the invite: ")
 	for range mostLines {
 		line, more := readLine(in)
-		if text += line; !more || !unfinished(text) {
+		text += line + "\n"
+		if !more || !unfinished(text) {
 			break
 		}
 		if strings.TrimSpace(line) != "" {
@@ -60,7 +61,7 @@ func askInvite(in io.Reader, prompts io.Writer) (text string) {
 	return text
 }
 
-var wholeSecret = regexp.MustCompile(`//.*/[a-z0-9]{32}`)
+var wholeSecret = regexp.MustCompile(`/[a-z0-9]{32}`)
 
 func unfinished(text string) bool {
 	const scheme = "isc://"
@@ -70,8 +71,12 @@ func unfinished(text string) bool {
 		}
 		return unicode.ToLower(r)
 	}, text)
+	if _, rest, found := strings.Cut(text, scheme); found {
+		return !wholeSecret.MatchString(rest)
+	}
+	introduces := strings.HasSuffix(text, ":") // as "Join my call:" does, on a line of its own
 	text = strings.TrimLeftFunc(text, func(r rune) bool { return unicode.IsPunct(r) || unicode.IsSymbol(r) })
-	return strings.HasPrefix(scheme, text) || strings.HasPrefix(text, scheme) && !wholeSecret.MatchString(text)
+	return introduces || strings.HasPrefix(scheme, text)
 }
 
 // readLine reads no further than the line, since the rest belongs to the call.

@@ -1,10 +1,22 @@
-// Package reach gets a link from a guest to a host: it opens the socket, makes
-// the invite, dials it, and finds a way through NAT when dialling is not enough.
+// Package reach gets a link from a guest to a host, and keeps it up: it opens the
+// socket, makes the invite, dials it, and finds a way through NAT when dialling is
+// not enough.
+//
+//	watcher   keeps this side's candidates true as networks come and go
+//	exchange  swaps candidates, as notes, through a mailbox
+//	dialer    tries every path to a peer at once, and takes the first that works
+//	answerer  opens the way for each guest who writes to the host
+//	keeper    gives one link the peer's newest candidates, so that it can move
+//
+// Each runs in goroutines of its own, which end with Node.ctx. Node.mu is never held during I/O.
 package reach
 
 import (
 	"context"
+	"crypto/rand"
+	"maps"
 	"net/netip"
+	"slices"
 	"sync"
 
 	"isc/internal/reach/invite"
@@ -12,19 +24,6 @@ import (
 	"isc/internal/reach/udp"
 	"isc/transport"
 )
-
-// Servers are those that the user named, as they typed them.
-type Servers struct {
-	Internet             bool
-	STUN                 []string
-	TURN, Mailbox, Relay string
-}
-
-// Check says what is wrong with them. Its error names the flag, and repeats no secret.
-func (s Servers) Check() error {
-	_, err := nat.ParseServers(s.STUN, s.TURN, s.Internet)
-	return err
-}
 
 // Config describes one side.
 type Config struct {
@@ -37,7 +36,7 @@ type Config struct {
 	Addresses []netip.AddrPort
 	Listen    netip.AddrPort
 
-	// Reply shows a guest's reply while Dial waits. If it is nil, Dial only dials.
+	// Reply shows a guest's reply while Dial waits. If it is nil, Dial offers none.
 	Reply func(reply, warning string)
 	// AskInternet, if set, asks a guest who named no server whether public ones may be contacted.
 	AskInternet func() bool
@@ -53,54 +52,112 @@ type Node struct {
 	// Trouble tells of servers that failed while a host started. Its invite is good all the same.
 	Trouble error
 
-	invite     invite.Invite
-	servers    nat.Servers
-	candidates nat.Candidates
-	listening  sync.Once
-	listener   *transport.Listener
-	mu         sync.Mutex
-	searches   map[string]bool
-
-	config   Config
-	endpoint *transport.Endpoint
-	node     *nat.Node
+	// These are fixed once Listen or Dial has returned.
+	id         string
+	config     Config
+	ownsSocket bool // Whether the node opened the socket, and so may open others.
+	servers    serverSet
+	secret     transport.Secret
+	ticket     string // for the invite
+	endpoint   *transport.Endpoint
+	nat        *nat.Node
+	watcher    *watcher
+	exchange   *exchange
+	listener   func() *transport.Listener
 
 	ctx     context.Context
 	cancel  context.CancelFunc
 	running sync.WaitGroup
+
+	mu          sync.Mutex
+	stopHosting context.CancelFunc // It is nil on a guest.
+	searches    map[string]bool    // the pasted replies being looked for, by nonce
+	keepers     map[*transport.Link]*keeper
+	seen        netip.AddrPort // where the host sees this guest
 }
 
-// open takes over config.Conn, even if it fails.
-func (s *Node) open(config Config) (err error) {
-	s.servers, err = nat.ParseServers(config.Servers.STUN, config.Servers.TURN, config.Servers.Internet)
+// newNode takes over config.Conn, even if it fails.
+func newNode(config Config, secret transport.Secret, ownsSocket bool) (*Node, error) {
+	servers, err := config.Servers.parse()
 	if err != nil {
 		config.Conn.Close()
-		return err
+		return nil, err
 	}
-	s.searches = map[string]bool{}
-	s.node = nat.NewNode(config.Conn)
-	config.Transport.Foreign = s.node.Receive
+	n := &Node{
+		id: rand.Text(), ownsSocket: ownsSocket, servers: servers, secret: secret,
+		exchange: &exchange{subscribers: map[chan note]bool{}},
+		searches: map[string]bool{}, keepers: map[*transport.Link]*keeper{},
+	}
 	if config.Addresses == nil {
 		config.Addresses = udp.Addresses(config.Conn)
 	}
-	s.config = config
-	s.endpoint, err = transport.NewEndpoint(config.Conn, config.Transport)
+	send := func(datagram []byte, to netip.AddrPort) error { return n.endpoint.WriteTo(datagram, to) }
+	n.nat = nat.NewNode(config.Conn, send, config.Addresses)
+	config.Transport.Foreign = n.nat.Receive
+	config.Transport.Features = append(slices.Clone(config.Transport.Features), pathsFeature)
+	priorities := map[transport.Media]transport.Priority{pathsMedia: transport.TP2}
+	maps.Copy(priorities, config.Transport.Priorities)
+	config.Transport.Priorities = priorities
+	n.config = config
+	n.endpoint, err = transport.NewEndpoint(config.Conn, config.Transport)
 	if err != nil {
 		config.Conn.Close()
-		return err
+		return nil, err
 	}
-	s.ctx, s.cancel = context.WithCancel(context.Background())
-	return nil
+	n.listener = sync.OnceValue(func() *transport.Listener {
+		listener, _ := n.endpoint.Listen(secret) // It fails only for an identity that NewEndpoint refuses.
+		return listener
+	})
+	n.ctx, n.cancel = context.WithCancel(context.Background())
+	n.watcher = newWatcher(n)
+	n.running.Go(n.watcher.run)
+	if config.Moved != nil {
+		_, changed := n.ownNote()
+		n.running.Go(func() { n.reportMoves(changed) })
+	}
+	return n, nil
 }
 
-func (s *Node) gather() (nat.Candidates, error) {
-	return s.node.Gather(s.ctx, s.config.Addresses, s.servers, s.endpoint.Tunnel)
+// useServers starts to contact the node's servers, if it has not yet. The channel tells whether the mailbox could be opened.
+func (n *Node) useServers() <-chan error {
+	n.watcher.useServers()
+	if !n.servers.hasMailbox() {
+		return nil
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	role := roleGuest
+	if n.stopHosting != nil {
+		role = roleHost
+	}
+	return n.exchange.open(n.ctx, n.servers.mailbox, n.secret, role)
 }
 
-// Close hangs up every link, and gives back the socket and any relay.
-func (s *Node) Close() {
-	s.cancel()
-	s.endpoint.Close()
-	s.running.Wait()
-	s.node.Close()
+// Invite returns the invite with which others can join a host.
+func (n *Node) Invite() string {
+	own, _ := n.ownNote()
+	inv := invite.New(own.Direct)
+	inv.Secret, inv.NAT, inv.Relay, inv.Ticket = n.secret, own.Kind, own.Relay, n.ticket
+	return inv.String()
+}
+
+// Accept waits for the next link. On a guest it makes the node answer to the call's secret.
+func (n *Node) Accept(ctx context.Context) (*transport.Link, error) {
+	link, err := n.listener().Accept(ctx)
+	if err != nil {
+		return nil, err
+	}
+	n.keep(link, nat.Candidates{}, nil)
+	return link, nil
+}
+
+// Close hangs up every link, and gives back the socket, any relay and any mapped port.
+func (n *Node) Close() {
+	n.mu.Lock()
+	n.cancel() // Whoever holds mu and finds ctx alive may still start a goroutine.
+	n.mu.Unlock()
+	n.endpoint.Close()
+	n.running.Wait()
+	n.exchange.running.Wait()
+	n.nat.Close()
 }

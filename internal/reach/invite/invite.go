@@ -2,14 +2,18 @@
 //
 //	isc://ADDRESS:PORT+ADDRESS:PORT/TOKEN
 //	isc://ADDRESS:PORT+ADDRESS:PORT/NAT+RELAY:PORT/TOKEN
+//	isc://TICKET@ADDRESS:PORT+ADDRESS:PORT/NAT+RELAY:PORT/TOKEN
 //
-// The second form is that of a host who named a STUN or TURN server.
+// The second form is that of a host who named a STUN or TURN server. The third,
+// which is version 2, is that of a host with an isc relay. Its ticket comes first,
+// where version 1 reads far enough to tell its user to update.
 // The addresses are plain, so that one can be replaced by a forwarded port or a
 // host name. IPv6 has no brackets, which a shell would expand.
 package invite
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -18,6 +22,7 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,9 +33,10 @@ import (
 )
 
 const (
-	scheme    = "isc://"
-	version   = 1
-	checkSize = 3
+	scheme = "isc://"
+	// An invite has the lowest version that can hold it.
+	plainVersion, ticketVersion = 1, 2
+	checkSize                   = 3
 	// MaxAddresses bounds the length of an invite, and how many hosts one can aim isc at.
 	MaxAddresses = nat.MaxDirect
 )
@@ -42,6 +48,7 @@ type Invite struct {
 	Addresses []Address
 	NAT       nat.Kind
 	Relay     netip.AddrPort // valid if the host has one
+	Ticket    string         // for the host's isc relay, if it has one
 	Secret    transport.Secret
 }
 
@@ -68,7 +75,11 @@ func (inv Invite) String() string {
 	for _, a := range inv.Addresses {
 		addrs = append(addrs, fmt.Sprintf("%s:%d", a.Host, a.Port))
 	}
-	word := scheme + strings.Join(addrs, "+") + "/"
+	word, version := scheme, byte(plainVersion)
+	if inv.Ticket != "" {
+		word, version = scheme+inv.Ticket+"@", ticketVersion
+	}
+	word += strings.Join(addrs, "+") + "/"
 	switch {
 	case inv.Relay.IsValid():
 		word += fmt.Sprintf("%s+%s:%d/", inv.NAT, inv.Relay.Addr(), inv.Relay.Port())
@@ -85,13 +96,46 @@ func token(version byte, secret transport.Secret) []byte {
 }
 
 // Parse reads an invite as people paste it: perhaps quoted, wrapped over lines
-// or followed by punctuation. Its errors never repeat the secret.
+// or among other words. Its errors never repeat the secret.
 func Parse(text string) (Invite, error) {
-	inv, err := parse(tidy(text))
+	inv, err := find(text)
 	if err != nil {
 		return Invite{}, fmt.Errorf("%w; copy the whole invite again from the host's screen", err)
 	}
 	return inv, nil
+}
+
+var (
+	inviteStart = regexp.MustCompile("(?i)" + scheme)
+	// An invite ends with its token, whatever punctuation follows.
+	inviteEnd = regexp.MustCompile(`(?i)/[a-z2-7]{32}\b`)
+)
+
+// find returns the first sound invite in text, or else what is wrong with the first.
+func find(text string) (Invite, error) {
+	const mostStarts, mostWords = 8, 32
+	starts := inviteStart.FindAllStringIndex(text, mostStarts)
+	if starts == nil {
+		return parse(tidy(text)) // A line may have been wrapped inside the scheme.
+	}
+	var failure error
+	for _, start := range starts {
+		words := strings.Fields(text[start[0]:])
+		for n := range min(len(words), mostWords) {
+			word := tidy(strings.Join(words[:n+1], ""))
+			for _, end := range inviteEnd.FindAllStringIndex(word, 2) {
+				inv, err := parse(word[:end[1]])
+				if err == nil {
+					return inv, nil
+				}
+				failure = cmp.Or(failure, err)
+			}
+		}
+	}
+	if failure != nil {
+		return Invite{}, failure
+	}
+	return parse(tidy(text[starts[0][0]:]))
 }
 
 func tidy(text string) string {
@@ -122,10 +166,16 @@ func parse(text string) (inv Invite, err error) {
 	if !whole || !bytes.Equal(raw, token(raw[0], transport.Secret(raw[1+checkSize:]))) {
 		return inv, errors.New("the secret at the end of the invite is mistyped or cut short")
 	}
-	if raw[0] != version {
+	if raw[0] != plainVersion && raw[0] != ticketVersion {
 		return inv, errors.New("the invite is from a newer isc, so update this one first")
 	}
 	inv.Secret = transport.Secret(raw[1+checkSize:])
+	if raw[0] == ticketVersion {
+		inv.Ticket, addrs, _ = strings.Cut(addrs, "@")
+		if inv.Ticket == "" || addrs == "" {
+			return Invite{}, errors.New("the invite has lost the part before its addresses")
+		}
+	}
 	for addr := range strings.SplitSeq(addrs, "+") {
 		a, ok := parseAddress(addr)
 		if !ok {
@@ -160,7 +210,7 @@ func (inv *Invite) parseNAT(text string) (ok bool) {
 // OnlyHere reports whether an invite is of no use on another machine.
 func OnlyHere(word string) bool {
 	inv, err := Parse(word)
-	return err == nil && !inv.Relay.IsValid() && !slices.ContainsFunc(inv.Addresses, func(a Address) bool {
+	return err == nil && !inv.Relay.IsValid() && inv.Ticket == "" && !slices.ContainsFunc(inv.Addresses, func(a Address) bool {
 		ip, err := netip.ParseAddr(a.Host)
 		return err != nil || !ip.IsLoopback()
 	})

@@ -22,6 +22,8 @@ func TestAnInviteSurvivesPasting(t *testing.T) {
 	for _, pasted := range []string{
 		word, ` "` + word + `" `, "“" + word + "”.", "<" + word + ">", "`" + word + "`",
 		word[:30] + "\r\n  " + word[30:], "\ufeff" + word + "\u00a0", strings.Replace(word, "isc", "Isc", 1),
+		"Join my call: " + word, "isc join '" + word + "' --internet", "[" + word + "](" + word + ")", word + ", at five",
+		"It starts with isc://, like " + word[:30] + "\n" + word[30:60] + "\n" + word[60:] + " and so on", word[:2] + "\n" + word[2:],
 	} {
 		if got, err := Parse(pasted); err != nil || !reflect.DeepEqual(got, sample()) {
 			t.Errorf("%q: %v, %v", pasted, got, err)
@@ -37,7 +39,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		word[:len(word)-1]:         "cut short",
 		word + "a":                 "mistyped",
 		"isc://192.0.2.7" + secret: "not an address and a port",
-		"isc://a:1/" + alphabet.EncodeToString(token(2, sample().Secret)): "newer isc",
+		"isc://a:1/" + alphabet.EncodeToString(token(3, sample().Secret)): "newer isc",
 	}
 	for i := len(word) - 32; i < len(word); i++ {
 		if word[i] != 'q' {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/pion/ice/v4"
@@ -64,7 +65,13 @@ func (n *Node) Connect(ctx context.Context, m Meeting) (netip.AddrPort, error) {
 }
 
 func (n *Node) check(ctx context.Context, agent *ice.Agent, m Meeting) (addr netip.AddrPort, err error) {
-	if err := errors.Join(n.addOwn(agent), addRemote(agent, m.Remote)); err != nil {
+	own, _, _ := n.Candidates()
+	v := n.current()
+	send := n.send
+	if !m.Controlling {
+		send = n.primingSend(m.Remote, v.shortTTL)
+	}
+	if err := errors.Join(n.addOwn(agent, own, v.relay, send), addRemote(agent, m.Remote)); err != nil {
 		return addr, err
 	}
 	start := agent.Accept
@@ -76,26 +83,42 @@ func (n *Node) check(ctx context.Context, agent *ice.Agent, m Meeting) (addr net
 		return addr, ErrNoPath
 	}
 	addr = addrPort(conn.RemoteAddr())
-	if n.relay != nil && addrPort(conn.LocalAddr()) == n.relay.address {
-		addr = n.relay.tunnelTo(addr, true).alias
+	if v.relay != nil && addrPort(conn.LocalAddr()) == v.relay.address {
+		addr = v.relay.tunnelTo(addr, true).alias
 	}
 	return addr, nil
 }
 
+// primingSend is for the side that starts first. Its checks stop short of the
+// peer's router until it has answered one of the peer's, which shows that the peer has begun.
+func (n *Node) primingSend(remote Candidates, shortTTL int) func([]byte, netip.AddrPort) error {
+	var begun atomic.Bool
+	return func(datagram []byte, to netip.AddrPort) error {
+		if _, seen := readBinding(datagram); seen.IsValid() {
+			begun.Store(true)
+		}
+		if begun.Load() || !remote.onRouter(to) {
+			return n.send(datagram, to)
+		}
+		n.sendTTL(datagram, to, shortTTL)
+		return nil
+	}
+}
+
 // addOwn adds the socket once for each address family, since the kernel picks
 // the source address, and the relay.
-func (n *Node) addOwn(agent *ice.Agent) error {
+func (n *Node) addOwn(agent *ice.Agent, own Candidates, r *relay, send func([]byte, netip.AddrPort) error) error {
 	for _, is4 := range []bool{true, false} {
-		if i := slices.IndexFunc(n.own.Direct, func(a netip.AddrPort) bool { return a.Addr().Is4() == is4 }); i >= 0 {
-			if err := addLine(agent, n.switched.open(n.own.Direct[i], n.send), false); err != nil {
+		if i := slices.IndexFunc(own.Direct, func(a netip.AddrPort) bool { return a.Addr().Is4() == is4 }); i >= 0 {
+			if err := addLine(agent, n.switched.open(own.Direct[i], send), false); err != nil {
 				return err
 			}
 		}
 	}
-	if n.relay == nil {
+	if r == nil {
 		return nil
 	}
-	return addLine(agent, n.relay.switched.open(n.relay.address, n.relay.send), true)
+	return addLine(agent, r.switched.open(r.address, r.send), true)
 }
 
 func addLine(agent *ice.Agent, l *line, relayed bool) error {

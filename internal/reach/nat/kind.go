@@ -75,16 +75,16 @@ func Promising(host, guest Candidates) bool {
 // Diagnose says what stands between two sides, and what to do about it.
 func Diagnose(host, guest Candidates) string {
 	const forward = "forward a UDP port to the host and put it in the invite"
-	remedy := "a firewall may be dropping UDP, or the other side has stopped waiting; try again, with a relay (--turn) if it fails again"
+	remedy := "a firewall may be dropping UDP, or the other side has stopped waiting; try again, with a relay (--relay or --turn) if it fails again"
 	switch {
 	case host.Kind == Unasked || guest.Kind == Unasked:
 		remedy = "start again with --internet or --stun on both sides, or " + forward
 	case host.Kind == Unanswered || guest.Kind == Unanswered:
-		remedy = "check the server's address, or try another network"
+		remedy = "check the server's address, or start again with a relay that takes TCP (--relay on the host)"
 	case host.Relay.IsValid() || guest.Relay.IsValid():
 		remedy = "even the relay carried nothing; check that the other side is still waiting, and that the TURN server's relay ports are open"
 	case host.Kind > Preserving || guest.Kind > Preserving:
-		remedy = "start again with a relay (--turn) on either side, or " + forward
+		remedy = "start again with a relay (--relay on the host, or --turn on either side), or " + forward
 	}
 	return fmt.Sprintf("the host %s, and the guest %s; %s", kindPhrases[host.Kind], kindPhrases[guest.Kind], remedy)
 }

@@ -77,7 +77,11 @@ func loopbackNode(t *testing.T) (*Node, Candidates) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	n := NewNode(conn)
+	send := func(datagram []byte, to netip.AddrPort) error {
+		_, err := conn.WriteToUDPAddrPort(datagram, to)
+		return err
+	}
+	n := NewNode(conn, send, []netip.AddrPort{addrPort(conn.LocalAddr())})
 	t.Cleanup(func() { conn.Close(); n.Close() })
 	go func() {
 		for buf := make([]byte, 2048); ; {
@@ -88,10 +92,7 @@ func loopbackNode(t *testing.T) (*Node, Candidates) {
 			n.Receive(buf[:size], from)
 		}
 	}()
-	own, err := n.Gather(t.Context(), []netip.AddrPort{addrPort(conn.LocalAddr())}, Servers{}, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
+	own, _, _ := n.Candidates()
 	return n, own
 }
 
