@@ -14,14 +14,14 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/jackpal/gateway"
+	"isc/internal/reach/udp"
 )
 
 const (
 	leaseTime   = 20 * time.Minute // A crash leaves the port open for no longer than this.
 	answerTime  = 2 * time.Second  // The router has this long for each request.
 	minRenewal  = time.Second      // A router that grants tiny leases is asked no more often.
-	renewalWait = 30 * time.Second // A failed renewal is tried again after this.
+	renewalWait = 30 * time.Second // A failed renewal is tried again within this.
 )
 
 // sharedSpace is what providers use behind their own NAT (RFC 6598).
@@ -54,10 +54,8 @@ func Map(ctx context.Context, port uint16) (*Mapping, error) {
 	if port == 0 {
 		return nil, errors.New("port 0 cannot be mapped; open the socket first")
 	}
-	found, err := gateway.DiscoverGateway()
-	ip, _ := netip.AddrFromSlice(found)
-	ip = ip.Unmap()
-	if err != nil || !ip.Is4() || ip.IsUnspecified() {
+	ip := udp.Gateway()
+	if !ip.IsValid() {
 		return nil, errors.New("there is no IPv4 router to ask for a port")
 	}
 	return start(ctx, port, func(context.Context) (router, error) { return newPMP(ip), nil },
@@ -164,7 +162,7 @@ func (m *Mapping) keep(ctx context.Context, r router, port uint16, granted lease
 		renewed, err := r.forward(port, lease{m.External().Port(), leaseTime})
 		if err != nil {
 			slog.Warn("the router did not renew the port", "err", err)
-			wait = min(wait, renewalWait)
+			wait = min(granted.time/8, renewalWait)
 			continue
 		}
 		ip, err := r.externalAddr()
@@ -172,6 +170,6 @@ func (m *Mapping) keep(ctx context.Context, r router, port uint16, granted lease
 			ip = m.External().Addr()
 		}
 		m.external.Store(new(netip.AddrPortFrom(ip, renewed.port)))
-		wait = renewed.time / 2
+		granted, wait = renewed, renewed.time/2
 	}
 }

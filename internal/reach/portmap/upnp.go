@@ -18,7 +18,7 @@ const (
 )
 
 // maxTries bounds the requests for one mapping.
-const maxTries = 4
+const maxTries = 8
 
 // connection is what the three kinds of WAN service have in common.
 type connection interface {
