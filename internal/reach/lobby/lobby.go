@@ -4,7 +4,7 @@
 // A lobby has an endpoint of its own, listed by mDNS. A caller links to it and
 // gives a name. Only on acceptance does a call exist, and with it any device.
 //
-// Goroutines: one asks and advertises, one reads answers, one accepts links, one
+// Goroutines: one asks who is there, one reads each mDNS socket, one accepts links, one
 // serves each link, one supervises each accepted call, and one watches each
 // contact's mailbox. mu guards the lists and the ring,
 // and is never held across a wait.
@@ -13,7 +13,6 @@ package lobby
 import (
 	"context"
 	"crypto/rand"
-	"fmt"
 	"net"
 	"net/netip"
 	"slices"
@@ -66,14 +65,14 @@ type Config struct {
 
 // A Lobby is safe for concurrent use.
 type Lobby struct {
-	self     Person
-	store    *identity.Store
-	endpoint *transport.Endpoint
-	asker    *net.UDPConn
-	events   chan Event
-	ctx      context.Context
-	stop     context.CancelFunc
-	running  sync.WaitGroup
+	self      Person
+	store     *identity.Store
+	endpoint  *transport.Endpoint
+	discovery *discovery
+	events    chan Event
+	ctx       context.Context
+	stop      context.CancelFunc
+	running   sync.WaitGroup
 
 	mailboxes []Mailbox
 	callEnded chan struct{} // A call may have added a contact.
@@ -102,13 +101,8 @@ func Open(config Config) (*Lobby, error) {
 		conn.Close()
 		return nil, err
 	}
-	if l.asker, err = net.ListenUDP("udp4", nil); err != nil {
-		l.Close()
-		return nil, fmt.Errorf("cannot look for people nearby: %w; use 'isc host' and 'isc join'", err)
-	}
-	context.AfterFunc(l.ctx, func() { l.asker.Close() })
-	l.running.Go(l.readAnswers)
-	l.running.Go(func() { l.survey(!config.Unlisted) })
+	l.discovery = &discovery{self: l.self, listed: !config.Unlisted, found: l.sight}
+	l.running.Go(l.survey)
 	return l, nil
 }
 

@@ -3,10 +3,6 @@ package lobby
 import (
 	"encoding/base64"
 	"encoding/hex"
-	"fmt"
-	"io"
-	"log"
-	"log/slog"
 	"net"
 	"net/netip"
 	"slices"
@@ -14,7 +10,6 @@ import (
 
 	"github.com/hashicorp/mdns"
 	"github.com/miekg/dns"
-	"golang.org/x/net/ipv4"
 
 	"isc/call"
 	"isc/transport"
@@ -26,36 +21,7 @@ const (
 	keySize = 32
 )
 
-var (
-	mdnsGroup = netip.MustParseAddrPort("224.0.0.251:5353")
-	txtCoding = base64.RawURLEncoding // spares a name the escapes of DNS
-)
-
-// A network is an interface that can multicast, and its IPv4 address.
-type network struct {
-	iface net.Interface
-	ip    netip.Addr
-}
-
-func (n network) String() string { return fmt.Sprint(n.iface.Index, n.ip) }
-
-func networks() (found []network) {
-	const wanted = net.FlagUp | net.FlagMulticast
-	interfaces, _ := net.Interfaces() // a failure leaves none, until the next round
-	for _, iface := range interfaces {
-		addrs, err := iface.Addrs()
-		if err != nil || iface.Flags&wanted != wanted || iface.Flags&net.FlagPointToPoint != 0 {
-			continue
-		}
-		for _, a := range addrs {
-			if prefix, err := netip.ParsePrefix(a.String()); err == nil && prefix.Addr().Is4() {
-				found = append(found, network{iface, prefix.Addr()})
-				break
-			}
-		}
-	}
-	return found
-}
+var txtCoding = base64.RawURLEncoding // It spares a name the escapes of DNS.
 
 // zone returns the records that list p at an address.
 func zone(p Person, ip netip.Addr) (*mdns.MDNSService, error) {
@@ -68,44 +34,33 @@ func zone(p Person, ip netip.Addr) (*mdns.MDNSService, error) {
 	})
 }
 
-// advertise answers questions about p on each network, until stop is called.
-func advertise(p Person, on []network) (stop func()) {
-	var servers []*mdns.Server
-	for _, n := range on {
-		var server *mdns.Server
-		records, err := zone(p, n.ip)
-		if err == nil {
-			server, err = mdns.NewServer(&mdns.Config{Zone: records, Iface: &n.iface, Logger: log.New(io.Discard, "", 0)})
-		}
-		if err != nil {
-			slog.Warn("cannot be listed", "interface", n.iface.Name, "err", err)
-			continue
-		}
-		servers = append(servers, server)
-	}
-	return func() {
-		for _, server := range servers {
-			_ = server.Shutdown() // it cannot fail
-		}
-	}
+// question asks who is there.
+func question() []byte {
+	query := dns.Msg{Question: []dns.Question{{Name: service + "." + domain, Qtype: dns.TypePTR, Qclass: dns.ClassINET}}}
+	packet, _ := query.Pack() // The name is constant and valid.
+	return packet
 }
 
-// ask sends a one-shot query (RFC 6762, section 5.1), whose answers come back to
-// conn. The mdns package's own client needs a default route, and does not tell
-// where an answer came from.
-func ask(conn *net.UDPConn, on []network) {
-	question := new(dns.Msg).SetQuestion(service+"."+domain, dns.TypePTR)
-	question.RecursionDesired = false
-	packet, _ := question.Pack() // the name is constant and valid
-	for _, n := range on {
-		err := ipv4.NewPacketConn(conn).SetMulticastInterface(&n.iface)
-		if err == nil {
-			_, err = conn.WriteToUDPAddrPort(packet, mdnsGroup)
-		}
-		if err != nil {
-			slog.Debug("cannot ask who is nearby", "interface", n.iface.Name, "err", err)
-		}
+// answerTo returns what a listing has to say to a packet, or nil. The answer
+// to a one-shot query repeats its ID and its question (RFC 6762, section 6.7).
+func answerTo(packet []byte, listing mdns.Zone, oneShot bool) []byte {
+	var query dns.Msg
+	if query.Unpack(packet) != nil || query.Response || query.Opcode != dns.OpcodeQuery {
+		return nil
 	}
+	answer := dns.Msg{MsgHdr: dns.MsgHdr{Response: true, Authoritative: true}, Compress: true}
+	for _, q := range query.Question {
+		records := listing.Records(q)
+		if oneShot && len(records) > 0 && answer.Question == nil {
+			answer.Id, answer.Question = query.Id, []dns.Question{q}
+		}
+		answer.Answer = dns.Dedup(append(answer.Answer, records...), nil)
+	}
+	reply, err := answer.Pack()
+	if err != nil || len(answer.Answer) == 0 {
+		return nil
+	}
+	return reply
 }
 
 // parseAnswer reads a listing. Its address is the sender's, whatever the records say.
@@ -117,6 +72,9 @@ func parseAnswer(packet []byte, from netip.Addr) (Person, bool) {
 	var port uint16
 	fields := map[string][]byte{}
 	for _, record := range slices.Concat(answer.Answer, answer.Extra) {
+		if !dns.IsSubDomain(service+"."+domain, record.Header().Name) {
+			continue
+		}
 		switch record := record.(type) {
 		case *dns.SRV:
 			port = record.Port

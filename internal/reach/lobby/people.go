@@ -7,12 +7,12 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
 	"time"
 
+	"isc/internal/reach/udp"
 	"isc/transport"
 )
 
@@ -55,11 +55,9 @@ func (l *Lobby) Offline() bool { return l.offline.Load() }
 // Find looks for the one person with a name or a handle.
 func (l *Lobby) Find(ctx context.Context, name string) (Person, error) {
 	for end := time.Now().Add(findTime); ; {
-		on := networks()
-		if len(on) == 0 {
+		if !l.discovery.ask() {
 			return Person{}, errors.New("this machine is on no local network; connect to one, or use an invite from 'isc host'")
 		}
-		ask(l.asker, on)
 		select {
 		case <-ctx.Done():
 			return Person{}, ErrCancelled
@@ -98,38 +96,25 @@ func handles(people []Person) string {
 }
 
 // survey asks who is there, and keeps the own listing on the networks as they come and go.
-func (l *Lobby) survey(listed bool) {
-	var was string
-	withdraw := func() {}
-	defer func() { withdraw() }()
+func (l *Lobby) survey() {
+	defer l.discovery.close()
+	changes := udp.Changes(l.ctx)
 	for {
-		on := networks()
-		l.offline.Store(len(on) == 0)
-		if now := fmt.Sprint(on); listed && now != was {
-			withdraw()
-			withdraw, was = advertise(l.self, on), now
-		}
-		ask(l.asker, on)
+		l.offline.Store(!l.discovery.ask())
 		l.expire(time.Now())
 		select {
 		case <-l.ctx.Done():
 			return
+		case <-changes:
 		case <-time.After(askEvery):
 		}
 	}
 }
 
-func (l *Lobby) readAnswers() {
-	packet := make([]byte, 9000) // the most that RFC 6762 allows
-	for {
-		n, from, err := l.asker.ReadFromUDPAddrPort(packet)
-		if errors.Is(err, net.ErrClosed) {
-			return
-		}
-		if p, ok := parseAnswer(packet[:max(n, 0)], from.Addr().Unmap()); ok && p.secret != l.self.secret {
-			l.sight(p, time.Now())
-		}
-	}
+// outranks reports whether p's address should be kept although q was heard later. Most
+// people answer by both families, and IPv4 is what firewall rules usually name.
+func (p Person) outranks(q Person) bool {
+	return p.secret == q.secret && p.addr.Addr().Is4() && q.addr.Addr().Is6() && q.heard.Sub(p.heard) < askEvery+time.Second
 }
 
 func (l *Lobby) sight(p Person, now time.Time) {
@@ -137,7 +122,9 @@ func (l *Lobby) sight(p Person, now time.Time) {
 	defer l.mu.Unlock()
 	p.heard = now
 	if i := slices.IndexFunc(l.nearby, p.is); i >= 0 {
-		l.nearby[i] = p
+		if !l.nearby[i].outranks(p) {
+			l.nearby[i] = p
+		}
 	} else if len(l.nearby) < maxNearby {
 		l.nearby = append(l.nearby, p)
 		slices.SortFunc(l.nearby, func(a, b Person) int {
