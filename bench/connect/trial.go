@@ -37,13 +37,10 @@ type trial struct {
 
 func measure(ctx context.Context, binary string, profile wan.Profile, note func(span, time.Duration)) (err error) {
 	t := trial{binary: binary, note: note}
-	if t.dir, err = os.MkdirTemp("", "isc-connect"); err != nil {
+	if err := t.prepare(); err != nil {
 		return err
 	}
 	defer os.RemoveAll(t.dir)
-	if err := client.WriteSiren(t.file("siren.wav")); err != nil {
-		return err
-	}
 	if t.link, err = wan.Open(profile.Conditions, networks.Seed); err != nil {
 		return err
 	}
@@ -59,6 +56,15 @@ func measure(ctx context.Context, binary string, profile wan.Profile, note func(
 		return err
 	}
 	return t.disturb(ctx)
+}
+
+// prepare makes dir, with the sound to be sent in it.
+func (t *trial) prepare() (err error) {
+	t.dir, err = os.MkdirTemp("", "isc-connect")
+	if err != nil {
+		return err
+	}
+	return client.WriteSiren(t.file("siren.wav"))
 }
 
 func (t *trial) file(name string) string { return filepath.Join(t.dir, name) }

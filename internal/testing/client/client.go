@@ -79,9 +79,9 @@ func Start(cmd *exec.Cmd) (*Client, error) {
 		return nil, err
 	}
 	cmd.Args = append(cmd.Args, "--headless")
-	filesOnly := slices.Contains(cmd.Args, "send") || slices.Contains(cmd.Args, "receive")
+	noDevices := slices.Contains(cmd.Args, "send") || slices.Contains(cmd.Args, "receive") || slices.Contains(cmd.Args, "relay")
 	for _, device := range []string{"--mic", "--speaker", "--camera"} {
-		if !filesOnly && !slices.Contains(cmd.Args, device) {
+		if !noDevices && !slices.Contains(cmd.Args, device) {
 			cmd.Args = append(cmd.Args, device, "none")
 		}
 	}
