@@ -27,6 +27,7 @@ var pinnedEvents = map[string]string{
 	"notice":    "text:string",
 	"error":     "message:string",
 	"ended":     "reason:string",
+	"relay":     "url:string",
 
 	"link":          "state:string peer:string",
 	"link lost":     "",
@@ -66,6 +67,7 @@ var eventScenes = map[string]func(*testing.T) []*party{
 	"reply":  replyScene,
 	"nearby": nearbyScene,
 	"cast":   castScene,
+	"relay":  relayServerScene,
 }
 
 func TestEventsAreAsPinned(t *testing.T) {

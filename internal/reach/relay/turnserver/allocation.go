@@ -62,7 +62,7 @@ func channelHeader(message []byte) (number uint16, size int) {
 }
 
 // openPort opens a socket that peers reach at public. It starts at a random port, as RFC 8656, section 7.2, advises.
-func (s *Server) openPort(public netip.Addr) (*net.UDPConn, netip.AddrPort, bool) {
+func (s *Server) openPort(public netip.Addr, even bool) (*net.UDPConn, netip.AddrPort, bool) {
 	network, local := "udp6", s.config.Bind
 	if public.Is4() {
 		network = "udp4"
@@ -74,6 +74,9 @@ func (s *Server) openPort(public netip.Addr) (*net.UDPConn, netip.AddrPort, bool
 	first := rand.IntN(count)
 	for i := range min(count, portTries) {
 		port := s.config.MinPort + uint16((first+i)%count)
+		if even && port%2 != 0 {
+			continue
+		}
 		socket, err := net.ListenUDP(network, &net.UDPAddr{IP: local.AsSlice(), Port: int(port)})
 		if err == nil {
 			return socket, netip.AddrPortFrom(public, port), true
@@ -132,7 +135,7 @@ func (s *Server) toPeer(a *allocation, peer netip.AddrPort, packet []byte) {
 		return
 	}
 	if !s.guard.own[peer.Addr()] {
-		_, _ = a.socket.WriteToUDPAddrPort(packet[headroom:], peer) // A failure is a lost datagram.
+		sendOrDrop(a.socket, packet[headroom:], peer)
 		return
 	}
 	// Of this machine's ports only allocations can be reached. The network is left out, since a cloud's NAT may not loop back.

@@ -16,7 +16,7 @@ const success stun.ErrorCode = 0
 // understood are the attributes that a request may insist on. Any other gets error 420, and the client tries without it.
 var understood = []stun.AttrType{
 	stun.AttrUsername, stun.AttrRealm, stun.AttrNonce, stun.AttrRequestedTransport, stun.AttrRequestedAddressFamily,
-	stun.AttrLifetime, stun.AttrXORPeerAddress, stun.AttrChannelNumber,
+	stun.AttrLifetime, stun.AttrXORPeerAddress, stun.AttrChannelNumber, stun.AttrEvenPort,
 }
 
 // A request is a STUN request and its reply in the making.

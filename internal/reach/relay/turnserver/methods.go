@@ -68,7 +68,9 @@ func (s *Server) newAllocation(r *request) stun.ErrorCode {
 	if !ok {
 		return stun.CodeAddrFamilyNotSupported
 	}
-	if s.closed {
+	evenPort, _ := r.Get(stun.AttrEvenPort)
+	reserveNext := len(evenPort) > 0 && evenPort[0]&0x80 != 0 // Only RTP without rtcp-mux wants that, and it is not offered.
+	if s.closed || reserveNext {
 		return stun.CodeInsufficientCapacity
 	}
 	lease, err := s.config.Admit(r.user)
@@ -78,7 +80,7 @@ func (s *Server) newAllocation(r *request) stun.ErrorCode {
 	if err != nil {
 		return stun.CodeUnauthorized
 	}
-	socket, relayed, ok := s.openPort(public)
+	socket, relayed, ok := s.openPort(public, len(evenPort) > 0)
 	if !ok {
 		lease.Release()
 		return stun.CodeInsufficientCapacity

@@ -84,7 +84,7 @@ func (c client) send(message []byte) {
 		c.stream.send(message)
 		return
 	}
-	_, _ = c.socket.WriteToUDPAddrPort(message, c.addr)
+	sendOrDrop(c.socket, message, c.addr)
 }
 
 // New returns a server that has no clients until ServeUDP or ServeStream is called.

@@ -12,7 +12,7 @@ import (
 const (
 	// unusedTime is how long a stream may stay without an allocation.
 	unusedTime = 30 * time.Second
-	// stallTime is how long a client may take to accept one write.
+	// stallTime is how long a client may take to accept what is queued.
 	stallTime = 30 * time.Second
 
 	// A stream queues up to queueSize bytes, and then drops. Small messages, which voice and replies are, have some more
@@ -68,17 +68,21 @@ func readMessage(in *bufio.Reader, buf []byte) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	_, size := channelHeader(header) // STUN has its length in the same place.
-	if isChannelData(header) {
-		size += channelHeaderSize + padding(size)
-	} else {
-		size += stunHeaderSize
-	}
+	size := frameSize(header)
 	if size > len(buf) {
 		_, err = in.Discard(size)
 		return 0, err
 	}
 	return io.ReadFull(in, buf[:size])
+}
+
+// frameSize returns how many bytes of a stream the message that starts with header takes.
+func frameSize(header []byte) int {
+	_, size := channelHeader(header) // STUN has its length in the same place.
+	if isChannelData(header) {
+		return channelHeaderSize + size + padding(size)
+	}
+	return stunHeaderSize + size
 }
 
 // padding returns how many bytes bring size to a multiple of four.
@@ -117,10 +121,20 @@ func (s *stream) writeUntil(done <-chan struct{}) {
 		s.mu.Lock()
 		batch, s.queue = s.queue, batch[:0]
 		s.mu.Unlock()
-		_ = s.conn.SetWriteDeadline(time.Now().Add(stallTime)) // If this fails, so does the write.
-		if _, err := s.conn.Write(batch); err != nil {
+		if s.write(batch) != nil {
 			s.conn.Close() // That ends the reader too.
 			return
 		}
 	}
+}
+
+// write gives each message a TLS record of its own, since coturn's client reads only one from each.
+func (s *stream) write(batch []byte) error {
+	err := s.conn.SetWriteDeadline(time.Now().Add(stallTime))
+	for len(batch) > 0 && err == nil {
+		size := frameSize(batch)
+		_, err = s.conn.Write(batch[:size])
+		batch = batch[size:]
+	}
+	return err
 }
