@@ -3,6 +3,7 @@
 package e2e
 
 import (
+	"bytes"
 	"net"
 	"os"
 	"path/filepath"
@@ -39,6 +40,13 @@ func (r rig) bareCable(first, second *netns.Namespace, name string) {
 	r.check(second.Sysctl("net.ipv6.conf.default.accept_dad=0"))
 	r.ip(first, "link add "+name+" up type veth peer name "+name+" netns "+second.Name)
 	r.ip(second, "link set "+name+" up")
+	for _, n := range []*netns.Namespace{first, second} {
+		// The kernel gives it up to a second after the carrier.
+		r.eventually("a link-local address", func() bool {
+			out, _ := n.Command("ip", "-6", "address", "show", "dev", name, "-tentative").Output()
+			return bytes.Contains(out, []byte("fe80::"))
+		})
+	}
 }
 
 func TestNearbyBehindAFirewallBesideOthers(t *testing.T) {
