@@ -23,7 +23,7 @@ const (
 	stopTime  = 20 * time.Second
 
 	// Video is steady once it has run for steadyFor with no gap over longestGap.
-	steadyFor, longestGap = time.Second, 250 * time.Millisecond
+	steadyFor, longestGap = 3 * time.Second, 250 * time.Millisecond
 )
 
 // A scene is a pair of routers, and what happens to a call between them once it has begun.
