@@ -57,11 +57,12 @@ linters:
             - {pkg: isc/internal/reach/udp, desc: a front does not know the network}
             - {pkg: isc/transport/, desc: a front does not know the network}
         product:
-          files: ["$all", "!$test", "!**/bench/**"]
+          files: ["$all", "!$test", "!**/bench/**", "!**/internal/testing/**"]
           list-mode: lax
           deny:
             - {pkg: isc/bench, desc: the product does not use its benchmarks}
             - {pkg: isc/internal/testing/testenv, desc: it is for tests}
+            - {pkg: isc/internal/testing/wormhole, desc: it is for tests}
     nolintlint:
       require-explanation: true
       require-specific: true

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"sync/atomic"
 
 	"isc/call"
@@ -53,6 +54,7 @@ func (l *Lobby) Ring(ctx context.Context, p Person) (*Answer, error) {
 	}
 	// The address that answered is known to work, and the callee cannot aim us at another.
 	inv.Addresses = []invite.Address{{Host: p.addr.Addr().String(), Port: inv.Addresses[0].Port}}
+	inv.Relay, inv.Ticket = netip.AddrPort{}, ""
 	return &Answer{inv, p.Key}, nil
 }
 

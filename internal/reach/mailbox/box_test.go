@@ -182,7 +182,7 @@ func gatekeeper(t *testing.T, greeting string) Server {
 		if err != nil {
 			return
 		}
-		defer socket.CloseNow()
+		defer func() { _ = socket.CloseNow() }()
 		send := func(text string) { _ = socket.Write(r.Context(), websocket.MessageBinary, []byte(text)) }
 		send(`{"type": "welcome", "welcome": ` + greeting + `}`)
 		send(`{"type": "from the future"}`)

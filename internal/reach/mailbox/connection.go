@@ -122,6 +122,6 @@ func (c *connection) rerouted() bool {
 
 func (c *connection) close() {
 	_ = c.socket.CloseNow()
-	for range c.frames { //nolint:revive // This lets the reader finish.
+	for range c.frames { // This lets the reader finish.
 	}
 }

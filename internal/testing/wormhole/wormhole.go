@@ -60,7 +60,7 @@ func StartWith(tb testing.TB, command func(string, ...string) *exec.Cmd, listen 
 		said = append(said, lines.Text())
 		if match := listening.FindStringSubmatch(lines.Text()); match != nil {
 			draining.Go(func() {
-				for lines.Scan() { //nolint:revive // A full pipe would stop the server.
+				for lines.Scan() { // A full pipe would stop the server.
 				}
 			})
 			port, _ := strconv.ParseUint(match[1], 10, 16)
