@@ -212,7 +212,12 @@ func TestPathsWithAPastedReply(t *testing.T) {
 			w.call(one, other, true, stunFlag)
 		},
 		"the mailbox is down": func(w *internet) {
-			w.call(w.behind(preservingNAT), w.behind(preservingNAT), true, stunFlag, mailboxFlag)
+			host := w.run(w.behind(preservingNAT), "host", stunFlag, mailboxFlag)
+			invite := w.await(host, "invite").Invite
+			w.see(host, "error", "cannot reach the mailbox server")
+			guest := w.run(w.behind(preservingNAT), "join", invite, stunFlag, mailboxFlag)
+			w.check(host.Type(w.await(guest, "reply").Reply))
+			w.converse(host, guest)
 		},
 		"the release hosts": withRelease(true),
 		"the release joins": withRelease(false),

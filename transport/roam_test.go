@@ -83,3 +83,36 @@ func (b buffered) Write(p []byte) (int, error) {
 	go func(p []byte) { _, _ = b.Conn.Write(p) }(slices.Clone(p))
 	return len(p), nil
 }
+
+func TestALinkLeavesARelayAndReturnsToIt(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		network := netsim.New(netsim.Conditions{Delay: 20 * time.Millisecond}, 1)
+		setLoss := func(loss float64) {
+			network.With(guestAddr.Addr(), hostAddr.Addr(), func(p *netsim.Pipe) { p.Loss = loss })
+			network.With(hostAddr.Addr(), guestAddr.Addr(), func(p *netsim.Pipe) { p.Loss = loss })
+		}
+		host, guest := newTestEndpoint(t, network.Listen(hostAddr.String())), newTestEndpoint(t, network.Listen(guestAddr.String()))
+		listener, err := host.Listen(secret)
+		check(t, err)
+		a, b := net.Pipe()
+		toGuest, toHost := host.Tunnel(buffered{a}), guest.Tunnel(buffered{b})
+		link, err := guest.Dial(t.Context(), secret, toHost)
+		check(t, err)
+		accepted, err := listener.Accept(t.Context())
+		check(t, err)
+		// The host is told of no address, and learns each from the guest's challenges.
+		link.SetCandidates([]netip.AddrPort{hostAddr}, []netip.AddrPort{toHost})
+		for _, step := range []struct {
+			loss            float64
+			atGuest, atHost netip.AddrPort
+		}{{1, toHost, toGuest}, {0, hostAddr, guestAddr}, {1, toHost, toGuest}, {0, hostAddr, guestAddr}} {
+			setLoss(step.loss)
+			time.Sleep(2 * time.Second)
+			atGuest, _ := link.Remote()
+			atHost, _ := accepted.Remote()
+			if atGuest != (Remote{Addr: step.atGuest}) || atHost != (Remote{Addr: step.atHost}) {
+				t.Fatalf("with a loss of %v, the guest sends to %v and the host to %v", step.loss, atGuest, atHost)
+			}
+		}
+	})
+}
