@@ -81,7 +81,7 @@ func (w *Internet) AddRouter(nat NAT) (*Router, error) {
 	public, transit := fmt.Sprint("203.0.113.", number), fmt.Sprint("100.64.", number)
 	port := fmt.Sprint("port", number)
 	return &Router{router, fmt.Sprint("192.168.", number)}, cmp.Or(
-		w.Core.Batch("link add "+port+" up type veth peer name core netns "+provider.Name, "address add "+transit+".1/30 dev "+port,
+		w.Core.Batch("link add "+port+" index "+fmt.Sprint(1000+number)+" up type veth peer name core netns "+provider.Name, "address add "+transit+".1/30 dev "+port,
 			"route add "+public+" via "+transit+".2 src "+ServerAddr),
 		provider.Batch("link set core up", "address add "+transit+".2/30 dev core", "route add default via "+transit+".1",
 			"route add "+public+" dev "+device),
@@ -116,7 +116,8 @@ func (m *Machine) MoveTo(r *Router) error {
 	}
 	m.plugged = true
 	return cmp.Or(
-		r.Batch("link add lan up type veth peer name eth0 netns "+m.Name, "address add "+r.subnet+".1/24 dev lan"),
+		// The kernel may take a second to start a veth pair whose ends have the same index.
+		r.Batch("link add lan index 1000 up type veth peer name eth0 netns "+m.Name, "address add "+r.subnet+".1/24 dev lan"),
 		m.Batch("link set eth0 up", "address add "+r.subnet+".2/24 dev eth0", "route add default via "+r.subnet+".1"),
 	)
 }
