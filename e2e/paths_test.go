@@ -8,7 +8,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"testing"
 	"time"
 
@@ -66,7 +65,7 @@ func (w *internet) startWormholeServer() (stop func()) {
 		testenv.Unmet(w.T, "python3-magic-wormhole-mailbox-server is not installed")
 	}
 	server := w.core.Command("/usr/bin/python3", "-m", "twisted", "wormhole-mailbox",
-		"--port=tcp:4000:interface="+stunAddr, "--channel-db="+filepath.Join(w.TempDir(), "db"))
+		"--port=tcp:4000:interface="+stunAddr, "--channel-db=:memory:")
 	w.launch(server)
 	w.eventually("the mailbox server listen", func() bool {
 		return w.core.Do(func() error {
