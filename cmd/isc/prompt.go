@@ -50,7 +50,7 @@ func askInvite(in io.Reader, prompts io.Writer) (text string) {
 	fmt.Fprint(prompts, "Paste the invite: ")
 	for range mostLines {
 		line, more := readLine(in)
-		text += line + "\n"
+		text = strings.TrimPrefix(text+"\n"+line, "\n")
 		if !more || !unfinished(text) {
 			break
 		}
