@@ -57,6 +57,7 @@ func newCall(options Options, features roster.Set) (*Call, error) {
 	}
 	c.session = newSession(roster.New(options.self(features), capacity, c.rosterChanged))
 	c.links = forward.New(c.roster)
+	c.links.Warn = c.warn
 	c.job = newTransferJob(c.session, options.Transfer)
 	if err := c.startServices(); err != nil {
 		return nil, c.abort(err)

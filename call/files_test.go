@@ -1,6 +1,7 @@
 package call
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -96,4 +97,26 @@ func TestATransferSucceedsOnlyWithEveryItem(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestTransfersTheBoardAndChatResumeAfterALongOutage(t *testing.T) {
+	simulate(t, dsl, func(r *rig) {
+		options := r.taker("Cy")
+		options.AcceptFiles = true
+		ada := r.host(quiet("Ada"))
+		bob, cy := r.join(ada, quiet("Bob")), r.join(ada, options)
+		time.Sleep(time.Second)
+		r.check(bob.Files().SendTo("Cy", r.file("large", 2<<20)))
+		r.expectFiles(filexfer.Moving, bob, cy)
+		r.part([]*person{cy}, []*person{ada, bob}, 1)
+		r.check(errors.Join(cy.Do("/line 1 2 3 4"), bob.Do("/line 4 3 2 1"), cy.Do("back soon")))
+		time.Sleep(defaultReconnect - 10*time.Second)
+		r.part([]*person{cy}, []*person{ada, bob}, 0)
+		time.Sleep(12 * time.Second)
+		r.expectFiles(filexfer.Done, bob, cy)
+		expect(r, bob, Text{From: "Cy", Text: "back soon"})
+		if bob.shapes() != 2 || cy.shapes() != 2 {
+			r.Errorf("the boards have %d and %d shapes", bob.shapes(), cy.shapes())
+		}
+	})
 }

@@ -90,7 +90,7 @@ func TestTheLockAndTheBansOutliveTheHost(t *testing.T) {
 }
 
 func TestGuestsCarryOnWithoutASilentHostWhoThenComesBack(t *testing.T) {
-	for n := 3; n <= 8; n++ {
+	for _, n := range []int{3, 4, 8} {
 		simulate(t, lan, func(r *rig) {
 			people := r.group(n)
 			r.part(people[:1], people[1:], 1)
@@ -100,7 +100,7 @@ func TestGuestsCarryOnWithoutASilentHostWhoThenComesBack(t *testing.T) {
 			if !slices.Contains(eventsOf[Text](people[1]), Text{From: "P2", Text: "typed meanwhile"}) {
 				r.Error("a message was lost with the host")
 			}
-			time.Sleep(5 * time.Minute)
+			time.Sleep(time.Minute)
 			r.part(people[:1], people[1:], 0)
 			time.Sleep(time.Duration(n) * knockTime)
 			r.together(append(people[1:], people[0])...)

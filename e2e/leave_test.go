@@ -6,6 +6,7 @@ import (
 	"os/exec"
 	"testing"
 
+	"isc/internal/testing/netns"
 	"isc/internal/testing/testenv"
 )
 
@@ -32,4 +33,33 @@ func TestLeaveRefusesToCutOffTheRelease(t *testing.T) {
 	ada.expect("error", "Cyd", "/quit")
 	bob.enter("still here")
 	cyd.expect("text", "still here")
+}
+
+func TestGuestsBehindNATsCarryOnWithoutTheirHost(t *testing.T) {
+	for name, crash := range map[string]bool{"it leaves": false, "it crashes": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			w := newInternet(t)
+			start := func(n *netns.Namespace, name string, args ...string) *party {
+				return w.party(name, n.Command(binary(t), append(args, "--services", "text")...))
+			}
+			host := w.public().Command(binary(t), "host", "--services", "text", "--listen", "203.0.113.11:7700")
+			ada := w.party("Ada", host)
+			invite := ada.expect("invite").Invite
+			bob := start(w.behind(preservingNAT), "Bob", "join", invite)
+			bob.expect("connected", "Ada")
+			cyd := start(w.behind(preservingNAT), "Cyd", "join", invite)
+			cyd.enter("before")
+			bob.expect("text", "before")
+			if crash {
+				w.check(host.Process.Kill())
+			} else {
+				ada.enter("/leave")
+			}
+			cyd.expect("notice", "Bob is now the host")
+			bob.expect("invite")
+			cyd.enter("after")
+			bob.expect("text", "after")
+		})
+	}
 }

@@ -7,8 +7,10 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	tea "charm.land/bubbletea/v2"
+	"github.com/charmbracelet/x/ansi"
 
 	"isc/call"
 	"isc/services/whiteboard"
@@ -103,4 +105,17 @@ func TestChatShowsDraftsReceiptsAndSaves(t *testing.T) {
 		defer c.mu.Unlock()
 		return c.draft == "a\n\tb"
 	})
+}
+
+func TestAnOutageShowsItsLengthInPlaceOfStaleFigures(t *testing.T) {
+	c := callFor(t)
+	c.status.Link.Path = "relay-tcp"
+	m := sized(c, 120, 30)
+	if line := ansi.Strip(m.statusLine.view()); !strings.Contains(line, "relay-tcp") {
+		t.Errorf("in touch: %q", line)
+	}
+	m.status.Peers[0].Lost, m.status.Peers[0].Silence = true, 83*time.Second
+	if line := ansi.Strip(m.statusLine.view()); !strings.Contains(line, "no contact for 1:23") || strings.Contains(line, "rtt") {
+		t.Errorf("out of touch: %q", line)
+	}
 }

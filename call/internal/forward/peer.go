@@ -2,6 +2,7 @@ package forward
 
 import (
 	"context"
+	"fmt"
 	"log/slog"
 	"slices"
 	"sync"
@@ -73,13 +74,19 @@ func (p *Peer) Run() {
 func (p *Peer) monitor() {
 	tick := time.NewTicker(LostAfter / 10)
 	defer tick.Stop()
-	for lost := false; ; {
+	var lost, narrow bool
+	for {
 		select {
 		case <-p.Link.Done():
 			return
 		case <-tick.C:
 		}
-		silent := p.Link.Stats().Silence > LostAfter
+		stats := p.Link.Stats()
+		if stats.TooNarrow && !narrow && p.owner.Warn != nil {
+			narrow = true
+			p.owner.Warn(fmt.Errorf("the path to %s drops large packets, so video and files cannot cross it; ask them to update isc", roster.CleanName(p.Member.Name)))
+		}
+		silent := stats.Silence > LostAfter
 		if p.stuck(silent) {
 			slog.Warn("dropping a peer that takes nothing of what others send it", "id", p.Member.ID)
 			p.Link.Close()

@@ -59,6 +59,9 @@ type service struct {
 
 // A Switch joins the services of one participant to its peers: a host's guests, or a guest's host.
 type Switch struct {
+	// Warn, if set, is told of what a peer cannot be sent.
+	Warn func(error)
+
 	roster   *roster.Roster
 	services [mediaCount]service
 	peers    [transport.Everyone]atomic.Pointer[Peer]
