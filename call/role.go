@@ -107,8 +107,8 @@ func (r *role) follow(host *forward.Peer) (next newHost, ok bool) {
 		next, ok = r.succession.awaitNewHost(linked)
 	}
 	cause := transport.ErrTimeout
-	if ok {
-		host.Link.Close()
+	if link, own := host.Link.(*transport.Link); ok && own {
+		link.Abandon() // A host who wakes to a hang-up would not look for its successor.
 	}
 	<-linked.Done()
 	if !ok {

@@ -4,31 +4,32 @@ package e2e
 
 import (
 	"os/exec"
+	"syscall"
 	"testing"
 
 	"isc/internal/testing/netns"
 	"isc/internal/testing/testenv"
 )
 
-// threeOnLoopback starts a call of Ada, who hosts, Bob, and Cyd, who runs the given program.
-func (r rig) threeOnLoopback(cyds string) (ada, bob, cyd *party) {
+// twoGuests has Bob join Ada, and then Cyd, who runs the given program.
+func (r rig) twoGuests(ada *party, cyds string) (bob, cyd *party) {
 	r.Helper()
 	start := func(name, program string, args ...string) *party {
 		return r.party(name, exec.Command(program, append(args, "--services", "text")...))
 	}
-	ada = start("Ada", binary(r.T), "host", "--listen", loopback)
 	invite := ada.expect("invite").Invite
 	bob = start("Bob", binary(r.T), "join", invite)
 	bob.expect("connected", "Ada")
 	cyd = start("Cyd", cyds, "join", invite)
 	bob.expect("connected", "Cyd")
 	cyd.expect("connected", "Bob")
-	return ada, bob, cyd
+	return bob, cyd
 }
 
 func TestLeaveRefusesToCutOffTheRelease(t *testing.T) {
 	t.Parallel()
-	ada, bob, cyd := rig{t}.threeOnLoopback(testenv.Release(t))
+	ada := rig{t}.party("Ada", exec.Command(binary(t), "host", "--listen", loopback, "--services", "text"))
+	bob, cyd := rig{t}.twoGuests(ada, testenv.Release(t))
 	ada.enter("/leave")
 	ada.expect("error", "Cyd", "/quit")
 	bob.enter("still here")
@@ -62,4 +63,19 @@ func TestGuestsBehindNATsCarryOnWithoutTheirHost(t *testing.T) {
 			bob.expect("text", "after")
 		})
 	}
+}
+
+func TestAHostWhoWasSuspendedComesBackAsAGuest(t *testing.T) {
+	t.Parallel()
+	r := rig{t}
+	host := exec.Command(binary(t), "host", "--listen", loopback, "--services", "text")
+	ada := r.party("Ada", host)
+	bob, cyd := r.twoGuests(ada, binary(t))
+	r.check(host.Process.Signal(syscall.SIGSTOP))
+	cyd.expect("notice", "Bob is now the host")
+	r.check(host.Process.Signal(syscall.SIGCONT))
+	ada.expect("notice", "Bob is now the host")
+	ada.enter("I am back")
+	bob.expect("text", "I am back")
+	cyd.expect("text", "I am back")
 }

@@ -193,6 +193,16 @@ func (l *Link) Close() {
 	<-l.done
 }
 
+// Abandon ends the link without a word, so that the peer meets silence rather than a hang-up.
+func (l *Link) Abandon() {
+	l.mu.Lock()
+	l.flow.lifecycle.hangUp(time.Now(), ErrClosed)
+	l.flow.lifecycle.byes = 0
+	l.mu.Unlock()
+	l.wakeWriter()
+	<-l.done
+}
+
 func (l *Link) hangUp(cause error) {
 	l.mu.Lock()
 	l.flow.lifecycle.hangUp(time.Now(), cause)
