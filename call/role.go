@@ -98,7 +98,7 @@ func (r *role) follow(host *forward.Peer) (next newHost, ok bool) {
 				r.end(Ended{Reason: safetext.Line(m.Refused, maxReason)})
 			case m.Successor != transport.Host:
 				successor = m.Successor
-			case m.Roster != nil:
+			case m.Roster != nil && successor == transport.Host: // After that, the host only sees everybody go.
 				r.roster.Adopt(m.Roster, self, host.Link.Features(), host.Link.PeerKey())
 			}
 		})
