@@ -39,7 +39,9 @@ func (s *Service) Capture(block []int16) {
 	if out.filled == 0 {
 		out.follow(plan, network)
 	}
-	media := out.next(now, out.gate(pcm, muted) && !suppress)
+	out.group = s.group.Load()
+	wanted := out.gate(pcm, muted) && !suppress
+	media := out.next(now, wanted)
 	if out.filled == 0 { // Otherwise a report would need a datagram of its own.
 		s.transmit(media, s.account(now, media))
 	}

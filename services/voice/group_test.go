@@ -6,6 +6,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"isc/internal/media/audiolevel"
 	"isc/transport"
 )
 
@@ -58,6 +59,39 @@ func TestOneBadListenerCostsTheOthersLittle(t *testing.T) {
 			sent := talker.Stats()
 			if sent.Protection == "none" || sent.Block != blockTime || sent.Bitrate < 33_000 || near.Stats().Thresholds.Initial != blockTime {
 				t.Errorf("%+v: sending %+v, heard with %+v", bad, talker.plan, near.Stats().Thresholds)
+			}
+		})
+	}
+}
+
+func TestAGapInAGroupIsSilence(t *testing.T) {
+	for _, byHost := range []bool{false, true} {
+		pair(t, func(t *testing.T, r *room, talker, listener *member) {
+			talker.SetGroup(true)
+			r.run(time.Second)
+			if dBov, speech, ok := audiolevel.Level(talker.sent[len(talker.sent)-1]); dBov < -16 || dBov > -14 || !speech || !ok {
+				t.Errorf("the level is %d dBov, %v, %v", dBov, speech, ok)
+			}
+			before := listener.Stats().Delay
+			talker.say, r.omit = func(int) float64 { return 20 * r.random.NormFloat64() }, byHost
+			if byHost {
+				talker.say = tone(233)
+			}
+			r.run(time.Second)
+			talker.sent = nil
+			r.run(6 * time.Second)
+			if !byHost && len(talker.sent) > 12 {
+				t.Errorf("%d packets were sent in silence", len(talker.sent))
+			}
+			talker.say, r.omit = tone(400), false
+			r.run(520 * ms)
+			if got := strength(listener.heard, 400); got < 0.96 {
+				t.Errorf("by the host %v: only %.2f of the first half second was heard", byHost, got)
+			}
+			r.run(time.Second)
+			stats := listener.Stats()
+			if stats.LossBefore+stats.LossAfter > 0 || stats.Replays > 0 || stats.Delay > before || talker.Stats().Protection != "none" {
+				t.Errorf("by the host %v: %+v", byHost, stats)
 			}
 		})
 	}

@@ -40,7 +40,7 @@ func (d *silenceDetector) silent(level float64) bool {
 		d.quiet = 0
 		return false
 	}
-	d.quiet = min(d.quiet+1, hangover+1)
+	d.quiet = min(d.quiet+1, groupHangover+1)
 	return d.quiet > hangover
 }
 

@@ -54,6 +54,7 @@ type room struct {
 	random  *rand.Rand
 	flying  []delivery
 	stalled bool
+	omit    bool // The host forwards no speech.
 	sample  int
 }
 
@@ -139,7 +140,9 @@ func (r *room) deliverUntil(end time.Time) {
 		r.flying = r.flying[1:]
 		time.Sleep(time.Until(d.due))
 		for _, packet := range d.packets {
-			r.members[d.to].Receive(d.from, packet)
+			if !r.omit || isRTCP(packet) {
+				r.members[d.to].Receive(d.from, packet)
+			}
 		}
 	}
 	time.Sleep(time.Until(end))

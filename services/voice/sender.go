@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/media/audiolevel"
 	"isc/transport"
 	"isc/transport/fec"
 )
@@ -36,6 +37,7 @@ type sender struct {
 	sequence  uint16
 	timestamp uint32 // This is the RTP timestamp of pcm[0].
 	silence   silenceDetector
+	group     bool // See Service.SetGroup.
 	tail      int  // blocks left to send if muted now
 	paused    bool // The last block was not sent.
 	filled    int  // samples gathered in pcm
@@ -85,6 +87,13 @@ func (s *sender) next(now time.Time, wanted bool) []byte {
 	if s.filled < samples(s.plan.block) {
 		return nil
 	}
+	// This is decided at the block's end, so that speech which begins within it is whole.
+	if s.group && s.silence.quiet > groupHangover {
+		s.paused = true
+		s.timestamp += uint32(s.filled)
+		s.filled = 0
+		return nil
+	}
 	block := sentBlock{
 		sequence:  s.sequence,
 		timestamp: s.timestamp,
@@ -109,16 +118,25 @@ func (s *sender) next(now time.Time, wanted bool) []byte {
 // pack puts a block in RTP with as many of the plan's copies as exist and fit.
 func (s *sender) pack(block *sentBlock) []byte {
 	copies := make([]redundant, 0, maxCopies)
-	room := len(s.packet) - rtpHeader - 1 - len(block.payload)
+	room := len(s.packet) - rtpHeader - audiolevel.Size - 1 - len(block.payload)
 	for i := range s.plan.count {
 		if c, ok := s.history.copyFor(block, s.plan.age(i)); ok && copyHeader+len(c.payload) <= room {
 			copies, room = append(copies, c), room-copyHeader-len(c.payload)
 		}
 	}
 	if len(copies) == 0 {
-		return append(appendHeader(s.packet[:0], typeOpus, s.paused, block, s.ssrc), block.payload...)
+		return append(s.header(typeOpus, block), block.payload...)
 	}
-	return appendRedundant(appendHeader(s.packet[:0], typeRedundant, s.paused, block, s.ssrc), copies, block.payload)
+	return appendRedundant(s.header(typeRedundant, block), copies, block.payload)
+}
+
+// header begins the packet for the block in pcm.
+func (s *sender) header(kind byte, block *sentBlock) []byte {
+	header := appendHeader(s.packet[:0], kind, s.paused, block, s.ssrc)
+	if !s.group {
+		return header
+	}
+	return audiolevel.Append(header, int(decibels(s.pcm[:block.samples])), s.silence.quiet <= hangover)
 }
 
 // appendHeader appends an RTP header. The marker shows the start of a talkspurt

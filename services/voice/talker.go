@@ -35,6 +35,7 @@ type talker struct {
 	advice    advice
 	advisedAt time.Time
 	arrivals  arrivals
+	omissions omissions
 
 	// Guarded by the mixer's lock.
 	player    player
@@ -97,7 +98,11 @@ func (t *talker) take(now time.Time, data []byte, repair bool) {
 	if block.Duration == 0 {
 		return
 	}
+	if !repair && t.omissions.notice(block, packet.Extension) {
+		t.arrivals = arrivals{}
+	}
 	t.arrivals.add(block.Sequence)
+	block.Sequence -= t.omissions.omitted
 	if repair {
 		t.buffer.Repair(block)
 	} else if t.buffer.Put(now, block) {

@@ -62,6 +62,7 @@ type Service struct {
 	sender *sender
 	mixer  mixer
 	muted  atomic.Bool
+	group  atomic.Bool
 
 	mu       sync.Mutex
 	talkers  [participants]*talker
