@@ -11,7 +11,7 @@ import (
 	"sync"
 	"time"
 
-	"isc/internal/stream/gop"
+	"isc/internal/media/codec"
 )
 
 // firstPicture times joins at random moments of one IDR interval, to a source that is open.
@@ -56,7 +56,7 @@ func timeJoin(s server, udp bool) (time.Duration, error) {
 		case binary.BigEndian.Uint16(p[2:]) != seq:
 			return 0, errors.New("the first picture lost a packet")
 		case p[1]&0x80 == 0:
-		case !gop.HasIDR(p[12:]):
+		case !codec.H264.MarksKey(p[12:]):
 			return 0, errors.New("the first picture is no key frame")
 		default:
 			return at.Sub(v.played), nil

@@ -1,4 +1,4 @@
-// Package gop keeps the current IDR group of an H.264 stream in RTP: the last
+// Package gop keeps the current group of pictures of a video stream in RTP: the last
 // key frame and every picture since. A viewer who is given that first sees a
 // clean picture at once, without the source making a key frame for them.
 package gop
@@ -6,6 +6,8 @@ package gop
 import (
 	"encoding/binary"
 	"slices"
+
+	"isc/internal/media/codec"
 )
 
 // A Unit is the RTP packets of one whole picture, in order. Working on whole
@@ -27,7 +29,7 @@ func NewUnit(packets [][]byte) (*Unit, bool) {
 		if !ok {
 			return nil, false
 		}
-		u.Packets[i], u.Size, u.Key = buf[u.Size:][:len(p):len(p)], u.Size+len(p), u.Key || HasIDR(payload)
+		u.Packets[i], u.Size, u.Key = buf[u.Size:][:len(p):len(p)], u.Size+len(p), u.Key || codecOf(p).MarksKey(payload)
 	}
 	if len(packets) == 0 {
 		return nil, false
@@ -48,25 +50,13 @@ func payloadOf(p []byte) ([]byte, bool) {
 	return p[min(n, len(p)):], n < len(p)
 }
 
-// HasIDR reports whether an RTP payload holds any part of an IDR slice: alone,
-// aggregated or fragmented (RFC 6184 section 5.2).
-func HasIDR(payload []byte) bool {
-	const typeMask, idr, stapA, fuA = 0x1f, 5, 24, 28
-	if len(payload) < 2 {
-		return false
+// codecOf goes by a packet's payload type. An RTSP server may give H.264 any number.
+func codecOf(p []byte) codec.Codec {
+	const marker = 0x80
+	if c, ok := codec.ByPayloadType(p[1] &^ marker); ok {
+		return c
 	}
-	switch payload[0] & typeMask {
-	case fuA:
-		return payload[1]&typeMask == idr
-	case stapA:
-		for rest := payload[1:]; len(rest) > 2; rest = rest[min(2+int(binary.BigEndian.Uint16(rest)), len(rest)):] {
-			if rest[2]&typeMask == idr {
-				return true
-			}
-		}
-		return false
-	}
-	return payload[0]&typeMask == idr
+	return codec.H264
 }
 
 // A Cache is not safe for concurrent use. Units never change, and may be shared.
