@@ -93,7 +93,11 @@ func (f *flow) next(now time.Time, buf []byte) int {
 	if f.mustSplit(len(d)) {
 		d, f.secondHalf = f.splitter.split(d), priority
 	}
-	return f.charge(now, d, priority)
+	size := f.charge(now, d, priority)
+	if !asks {
+		f.controller.NoReportDue()
+	}
+	return size
 }
 
 // charge accounts for a datagram that is being sent, and returns the size of its frames.

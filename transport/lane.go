@@ -17,6 +17,7 @@ type lane struct {
 	messagesIn  ordered.Receiver
 	batchesOut  *ripx.Sender
 	batchesIn   *ripx.Receiver
+	backlog     backlog // of batchesOut
 
 	sent, received rateMeter
 }
@@ -53,6 +54,7 @@ func (l *lane) nextData(now time.Time, buf []byte) (wire.Frame, bool) {
 		return l.messagesOut.Next(now, len(buf))
 	}
 	f, ok := l.batchesOut.NextData(now, buf)
+	l.backlog.sent(len(f.Body))
 	return fromRIPX(f), ok
 }
 

@@ -104,8 +104,13 @@ func (l *Link) SendBatch(route Route, batch ripx.Batch) error {
 	if l.err != nil {
 		return l.err
 	}
-	out, limit := l.flow.lanes[route.Media].batchesOut, l.flow.maxPacket(route.Media)
+	lane, limit := &l.flow.lanes[route.Media], l.flow.maxPacket(route.Media)
+	out := lane.batchesOut
+	waiting := out.Waiting()
 	err := out.Send(batch, route.ends())
+	if err == nil {
+		lane.backlog.add(batch, waiting)
+	}
 	if slices.ContainsFunc(batch.Packets, func(p []byte) bool { return len(p) > limit }) {
 		out.Abandon(limit) // the path shrank after the caller cut it
 	}

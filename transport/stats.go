@@ -15,6 +15,10 @@ type Path struct {
 	Loss float64       // share of the datagrams recently sent that were lost
 	Rate int           // bit/s of payload that the media asked about may use now
 
+	// Queue is how long data of this media sent now would wait beyond the path's own delay: behind
+	// its batches that have yet to leave, and in the network. It keeps growing while the path stalls.
+	Queue time.Duration
+
 	// MaxPacket is the largest packet that a batch of this media may hold now, in bytes. If
 	// it falls, the batches with larger ones fail.
 	MaxPacket int
@@ -34,7 +38,16 @@ func (f *flow) path(now time.Time, media Media) Path {
 		}
 		rate *= videoShare * (1 - f.controller.Loss())
 	}
-	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), MaxPacket: f.maxPacket(media)}
+	return Path{RTT: f.controller.RTT(), Loss: f.controller.Loss(), Rate: int(rate), Queue: f.queueDelay(now, media), MaxPacket: f.maxPacket(media)}
+}
+
+func (f *flow) queueDelay(now time.Time, media Media) time.Duration {
+	l, rate := &f.lanes[media], f.controller.Estimate()
+	if l.priority == TP4 && now.Before(f.videoLimitedUntil) {
+		rate = schedule.VideoFloor(rate)
+	}
+	unsent := float64(l.backlog.bytes(l.batchesOut.Waiting()))
+	return f.controller.Queue(now) + time.Duration(unsent/rate*float64(time.Second))
 }
 
 func (f *flow) maxPacket(media Media) int {

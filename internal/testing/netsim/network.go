@@ -1,5 +1,6 @@
 // Package netsim is a seeded packet network with loss, bursts, delay, jitter,
-// reordering, duplication and a rate limit. Under testing/synctest the real
+// reordering, duplication, a rate limit and mobile links.
+// Under testing/synctest the real
 // stack runs on it in virtual time.
 package netsim
 

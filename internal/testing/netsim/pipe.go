@@ -20,6 +20,7 @@ type Conditions struct {
 	Queue     time.Duration // drop-tail queue ahead of Rate
 	Police    bool          // the queue is a token bucket: it drops as a queue would, but delays nothing
 	MTU       int           // larger packets vanish, IP header included; 0 is unlimited
+	Radio     Radio         // makes Rate fade and stall
 }
 
 // Counters say what became of the datagrams offered to a pipe.
@@ -30,6 +31,7 @@ type Pipe struct {
 	Conditions
 	Counters
 	rng    *rand.Rand
+	cell   cell
 	losing bool
 	idle   time.Time // when the queue will have drained
 	latest time.Time // arrival
@@ -37,7 +39,7 @@ type Pipe struct {
 
 // NewPipe returns a pipe whose luck follows from seed.
 func NewPipe(c Conditions, seed uint64) *Pipe {
-	return &Pipe{Conditions: c, rng: rand.New(rand.NewPCG(seed, 0))}
+	return &Pipe{Conditions: c, rng: rand.New(rand.NewPCG(seed, 0)), cell: cell{rng: rand.New(rand.NewPCG(seed, 1))}}
 }
 
 // Pass offers a datagram, and returns when it arrives and in how many copies.
@@ -49,7 +51,14 @@ func (p *Pipe) Pass(now time.Time, size int) (at time.Time, copies int) {
 		p.Lost++
 		return at, 0
 	}
-	if p.Rate > 0 {
+	if p.Rate > 0 && p.Radio.Turn > 0 {
+		leaves, ok := p.cell.send(now, size, p.Conditions)
+		if !ok {
+			p.Overflowed++
+			return at, 0
+		}
+		p.idle, now = leaves, leaves
+	} else if p.Rate > 0 {
 		if p.Backlog(now) > p.Queue {
 			p.Overflowed++
 			return at, 0

@@ -65,6 +65,7 @@ type meter struct {
 	arrivedAt time.Duration // last.ArrivedAt, unwrapped
 
 	rtt           time.Duration // smoothed; zero before the first report
+	baseRTT       time.Duration // the lowest lately
 	lost, packets float64       // decaying sums
 }
 
@@ -72,6 +73,8 @@ type flight struct {
 	at    time.Time
 	bytes int
 	load  Load
+	// unanswered means that it calls for no report.
+	unanswered bool
 }
 
 func (m *meter) sent(now time.Time, bytes int, load Load) {
@@ -82,7 +85,7 @@ func (m *meter) sent(now time.Time, bytes int, load Load) {
 		m.inFlight -= m.flights.Pop().bytes
 		m.first++
 	}
-	m.flights.Push(flight{now, bytes, load})
+	m.flights.Push(flight{at: now, bytes: bytes, load: load})
 	m.inFlight += bytes
 }
 
@@ -116,8 +119,9 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 
 	rtt := max(now.Sub(s.sentAt)-time.Duration(r.Held)*heldUnit, 10*time.Microsecond)
 	if m.rtt == 0 {
-		m.rtt = rtt
+		m.rtt, m.baseRTT = rtt, rtt
 	}
+	m.baseRTT = min(m.baseRTT+(rtt-m.baseRTT)/256, rtt)
 	m.rtt += (rtt - m.rtt) / 8
 	const lossMemory = 300 // datagrams
 	keep := lossMemory / float64(lossMemory+s.packets)
