@@ -4,7 +4,7 @@ import (
 	"image"
 	"time"
 
-	"isc/internal/media/h264"
+	"isc/internal/media/codec"
 	"isc/internal/media/picture"
 )
 
@@ -37,7 +37,7 @@ func (l *ladder) choose(now time.Time, wanted image.Point, bits int, screen bool
 	l.bits += (float64(bits) - l.bits) / maxFrameRate
 	sizeAt := func(rung int) image.Point {
 		size := picture.Shrink(wanted, wanted.Mul(rungs[rung]).Div(rungs[0]))
-		return image.Pt(max(size.X, h264.MinSide), max(size.Y, h264.MinSide))
+		return image.Pt(max(size.X, codec.MinSide), max(size.Y, codec.MinSide))
 	}
 	affordable := func(rung int, density float64) float64 { // pictures a second
 		size := sizeAt(rung)

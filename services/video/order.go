@@ -21,6 +21,13 @@ type order struct {
 	waiting  []frame   // in order of arrival
 	gapSince time.Time // when frames began to wait for the one at next
 	asked    time.Time // when a key frame was last requested
+	// kept says which frame each of the decoder's long-term slots holds.
+	kept [slots + 1]keptFrame
+}
+
+type keptFrame struct {
+	first uint16
+	valid bool
 }
 
 func (o *order) late(f frame) bool {
@@ -54,21 +61,41 @@ func (o *order) waitingBytes() (total int) {
 	return total
 }
 
-// pop returns the next frame to decode, if it has arrived.
+// decodable reports whether the decoder holds what a frame refers to.
+func (o *order) decodable(f frame) bool {
+	if f.refer != noSlot {
+		return o.kept[f.refer] == keptFrame{f.reference, true}
+	}
+	return o.synced && f.first == o.next
+}
+
+// pop returns the next frame to decode, if it has arrived. One that refers to
+// a long-term slot need not wait for those before it.
 func (o *order) pop(now time.Time) (frame, bool) {
-	i := slices.IndexFunc(o.waiting, func(f frame) bool { return f.first == o.next })
-	if !o.synced || i < 0 {
+	i := slices.IndexFunc(o.waiting, func(f frame) bool { return f.first == o.next && o.decodable(f) })
+	if i < 0 {
+		i = slices.IndexFunc(o.waiting, o.decodable)
+	}
+	if i < 0 {
 		return frame{}, false
 	}
 	f := o.waiting[i]
 	o.next, o.gapSince, o.synced = f.next, now, f.stream != nil
+	for slot := noSlot + 1; slot <= slots; slot++ {
+		if f.key || slot == f.keep {
+			o.kept[slot] = keptFrame{f.first, true}
+		}
+	}
 	// What is not just ahead must go, or its number would come round again.
 	o.waiting = slices.DeleteFunc(o.waiting, func(w frame) bool { return w.first == f.first || w.first-o.next >= window })
 	return f, o.synced
 }
 
-// fail records that the frame last popped could not be decoded.
-func (o *order) fail() { o.synced = false }
+// fail records that the frame last popped could not be decoded, which may have damaged any slot.
+func (o *order) fail() {
+	o.synced = false
+	clear(o.kept[:])
+}
 
 // ask reports whether to request a key frame now. A request is repeated until
 // one comes, leaving time for it to do so.

@@ -11,7 +11,7 @@ func TestOrderNeverSkipsAReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		frames, next := make([]frame, 20), uint16(65500)
 		for i := range frames {
-			frames[i] = frame{first: next, key: i%7 == 0, stream: []byte{byte(i)}}
+			frames[i] = frame{first: next, dependency: dependency{key: i%7 == 0}, stream: []byte{byte(i)}}
 			next += rapid.Uint16Range(1, 9).Draw(t, "packets")
 			frames[i].next = next
 		}

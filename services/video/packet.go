@@ -1,121 +1,102 @@
 package video
 
 import (
+	"encoding/binary"
 	"time"
 
 	"github.com/pion/rtp"
 
-	"isc/internal/media/h264"
+	"isc/internal/media/codec"
 	"isc/transport"
 )
 
-// H.264 over RTP, RFC 6184: a NAL unit has a packet to itself, or is split into
-// FU-A fragments (section 5.8).
 const (
-	payloadType = 96
-	clockRate   = 90_000 // Hz
-	headerSize  = 12     // bytes of RTP header
-	maxPayload  = transport.MaxPacket - headerSize
+	clockRate    = 90_000 // Hz
+	headerSize   = 12     // bytes of RTP header
+	maxPayload   = transport.MaxPacket - headerSize
+	maxFrameSize = codec.MaxFrameSize
 
-	typeMask = 0x1f
-	typeFUA  = 28
-	fuStart  = 0x80
-	fuEnd    = 0x40
-
-	maxFrameSize = 1 << 20 // bytes
+	// A picture that uses a long-term slot says so in a header extension (RFC 8285) of
+	// its first packet. One byte holds the slot referred to and the slot kept, four
+	// bits each, and two hold the reference's first sequence number. The feature
+	// longTermFeature stands for this layout.
+	slotExtension     = 1
+	slotExtensionSize = 8 // bytes, with the extension's own headers
 )
 
 // timestamp converts to RTP's 90 kHz clock.
 func timestamp(d time.Duration) uint32 { return uint32(d.Microseconds() * 9 / 100) }
 
 // packetize splits one picture into packets numbered from header's sequence
-// number. They share one buffer.
-func packetize(header rtp.Header, stream []byte) [][]byte {
-	count := 0
-	for unit := range h264.Units(stream) {
-		count += fragments(unit)
+// number, with at most room bytes of payload each.
+func packetize(header rtp.Header, c codec.Codec, stream []byte, d dependency, room int) [][]byte {
+	header.Version, header.PayloadType = 2, c.PayloadType()
+	usesSlot := d.refer != noSlot || d.keep != noSlot
+	if usesSlot {
+		room = min(room, maxPayload-slotExtensionSize)
 	}
-	packets := make([][]byte, 0, count)
-	buf := make([]byte, len(stream)+count*(headerSize+2))
-	add := func(prefix, data []byte) {
-		header.Marker = len(packets) == count-1
-		n, _ := header.MarshalTo(buf) // buf was sized for it
-		n += copy(buf[n:], prefix)
-		n += copy(buf[n:], data)
-		packets, buf = append(packets, buf[:n:n]), buf[n:]
-		header.SequenceNumber++
-	}
-	for unit := range h264.Units(stream) {
-		n := fragments(unit)
-		if n == 1 {
-			add(nil, unit)
-			continue
+	packets := c.Split(stream, min(room, maxPayload))
+	for i, payload := range packets {
+		p := rtp.Packet{Header: header, Payload: payload}
+		p.SequenceNumber += uint16(i)
+		p.Marker = i == len(packets)-1
+		// Neither call can fail with an extension of this number and size.
+		if i == 0 && usesSlot {
+			_ = p.SetExtension(slotExtension, binary.BigEndian.AppendUint16([]byte{byte(d.refer<<4 | d.keep)}, d.reference))
 		}
-		body := unit[1:]
-		for i := range n {
-			prefix := [2]byte{unit[0]&^typeMask | typeFUA, unit[0] & typeMask}
-			switch i {
-			case 0:
-				prefix[1] |= fuStart
-			case n - 1:
-				prefix[1] |= fuEnd
-			}
-			add(prefix[:], body[i*len(body)/n:(i+1)*len(body)/n])
-		}
+		packets[i], _ = p.Marshal()
 	}
 	return packets
 }
 
-// fragments returns how many packets a NAL unit takes.
-func fragments(unit []byte) int {
-	if len(unit) <= maxPayload {
-		return 1
+// parseDependency reads a slot extension, which may be absent. It reports false for one that is malformed.
+func parseDependency(extension []byte) (dependency, bool) {
+	if len(extension) != 3 {
+		return dependency{}, extension == nil
 	}
-	const room = maxPayload - 2
-	return (len(unit) - 1 + room - 1) / room
+	d := dependency{refer: slot(extension[0] >> 4), keep: slot(extension[0] & 15), reference: binary.BigEndian.Uint16(extension[1:])}
+	return d, max(d.refer, d.keep) <= slots
 }
 
 // A frame is one received picture, still compressed.
 type frame struct {
+	dependency
+	codec           codec.Codec
 	ssrc, timestamp uint32
 	first, next     uint16 // sequence numbers: its first packet's, and the next frame's
-	key             bool
 	stream          []byte // nil if a packet is missing or malformed
 }
 
 // reassemble copies a batch into a frame. It fails if no packet tells where
 // the batch lies in the stream.
 func reassemble(packets [][]byte) (f frame, placed bool) {
-	size := 0
-	for _, raw := range packets {
-		size += len(raw)
-	}
-	if size > maxFrameSize {
-		return frame{}, false
-	}
-	stream, whole := make([]byte, 0, size), true
-	var p rtp.Packet
+	payloads := make([][]byte, len(packets))
+	var extension []byte
 	for i, raw := range packets {
-		if p.Unmarshal(raw) != nil || p.PayloadType != payloadType || len(p.Payload) == 0 {
-			whole = false
+		var p rtp.Packet
+		if p.Unmarshal(raw) != nil {
 			continue
 		}
-		f.ssrc, f.timestamp, f.first, placed = p.SSRC, p.Timestamp, p.SequenceNumber-uint16(i), true
-		stream = appendPayload(stream, p.Payload)
+		c, known := codec.ByPayloadType(p.PayloadType)
+		if !known || placed && c != f.codec {
+			continue
+		}
+		f.codec, f.ssrc, f.timestamp, f.first, placed = c, p.SSRC, p.Timestamp, p.SequenceNumber-uint16(i), true
+		payloads[i] = p.Payload
+		// A codec without slots has no use for the extension, whose number may then mean something else.
+		if i == 0 && c.Slots() > 0 {
+			extension = p.GetExtension(slotExtension)
+		}
 	}
 	f.next = f.first + uint16(len(packets))
-	if whole {
-		f.stream, f.key = stream, h264.IsKey(stream)
+	stream, whole := f.codec.Join(payloads)
+	d, understood := parseDependency(extension)
+	switch {
+	case !whole || !understood:
+	case f.codec.IsKey(stream):
+		f.stream, f.key = stream, true
+	default:
+		f.stream, f.dependency = stream, d
 	}
 	return f, placed
-}
-
-func appendPayload(stream, payload []byte) []byte {
-	if payload[0]&typeMask != typeFUA || len(payload) < 2 {
-		return append(append(stream, h264.StartCode...), payload...)
-	}
-	if payload[1]&fuStart != 0 {
-		stream = append(append(stream, h264.StartCode...), payload[0]&^typeMask|payload[1]&typeMask)
-	}
-	return append(stream, payload[2:]...)
 }

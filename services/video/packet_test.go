@@ -9,6 +9,7 @@ import (
 	"github.com/pion/rtp/codecs"
 	"pgregory.net/rapid"
 
+	"isc/internal/media/codec"
 	"isc/internal/media/h264"
 	"isc/transport"
 )
@@ -21,7 +22,7 @@ func TestPacketsRoundTripAndPionReadsThem(t *testing.T) {
 			stream = slices.Concat(stream, []byte(h264.StartCode+"\x65"), bytes.Repeat([]byte("abcdefg"), n)[:n])
 		}
 		first := rapid.Uint16().Draw(t, "first")
-		packets := packetize(rtp.Header{Version: 2, PayloadType: payloadType, SequenceNumber: first}, stream)
+		packets := packetize(rtp.Header{SequenceNumber: first}, codec.H264, stream, dependency{}, maxPayload)
 		var pion codecs.H264Packet
 		for i, raw := range packets {
 			var p rtp.Packet
@@ -42,7 +43,7 @@ func TestPacketsRoundTripAndPionReadsThem(t *testing.T) {
 }
 
 func FuzzReassemble(f *testing.F) {
-	packets := packetize(rtp.Header{Version: 2, PayloadType: payloadType}, bytes.Repeat([]byte("\x00\x00\x01\x65a"), 2))
+	packets := packetize(rtp.Header{}, codec.H264, bytes.Repeat([]byte("\x00\x00\x01\x65a"), 2), dependency{}, maxPayload)
 	f.Add(packets[0], packets[1])
 	f.Fuzz(func(t *testing.T, a, b []byte) {
 		if got, ok := reassemble([][]byte{a, b}); ok && (got.next-got.first != 2 || len(got.stream) > len(a)+len(b)) {

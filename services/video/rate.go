@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"isc/internal/media/h264"
+	"isc/internal/media/codec"
 )
 
 const (
@@ -20,10 +20,10 @@ const (
 )
 
 // targetRate returns what to ask of the encoder when it may use so many bit/s.
-func targetRate(size image.Point, bits, frameRate int) h264.Rate {
+func targetRate(size image.Point, bits, frameRate int) codec.Rate {
 	// Larger pictures need fewer bits a pixel to look as good.
 	ceiling := referenceRate * math.Pow(float64(size.X*size.Y)/(640*360), 0.75)
-	return h264.Rate{Bits: max(int(min(float64(bits), ceiling)), minBitRate), Frames: frameRate}
+	return codec.Rate{Bits: max(int(min(float64(bits), ceiling)), minBitRate), Frames: frameRate}
 }
 
 // A cadence thins a camera to a frame rate and measures the rate that is left.

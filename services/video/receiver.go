@@ -1,13 +1,14 @@
 package video
 
 import (
+	"image"
 	"log/slog"
 	"sync/atomic"
 	"time"
 
 	"github.com/pion/rtcp"
 
-	"isc/internal/media/h264"
+	"isc/internal/media/codec"
 	"isc/internal/media/rtpclock"
 	"isc/transport"
 )
@@ -64,12 +65,8 @@ func (r *receiver) close() {
 // notice a gap, and once it stops there is nothing to ask for.
 func (r *receiver) run() {
 	defer close(r.done)
-	decoder, err := h264.NewDecoder()
-	if err != nil {
-		slog.Error("video cannot be shown", "error", err)
-		return
-	}
-	defer decoder.Close()
+	var decoder decoder
+	defer decoder.close()
 	for {
 		select {
 		case <-r.stop:
@@ -78,7 +75,7 @@ func (r *receiver) run() {
 			r.queued.Add(-int64(cap(f.stream)))
 			now := time.Now()
 			r.order.push(f, now)
-			r.showReady(decoder, now)
+			r.showReady(&decoder, now)
 			if r.order.ask(now, r.service.link.Path().RTT) {
 				r.requestKey()
 			}
@@ -86,13 +83,13 @@ func (r *receiver) run() {
 	}
 }
 
-func (r *receiver) showReady(decoder *h264.Decoder, now time.Time) {
+func (r *receiver) showReady(decoder *decoder, now time.Time) {
 	for {
 		f, ok := r.order.pop(now)
 		if !ok {
 			return
 		}
-		pic, err := decoder.Decode(f.stream)
+		pic, err := decoder.decode(f)
 		if err != nil {
 			slog.Debug("video frame not shown", "from", r.from, "error", err)
 			r.order.fail()
@@ -101,7 +98,7 @@ func (r *receiver) showReady(decoder *h264.Decoder, now time.Time) {
 		if !r.awaitSound(f) {
 			return
 		}
-		r.service.meter.shown(r.from, pic.Rect.Size(), time.Now())
+		r.service.meter.shown(r.from, f.codec, pic.Rect.Size(), time.Now())
 		if show := r.service.cfg.Show; show != nil {
 			show(r.from, pic)
 		}
@@ -132,5 +129,36 @@ func (r *receiver) requestKey() {
 	pli := rtcp.PictureLossIndication{SenderSSRC: r.service.sender.ssrc, MediaSSRC: r.order.ssrc}
 	if packet, err := pli.Marshal(); err == nil {
 		r.service.link.Send(r.from, packet)
+	}
+}
+
+// A decoder follows a sender from one codec to another.
+type decoder struct {
+	kind  codec.Codec
+	codec codec.Decoder
+	// warned is true once a codec has failed to open, which it will do at every key frame.
+	warned bool
+}
+
+func (d *decoder) decode(f frame) (_ *image.YCbCr, err error) {
+	if d.codec == nil || d.kind != f.codec {
+		d.close()
+		d.kind = f.codec
+		d.codec, err = f.codec.NewDecoder()
+	}
+	if err == nil {
+		return d.codec.Decode(f.stream)
+	}
+	if !d.warned {
+		d.warned = true
+		slog.Error("video cannot be shown", "error", err)
+	}
+	return nil, err
+}
+
+func (d *decoder) close() {
+	if d.codec != nil {
+		d.codec.Close()
+		d.codec = nil
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/pion/rtcp"
 	"github.com/pion/rtp"
 
-	"isc/internal/media/h264"
+	"isc/internal/media/codec"
 	"isc/internal/media/parity"
 	"isc/internal/media/picture"
 	"isc/internal/media/rtpclock"
@@ -31,6 +31,7 @@ type sender struct {
 	epoch  time.Time // RTP timestamps count from epoch.
 	box    atomic.Pointer[image.Point]
 	screen atomic.Bool
+	agreed atomic.Pointer[agreement]
 	flight flight
 
 	mu              sync.Mutex // It is held for a whole capture, so the network never takes it.
@@ -40,9 +41,7 @@ type sender struct {
 	guard           parity.Guard
 	reported        time.Time // when the last sender report went
 	packets, octets uint32
-	scaler          picture.Scaler
-	scaled          *image.YCbCr
-	encoder         *h264.Encoder
+	encoder         encoder
 	sequence        uint16
 }
 
@@ -50,6 +49,7 @@ func newSender(link Link, m *meter) *sender {
 	s := &sender{link: link, meter: m, ssrc: rand.Uint32(), epoch: time.Now()}
 	s.cadence.interval = time.Second / maxFrameRate
 	s.box.Store(&image.Point{X: 640, Y: 360})
+	s.agreed.Store(&agreement{})
 	return s
 }
 
@@ -62,68 +62,51 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 	}
 	path := s.link.Path()
 	bits := int(linkShare * float64(path.Rate) / (1 + s.guard.Overhead))
-	size, frameRate := s.ladder.choose(at, size, bits, s.screen.Load())
+	agreed, f := s.agreed.Load(), format{screen: s.screen.Load()}
+	f.codec = codec.Best(agreed.codecs, bits, size, f.screen)
+	f.longTerm = agreed.longTerm && f.codec.Slots() >= int(slots)
+	var frameRate int
+	f.size, frameRate = s.ladder.choose(at, size, bits, f.screen)
 	if !s.cadence.take(at, frameRate) {
 		return nil
 	}
-	ok, key := s.flight.admit(time.Now(), path)
+	d, share, ok := s.flight.admit(time.Now(), path, f.longTerm)
 	if !ok {
 		return nil
 	}
-	if err := s.tune(size, targetRate(size, bits, s.cadence.frameRate())); err != nil {
+	stream, err := s.encoder.encode(pic, f, targetRate(f.size, int(share*float64(bits)), s.cadence.frameRate()), d)
+	if err != nil || len(stream) == 0 {
 		return err
 	}
-	if pic.Rect.Size() != size || pic.SubsampleRatio != image.YCbCrSubsampleRatio420 {
-		s.scaled = picture.Reuse(s.scaled, size)
-		s.scaler.Scale(s.scaled, pic)
-		pic = s.scaled
+	if f.codec.IsKey(stream) {
+		d = dependency{key: true}
 	}
-	stream, err := s.encoder.Encode(pic, key)
-	if err != nil {
-		s.dropEncoder()
-		return err
-	}
-	if len(stream) > 0 {
-		s.send(stream, at, path)
-		s.report(at)
-	}
+	s.send(f.codec, stream, d, at, path)
+	s.report(at)
 	return nil
 }
 
-// tune readies an encoder. A new size takes a new one, and so a key frame.
-func (s *sender) tune(size image.Point, rate h264.Rate) (err error) {
-	if s.encoder != nil && s.encoder.Size() == size {
-		return s.encoder.SetRate(rate)
-	}
-	s.dropEncoder()
-	s.encoder, err = h264.NewEncoder(size, rate)
-	return err
-}
-
-func (s *sender) send(stream []byte, at time.Time, path transport.Path) {
-	packets := packetize(rtp.Header{
-		Version: 2, PayloadType: payloadType, SSRC: s.ssrc,
-		SequenceNumber: s.sequence, Timestamp: timestamp(at.Sub(s.epoch)),
-	}, stream)
+func (s *sender) send(c codec.Codec, stream []byte, d dependency, at time.Time, path transport.Path) {
+	header := rtp.Header{SSRC: s.ssrc, SequenceNumber: s.sequence, Timestamp: timestamp(at.Sub(s.epoch))}
+	packets := packetize(header, c, stream, d, maxPayload)
 	// A refused picture uses up its numbers too, so that receivers see the gap.
 	s.sequence += uint16(len(packets))
 
-	key := h264.IsKey(stream)
 	s.packets, s.octets = s.packets+uint32(len(packets)), s.octets+uint32(len(stream))
 	extra, bytes := s.guard.Parity(len(packets), path), len(stream)+len(packets)*headerSize
-	t := s.flight.onSend(time.Now(), path, bytes+bytes*extra/len(packets), key)
+	t := s.flight.onSend(time.Now(), path, header.SequenceNumber, bytes+bytes*extra/len(packets), d)
 	batch := ripx.Batch{
 		Packets: packets, E: threshold, Parity: extra, Deadline: t.deadline,
-		Done: func(outcome ripx.Outcome) { s.flight.onOutcome(t, outcome) },
+		Done: func(outcome ripx.Outcome) { s.flight.onOutcome(time.Now(), t, outcome) },
 	}
-	if key {
+	if d.key {
 		batch.E = 0
 	}
 	if s.link.SendBatch(transport.Everyone, batch) != nil {
-		s.flight.onOutcome(t, ripx.Failed)
+		s.flight.onOutcome(time.Now(), t, ripx.Failed)
 		return
 	}
-	s.meter.sent(key)
+	s.meter.sent(c, d.key)
 }
 
 // report sends an RTCP sender report now and then, from which receivers learn when each picture was taken.
@@ -141,16 +124,9 @@ func (s *sender) report(at time.Time) {
 	}
 }
 
-func (s *sender) dropEncoder() {
-	if s.encoder != nil {
-		s.encoder.Close()
-		s.encoder = nil
-	}
-}
-
 func (s *sender) close() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
-	s.dropEncoder()
+	s.encoder.close()
 }

@@ -1,5 +1,5 @@
-// Package video is the TP4 service: it sends a camera's pictures as H.264 in
-// RTP, one RIPX batch each, and decodes those of every other participant.
+// Package video is the TP4 service: it sends a camera's pictures as VP8 or H.264
+// in RTP, one RIPX batch each, and decodes those of every other participant.
 //
 // Pictures are *image.YCbCr, 4:2:0, in limited-range BT.601, and are valid only
 // during the call they are passed to.
@@ -9,10 +9,6 @@
 //	queue -> put in order, decode -> Config.Show           (a goroutine per sender)
 //
 // No lock that the network's goroutine takes is held across a codec or Link call.
-//
-// The package splits and joins FU-A fragments itself, with one buffer a picture.
-// The packetisers of pion/rtp and gortsplib take at least twice the time and
-// memory, and by default send STAP-A packets, which the first release cannot read.
 package video
 
 import (
