@@ -31,7 +31,7 @@ type format struct {
 
 var formats = [...]format{H264: h264Format, VP8: vp8Format}
 
-// All returns every codec, best first, whether or not it works on this machine.
+// All returns every codec, best for a camera first, whether or not it works on this machine.
 func All() []Codec { return []Codec{VP8, H264} }
 
 // ByName returns the codec that has a Name.
@@ -56,8 +56,12 @@ func find(matches func(Codec) bool) (Codec, bool) {
 
 // Best returns the codec to use, among those that both ends have, at a rate in
 // bit/s for pictures of a size from a screen or a camera. Given none, it returns
-// H264. The present codecs rank the same at every rate and size.
-func Best(among []Codec, _ int, _ image.Point, _ bool) Codec {
+// H264. The present codecs rank the same at every rate and size, but openh264
+// codes text much better than libvpx does.
+func Best(among []Codec, _ int, _ image.Point, screen bool) Codec {
+	if screen && slices.Contains(among, H264) {
+		return H264
+	}
 	best, _ := find(func(c Codec) bool { return slices.Contains(among, c) })
 	return best
 }

@@ -30,7 +30,7 @@ type vp8Encoder struct {
 }
 
 func newVP8Encoder(size image.Point, rate Rate, screen bool) (Encoder, error) {
-	e, err := vp8.NewEncoder(size, screen)
+	e, err := vp8.NewEncoder(size, rate.Bits, screen)
 	if err != nil {
 		return nil, err
 	}

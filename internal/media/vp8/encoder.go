@@ -59,9 +59,9 @@ type Encoder struct {
 }
 
 // NewEncoder returns an encoder for pictures of one size, from a screen or a
-// camera. The caller must close it.
-func NewEncoder(size image.Point, screen bool) (*Encoder, error) {
-	codec := C.isc_vp8_encoder_open(C.int(size.X), C.int(size.Y), C.bool(screen))
+// camera, that starts at a rate in bit/s. The caller must close it.
+func NewEncoder(size image.Point, bits int, screen bool) (*Encoder, error) {
+	codec := C.isc_vp8_encoder_open(C.int(size.X), C.int(size.Y), C.int(bits), C.bool(screen))
 	if codec == nil {
 		return nil, fmt.Errorf("libvpx cannot encode %dx%d video; check that it was built with its VP8 encoder", size.X, size.Y)
 	}

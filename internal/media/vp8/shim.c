@@ -4,7 +4,14 @@
 
 enum { CLOCK_RATE = 90000 }; // Hz
 
-isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, bool screen) {
+// A negative speed is fixed, and so does not follow the machine's load. Below 4
+// the cost triples, and from 12 the picture loses over 1 dB. More bits cost more
+// time, so a stream with over a tenth of a bit a pixel gets the quicker speed.
+enum { CAREFUL = -6, QUICK = -8, PIXELS_A_BIT = 10 };
+
+enum { KEY_FRAME_PERCENT = 400 }; // of a frame's budget
+
+isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, int bitrate, bool screen) {
 	isc_vp8_encoder *e = calloc(1, sizeof *e);
 	if (e == NULL || vpx_codec_enc_config_default(vpx_codec_vp8_cx(), &e->config, 0) != VPX_CODEC_OK) {
 		free(e);
@@ -21,10 +28,12 @@ isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, bool screen) {
 	c->rc_dropframe_thresh = 0; // the caller knows the link, and drops for it
 	c->rc_resize_allowed = 0;
 	c->rc_end_usage = VPX_CBR;
+	c->rc_target_bitrate = (bitrate + 999) / 1000; // kbit/s
 	c->rc_min_quantizer = 2;
 	c->rc_max_quantizer = 63;
 	c->rc_undershoot_pct = 100;
 	c->rc_overshoot_pct = 15;
+	// The buffer, in ms, is short so that each frame keeps close to its own budget.
 	c->rc_buf_initial_sz = 200;
 	c->rc_buf_optimal_sz = 200;
 	c->rc_buf_sz = 300;
@@ -32,9 +41,10 @@ isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, bool screen) {
 		free(e);
 		return NULL;
 	}
-	vpx_codec_control(&e->codec, VP8E_SET_CPUUSED, -6);
-	vpx_codec_control(&e->codec, VP8E_SET_SCREEN_CONTENT_MODE, screen);
-	vpx_codec_control(&e->codec, VP8E_SET_MAX_INTRA_BITRATE_PCT, 400);
+	// Skipping the blocks that have not changed halves the time that a screen takes.
+	// libvpx's own screen mode is left off: it gave a worse picture and larger bursts.
+	vpx_codec_control(&e->codec, VP8E_SET_STATIC_THRESHOLD, screen);
+	vpx_codec_control(&e->codec, VP8E_SET_MAX_INTRA_BITRATE_PCT, KEY_FRAME_PERCENT);
 	return e;
 }
 
@@ -42,11 +52,13 @@ isc_vp8_frame isc_vp8_encode(isc_vp8_encoder *e, uint8_t *y, uint8_t *cb, uint8_
                              int bitrate, int fps, int flags) {
 	isc_vp8_frame none = {0};
 	unsigned kilobits = (bitrate + 999) / 1000;
-	if (kilobits != e->config.rc_target_bitrate) {
+	if (e->clock == 0 || kilobits != e->config.rc_target_bitrate) {
 		e->config.rc_target_bitrate = kilobits;
 		if (vpx_codec_enc_config_set(&e->codec, &e->config) != VPX_CODEC_OK) {
 			return none;
 		}
+		bool rich = bitrate / fps > (int)(e->config.g_w * e->config.g_h / PIXELS_A_BIT);
+		vpx_codec_control(&e->codec, VP8E_SET_CPUUSED, rich ? QUICK : CAREFUL);
 	}
 	vpx_image_t pic;
 	vpx_img_wrap(&pic, VPX_IMG_FMT_I420, e->config.g_w, e->config.g_h, 1, y);

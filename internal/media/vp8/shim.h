@@ -19,7 +19,7 @@ typedef struct {
 	int size;
 } isc_vp8_frame;
 
-isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, bool screen);
+isc_vp8_encoder *isc_vp8_encoder_open(int width, int height, int bitrate, bool screen);
 isc_vp8_frame isc_vp8_encode(isc_vp8_encoder *e, uint8_t *y, uint8_t *cb, uint8_t *cr, int ystride, int cstride,
                              int bitrate, int fps, int flags);
 void isc_vp8_encoder_close(isc_vp8_encoder *e);

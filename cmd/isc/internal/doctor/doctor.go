@@ -11,6 +11,7 @@ import (
 
 	"github.com/charmbracelet/x/ansi"
 
+	"isc/internal/media/codec"
 	"isc/ui/graphics"
 )
 
@@ -47,6 +48,8 @@ func Run(ctx context.Context, o Options) error {
 		{"Microphone", o.microphone},
 		{"Speaker", o.speaker},
 		{"Camera", o.camera},
+		{"VP8 video", videoCodec(codec.VP8.Check, vp8Remedy)},
+		{"H.264 video", videoCodec(codec.H264.Check, h264Remedy)},
 		{"Graphics", o.graphics},
 		{"ffmpeg", ffmpegVersion},
 		{"Socket buffers", socketBuffers},
