@@ -102,8 +102,15 @@ func (n *Node) mapPort(ctx context.Context, done chan<- struct{}) {
 	defer mapping.Close()
 	n.nat.SetForwarded(mapping.External())
 	close(done)
-	<-ctx.Done()
-	n.nat.SetForwarded(netip.AddrPort{})
+	for {
+		select {
+		case <-mapping.Changed():
+			n.nat.SetForwarded(mapping.External())
+		case <-ctx.Done():
+			n.nat.SetForwarded(netip.AddrPort{})
+			return
+		}
+	}
 }
 
 // An offer is a guest for whom the way is held open.

@@ -43,6 +43,7 @@ type lease struct {
 // A Mapping is a port that the router forwards to this machine.
 type Mapping struct {
 	external atomic.Pointer[netip.AddrPort]
+	changed  chan struct{}
 	stop     context.CancelFunc
 	done     chan struct{}
 	closeErr error // It is set before done is closed.
@@ -67,7 +68,7 @@ type finder func(context.Context) (router, error)
 
 func start(ctx context.Context, port uint16, finders ...finder) (*Mapping, error) {
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
-	m := &Mapping{stop: stop, done: make(chan struct{})}
+	m := &Mapping{changed: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
 	outcome := make(chan error, 1)
 	go func() {
 		defer close(m.done)
@@ -93,6 +94,9 @@ func start(ctx context.Context, port uint16, finders ...finder) (*Mapping, error
 
 // External returns where the internet reaches the port. A renewal may change it.
 func (m *Mapping) External() netip.AddrPort { return *m.external.Load() }
+
+// Changed yields after a renewal has changed External. It is for one receiver.
+func (m *Mapping) Changed() <-chan struct{} { return m.changed }
 
 // Close gives the port back, and waits for the router's answer.
 func (m *Mapping) Close() error {
@@ -169,7 +173,17 @@ func (m *Mapping) keep(ctx context.Context, r router, port uint16, granted lease
 		if err != nil || !public(ip) {
 			ip = m.External().Addr()
 		}
-		m.external.Store(new(netip.AddrPortFrom(ip, renewed.port)))
+		m.setExternal(netip.AddrPortFrom(ip, renewed.port))
 		granted, wait = renewed, renewed.time/2
+	}
+}
+
+func (m *Mapping) setExternal(addr netip.AddrPort) {
+	if old := m.external.Swap(&addr); *old == addr {
+		return
+	}
+	select {
+	case m.changed <- struct{}{}:
+	default:
 	}
 }

@@ -61,6 +61,44 @@ func TestTheLeaseNeverLapses(t *testing.T) {
 	})
 }
 
+// A fickleRouter grants whatever outside address it has at the time.
+type fickleRouter struct {
+	outside atomic.Pointer[netip.AddrPort]
+}
+
+func (f *fickleRouter) find(context.Context) (router, error) { return f, nil }
+func (f *fickleRouter) externalAddr() (netip.Addr, error)    { return f.outside.Load().Addr(), nil }
+func (f *fickleRouter) release(_, _ uint16) error            { return nil }
+
+func (f *fickleRouter) forward(uint16, lease) (lease, error) {
+	return lease{f.outside.Load().Port(), time.Minute}, nil
+}
+
+func TestARenewalTellsOfANewAddress(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := &fickleRouter{}
+		r.outside.Store(new(netip.MustParseAddrPort("203.0.113.5:7700")))
+		m, err := start(t.Context(), 7700, r.find)
+		check(t, err)
+		defer m.Close()
+		for _, step := range []struct {
+			outside string
+			changes bool
+		}{{"203.0.113.5:7700", false}, {"203.0.113.5:4321", true}, {"203.0.113.6:4321", true}, {"203.0.113.6:4321", false}} {
+			r.outside.Store(new(netip.MustParseAddrPort(step.outside)))
+			changed := false
+			select {
+			case <-m.Changed():
+				changed = true
+			case <-time.After(time.Minute + time.Second):
+			}
+			if changed != step.changes || m.External().String() != step.outside {
+				t.Errorf("with the router at %s, the mapping is at %s, and changed is %v", step.outside, m.External(), changed)
+			}
+		}
+	})
+}
+
 func TestAPortGrantedTooLateIsGivenBack(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &slowRouter{addr: "203.0.113.5"}
