@@ -60,7 +60,7 @@ func TestNATReplyOpensAPath(t *testing.T) {
 			relayed := c.hostFlag == turn || c.guestFlag == turn // two such NATs leave no other way
 			var devices []string
 			if relayed {
-				devices = []string{"--mic", w.siren(), "--speaker", heard, "--camera", "test", "--video-size", "160x90", "--video-out", os.DevNull}
+				devices = []string{"--mic", w.siren(), "--no-echo-cancel", "--speaker", heard, "--camera", "test", "--video-size", "160x90", "--video-out", os.DevNull}
 			}
 			host := w.run(w.behind(c.hostNAT), append([]string{"host", c.hostFlag}, devices...)...)
 			invite := w.await(host, "invite").Invite

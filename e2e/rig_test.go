@@ -125,7 +125,7 @@ func (r rig) eventually(what string, ok func() bool) {
 	}
 }
 
-// siren returns a file for --mic that has no pause.
+// siren returns a file for --mic that has no pause. Two who both send it need --no-echo-cancel.
 func (r rig) siren() string {
 	r.Helper()
 	path := filepath.Join(r.TempDir(), "siren.wav")

@@ -32,7 +32,7 @@ type cableCall struct {
 func newCableCall(t *testing.T) *cableCall {
 	c := &cableCall{rig: rig{t}}
 	c.hostNet, c.guestNet = c.cable("10.78.0")
-	devices := []string{"--mic", c.siren(), "--speaker", heard, "--accept-files"}
+	devices := []string{"--mic", c.siren(), "--no-echo-cancel", "--speaker", heard, "--accept-files"}
 	c.host = c.run(c.hostNet, append([]string{"host", "--listen", cableHost.String(), "--name", "Host"}, devices...)...)
 	c.invite = c.await(c.host, "invite").Invite
 	c.guest = c.run(c.guestNet, append([]string{"join", c.invite, "--name", "Guest"}, devices...)...)

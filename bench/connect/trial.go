@@ -58,19 +58,24 @@ func measure(ctx context.Context, binary string, profile wan.Profile, note func(
 	return t.disturb(ctx)
 }
 
-// prepare makes dir, with the sound to be sent in it.
+// prepare makes dir, with the sound that each participant sends in it.
 func (t *trial) prepare() (err error) {
 	t.dir, err = os.MkdirTemp("", "isc-connect")
 	if err != nil {
 		return err
 	}
-	return client.WriteSiren(t.file("siren.wav"))
+	for i, name := range []string{"host", "guest", "third"} {
+		if err := client.WriteSirenOf(i, t.file(name+"-mic.wav")); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (t *trial) file(name string) string { return filepath.Join(t.dir, name) }
 
 func (t *trial) flags(name string) []string {
-	return []string{"--name", name, "--mic", t.file("siren.wav"), "--speaker", t.file(name + ".wav"), "--camera", "test"}
+	return []string{"--name", name, "--mic", t.file(name + "-mic.wav"), "--speaker", t.file(name + ".wav"), "--camera", "test"}
 }
 
 func (t *trial) sound(name string) watch {

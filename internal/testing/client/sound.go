@@ -31,11 +31,16 @@ func WriteWAV(path string, pcm []byte) error {
 }
 
 // WriteSiren writes a file for --mic that has no pause.
-func WriteSiren(path string) error {
+func WriteSiren(path string) error { return WriteSirenOf(0, path) }
+
+// WriteSirenOf writes a siren in a band that is that talker's own, counting from 0. Whoever sends
+// the very sound that they hear has it taken for an echo, and removed for seconds at a time.
+func WriteSirenOf(talker int, path string) error {
 	var pcm []byte
+	pitch := float64(500 + 800*talker) // Hz
 	for i := range sampleRate {
 		turn := 2 * math.Pi * float64(i) / sampleRate
-		pcm = binary.LittleEndian.AppendUint16(pcm, uint16(int16(8000*math.Sin(500*turn+100*math.Sin(2*turn)))))
+		pcm = binary.LittleEndian.AppendUint16(pcm, uint16(int16(8000*math.Sin(pitch*turn+100*math.Sin(2*turn)))))
 	}
 	return WriteWAV(path, pcm)
 }
