@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -14,13 +15,17 @@ import (
 	"isc/internal/testing/netns"
 )
 
-// runWithPublicNames starts isc where the public servers' names lead to the test's own servers.
 func (w *internet) runWithPublicNames(n *netns.Namespace, args ...string) *client.Client {
+	return w.start(w.withPublicNames(n, args...))
+}
+
+// withPublicNames prepares isc to run where the public servers' names lead to the test's own servers.
+func (w *internet) withPublicNames(n *netns.Namespace, args ...string) *exec.Cmd {
 	hosts := filepath.Join(w.TempDir(), "hosts")
 	w.check(os.WriteFile(hosts, []byte(stunAddr+" stun.cloudflare.com relay.magic-wormhole.io\n"), 0o600))
 	// "ip netns exec" gives the command mounts of its own.
 	shell := []string{"-c", `mount --bind "$0" /etc/hosts && exec "$@"`, hosts, binary(w.T)}
-	return w.start(n.Command("sh", append(shell, args...)...))
+	return n.Command("sh", append(shell, args...)...)
 }
 
 // grantPorts answers NAT-PMP (RFC 6886) on a router, always with port 4321, and reports whether each request is to keep it.
