@@ -35,6 +35,25 @@ linters:
             - {pkg: isc/services, desc: a service knows no other service}
             - {pkg: isc/ui, desc: a service knows no screen}
             - {pkg: net$, desc: a service knows no socket}
+            - {pkg: isc/internal/reach, desc: a service knows no socket}
+            - {pkg: isc/internal/stream, desc: a service knows no socket}
+        below-the-services:
+          files: ["**/internal/{oplog,reach,stream,media}/**", "**/assets/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: isc/services, desc: imports point down}
+        below-reach:
+          files: ["**/internal/{stream,media}/**", "**/assets/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: isc/internal/reach, desc: imports point down}
+            - {pkg: isc/internal/oplog, desc: imports point down}
+            - {pkg: isc/sketch, desc: imports point down}
+        command:
+          files: ["**/internal/command/**", "**/internal/reach/lobby/**", "!$test"]
+          list-mode: lax
+          deny:
+            - {pkg: isc/ui, desc: imports point down}
         below-the-call:
           files:
             - "$all"
@@ -46,11 +65,10 @@ linters:
           deny:
             - {pkg: isc/call$, desc: only the fronts and the lobby use a call}
             - {pkg: isc/ui$, desc: imports point down}
-            - {pkg: isc/cmd/isc/internal/headless, desc: imports point down}
-            - {pkg: isc/cmd/isc/internal/demo, desc: imports point down}
+            - {pkg: isc/internal/command, desc: imports point down}
             - {pkg: isc/internal/reach/lobby, desc: imports point down}
         fronts:
-          files: ["**/ui/**", "**/internal/{headless,start,progress,theme}/**", "!$test"]
+          files: ["**/ui/**", "**/internal/{headless,start,progress,theme,command}/**", "!$test"]
           list-mode: lax
           deny:
             - {pkg: net$, desc: a front does not know the network}

@@ -96,7 +96,7 @@ func TestMistypedCommandsSayWhatToType(t *testing.T) {
 }
 
 func TestServicesAnswerToTheNamesOfTheirPanes(t *testing.T) {
-	for name, want := range map[string]Service{"Chat": ServiceText, " board": ServiceWhiteboard, "": ""} {
+	for name, want := range map[string]Service{"Chat": ServiceText, " board": ServiceWhiteboard, "": ""} { //nolint:gocritic // The space is what is tested.
 		if got, err := ParseService(name); got != want || (err == nil) != (want != "") {
 			t.Errorf("%q: got %q, %v", name, got, err)
 		}

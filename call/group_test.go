@@ -140,7 +140,7 @@ func TestChatKeepsItsNameOnceIDsWrap(t *testing.T) {
 	simulate(t, lan, func(r *rig) {
 		ada := r.host(quiet("Ada"))
 		bob := r.join(ada, quiet("Bob"))
-		r.network.With(ada.conn.Addr().Addr(), bob.conn.Addr().Addr(), func(p *netsim.Pipe) { p.Conditions.Loss = 0.4 })
+		r.network.With(ada.conn.Addr().Addr(), bob.conn.Addr().Addr(), func(p *netsim.Pipe) { p.Loss = 0.4 })
 		var want []Text
 		for i := range 60 {
 			name := fmt.Sprint("Guest ", i)

@@ -53,7 +53,8 @@ func (r *role) publishLocator() {
 // run takes each role in turn until the call ends. The host is nil while it is this side.
 func (r *role) run(host *forward.Peer) {
 	for r.ctx.Err() == nil {
-		next, ok := newHost{}, false
+		var next newHost
+		var ok bool
 		if host == nil {
 			next, ok = r.host()
 		} else {

@@ -26,7 +26,7 @@ func (r *rig) group(n int) (people []*person) {
 func (r *rig) part(one, other []*person, loss float64) {
 	for _, a := range one {
 		for _, b := range other {
-			set := func(p *netsim.Pipe) { p.Conditions.Loss = loss }
+			set := func(p *netsim.Pipe) { p.Loss = loss }
 			r.network.With(a.conn.Addr().Addr(), b.conn.Addr().Addr(), set)
 			r.network.With(b.conn.Addr().Addr(), a.conn.Addr().Addr(), set)
 		}
