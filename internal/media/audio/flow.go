@@ -83,18 +83,21 @@ type playback struct {
 
 	// Only the callback uses these.
 	burst       int // It counts the samples asked for since the ring last held its reserve.
+	sinceDry    int // It counts the samples played since the ring ran dry.
+	hold        int // This many samples play before an unused reserve shrinks.
 	sinceChange int // It counts the samples played since the reserve last changed.
 }
 
 const (
 	minReserve = blockSamples / 2
 	maxReserve = ringSize / 2
-	// reserveHold is how many samples play before an unused reserve shrinks.
-	reserveHold = sampleRate / 2
+	// The hold doubles each time the ring runs dry, and falls each time the reserve
+	// shrinks. So a busy machine keeps its reserve from one hiccup to the next.
+	leastHold, mostHold = sampleRate / 2, 8 * sampleRate
 )
 
 func newPlayback(render func([]int16)) *playback {
-	p := &playback{render: render}
+	p := &playback{render: render, hold: leastHold}
 	p.reserve.Store(minReserve)
 	return p
 }
@@ -106,14 +109,24 @@ func (p *playback) exchange(samples []int16) bool {
 	if !p.low() {
 		p.burst = 0
 	}
-	clear(samples[p.ring.take(samples):])
+	taken := p.ring.take(samples)
+	clear(samples[taken:])
+	// Running dry again at once is the same hiccup.
+	if taken < len(samples) && p.sinceDry >= leastHold {
+		p.hold = min(2*p.hold, mostHold)
+	}
+	p.sinceDry = min(p.sinceDry+len(samples), leastHold)
+	if taken < len(samples) {
+		p.sinceDry = 0
+	}
 	p.burst += len(samples)
 	p.sinceChange += len(samples)
 	switch reserve := int(p.reserve.Load()); {
 	case p.burst >= reserve:
 		p.reserve.Store(int32(min(p.burst, maxReserve)))
 		p.sinceChange = 0
-	case p.sinceChange >= reserveHold:
+	case p.sinceChange >= p.hold:
+		p.hold = max(p.hold*3/4, leastHold)
 		p.reserve.Store(int32(max(reserve*3/4, minReserve)))
 		p.sinceChange = 0
 	}

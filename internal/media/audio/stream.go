@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"runtime"
+	"sync/atomic"
 	"time"
 )
 
@@ -23,6 +25,10 @@ type stream struct {
 	warn func(error)
 	wake chan struct{}
 	card *card // It is nil while no device can be opened.
+
+	priority priority
+	// started is set when a device has started, after which only its own thread calls back.
+	started atomic.Bool
 }
 
 func openDevice(r role, name string, f flow, warn func(error)) (io.Closer, error) {
@@ -36,6 +42,9 @@ func openDevice(r role, name string, f flow, warn func(error)) (io.Closer, error
 }
 
 func (s *stream) callback(samples []int16) {
+	if s.started.CompareAndSwap(true, false) {
+		s.priority.raise()
+	}
 	if !s.flow.exchange(samples) {
 		return
 	}
@@ -46,7 +55,12 @@ func (s *stream) callback(samples []int16) {
 }
 
 func (s *stream) run(ctx context.Context) {
+	// The thread is never unlocked, so it ends with the goroutine and takes its priority along.
+	runtime.LockOSThread()
+	s.priority.raise()
+	defer start(s.priority.guard).Close()
 	defer func() { s.card.close() }()
+	s.started.Store(true)
 	watch := time.NewTicker(watchInterval)
 	defer watch.Stop()
 	grace := startingGrace
@@ -71,7 +85,9 @@ func (s *stream) moveToDefault() {
 	wasOpen := s.card != nil
 	s.card.close()
 	var err error
+	s.started.Store(false)
 	s.card, err = openCard(s.role, "", s.callback)
+	s.started.Store(err == nil)
 	switch {
 	case err == nil && wasOpen:
 		s.warn(fmt.Errorf("the %s stopped working; now using the default one", s.role.noun))
