@@ -8,12 +8,17 @@ import (
 // maxBacklog is the most delay that thresholds may ask for.
 const maxBacklog = 2 * time.Second
 
+// scalingRoom is the backlog that is left to a player who can catch up.
+const scalingRoom = 400 * time.Millisecond
+
 // Buffer is the playout buffer for one talker. It is not safe for concurrent use.
 type Buffer struct {
 	clockRate int64
 	pinned    Thresholds
 	queue     queue
 	delay     delay
+	stalls    stalls
+	scaling   bool // The player follows Surplus.
 	stats     Stats
 	wait      time.Duration // A missing block may be repaired for this long.
 
@@ -54,6 +59,7 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 	}
 	at, start := now.Sub(b.epoch), b.unwrapTime(block.Timestamp)
 	b.delay.add(at, at-start)
+	b.stalls.add(at, at-start, b.delay.base.value())
 	if held != nil { // It was only late, and its repair overtook it.
 		held.repaired = false
 		return true
@@ -86,11 +92,21 @@ func (b *Buffer) Repair(block Block) bool {
 // that come up to wait later than the lost block would have. At most 500 ms counts.
 func (b *Buffer) AllowForRepair(wait time.Duration) { b.wait = max(0, wait) }
 
+// AllowForScaling tells the buffer that its player can change the speed of
+// speech, and does so as [Buffer.Surplus] asks. Unless the thresholds are pinned,
+// C_bi then also covers stalls that keep coming back, and C_bh2 rises so that
+// skipping is the last resort.
+func (b *Buffer) AllowForScaling() { b.scaling = true }
+
+// Surplus is how much delay the player should lose by playing faster, as of the
+// last Next. If it is negative, the player should gain that much by playing slower.
+func (b *Buffer) Surplus() time.Duration { return b.surplus }
+
 // restart begins a stream: the first, or one whose numbering has leapt.
 func (b *Buffer) restart(now time.Time, sequence int64, timestamp uint32) {
 	b.started, b.epoch, b.ticks = true, now, int64(timestamp)
 	b.queue.restart(sequence)
-	b.delay, b.playout = delay{}, playout{}
+	b.delay, b.stalls, b.playout = delay{}, stalls{}, playout{}
 }
 
 func (b *Buffer) unwrapTime(timestamp uint32) time.Duration {
@@ -114,5 +130,17 @@ func (b *Buffer) thresholds() Thresholds {
 	if b.pinned != (Thresholds{}) {
 		return b.pinned
 	}
-	return b.delay.thresholds(b.block, b.wait)
+	limits := b.delay.thresholds(b.block, b.allowance())
+	if b.scaling {
+		limits.High2 += scalingRoom
+	}
+	return limits
+}
+
+// allowance is the variable delay that the buffer is ready for.
+func (b *Buffer) allowance() time.Duration {
+	if !b.scaling { // Without scaling, a longer delay could be neither reached nor left smoothly.
+		return b.delay.allowance(b.wait)
+	}
+	return max(b.delay.allowance(b.wait), b.stalls.allowance(b.delay.base.value()))
 }

@@ -108,10 +108,10 @@ func (d *delay) typical() time.Duration {
 	return min(max(0, time.Duration(d.mean)-d.base.value()), d.spread())
 }
 
-// thresholds suits the measured jitter, for blocks of the given length.
-func (d *delay) thresholds(block, wait time.Duration) Thresholds {
+// thresholds suits the measured jitter and an allowance, for blocks of the given length.
+func (d *delay) thresholds(block, allowance time.Duration) Thresholds {
 	spread := d.spread()
-	initial := d.allowance(wait) + block
+	initial := allowance + block
 	return Thresholds{
 		Initial: initial,
 		Low:     d.typical(),

@@ -10,6 +10,7 @@
 //	C_b >= C_bh2  skip playback: play a block, skip the next
 //
 // The thresholds follow the measured jitter, upward quickly and downward slowly.
+// A player that can change the speed of speech does better: see [Buffer.AllowForScaling].
 package jitter
 
 import (

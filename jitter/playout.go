@@ -29,6 +29,7 @@ type playout struct {
 	credit  int           // replays that have not yet stood in for a lost block
 	skipped bool          // The last block was skipped.
 
+	surplus       time.Duration
 	suppress      bool
 	suppressSince time.Duration
 }
@@ -42,7 +43,7 @@ func (b *Buffer) Next(now time.Time) Step {
 	if !b.begun || at-b.asked > absence {
 		b.dropBacklog(at, limits)
 	}
-	b.asked = at
+	b.asked, b.surplus = at, 0
 	b.measure(at, limits)
 
 	first := b.queue.first()
@@ -93,7 +94,7 @@ func (b *Buffer) measure(at time.Duration, limits Thresholds) {
 		b.lag.add(at, at-start, levelWindow)
 		steady := b.lag.value() - b.delay.base.value() + b.block
 		// No more than this can be on its way: the rest was paused or has stalled.
-		level = max(0, min(steady, level+b.delay.allowance(b.wait)+b.block))
+		level = max(0, min(steady, level+b.allowance()+b.block))
 	}
 	b.stats.Level = level
 
@@ -166,12 +167,26 @@ func (b *Buffer) play(at time.Duration, s *slot, limits Thresholds) Step {
 		return Step{Skip, s.duration, s.payload, s.timestamp}
 	}
 	b.stats.Played++
+	b.surplus = b.surplusAt(at, s, limits)
 	return Step{Play, s.duration, s.payload, s.timestamp}
+}
+
+// surplusAt is how far C_b is from its target, as s is played. Pinned thresholds
+// are a band within which it may rest.
+func (b *Buffer) surplusAt(at time.Duration, s *slot, limits Thresholds) time.Duration {
+	if lack := b.levelAt(at, s.start) - limits.Initial; lack < 0 {
+		return lack
+	}
+	if b.pinned != (Thresholds{}) && b.stats.Level < limits.High1 {
+		return 0
+	}
+	// Only what has arrived can be played early.
+	return max(0, min(b.stats.Level-limits.Initial, b.queue.waiting()+s.duration*3/4))
 }
 
 func (b *Buffer) shouldSkip(at time.Duration, limits Thresholds) bool {
 	if !b.suppress || b.skipped || b.queue.at(b.queue.head+1) == nil {
 		return false
 	}
-	return b.stats.Level >= limits.High2 || at-b.suppressSince >= patience
+	return b.stats.Level >= limits.High2 || !b.scaling && at-b.suppressSince >= patience
 }

@@ -36,12 +36,17 @@ type silenceDetector struct {
 
 func (d *silenceDetector) silent(level float64) bool {
 	d.noise = min(level, d.noise+noiseRise)
-	if level > min(max(d.noise+aboveNoise, alwaysSilent), neverSilent) {
+	if level > d.threshold() {
 		d.quiet = 0
 		return false
 	}
 	d.quiet = min(d.quiet+1, groupHangover+1)
 	return d.quiet > hangover
+}
+
+// threshold is the level above which a block is not silent.
+func (d *silenceDetector) threshold() float64 {
+	return min(max(d.noise+aboveNoise, alwaysSilent), neverSilent)
 }
 
 // crossFade makes to begin as from does and end as itself.

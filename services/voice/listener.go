@@ -39,8 +39,32 @@ const (
 type listener struct {
 	suppressUntil time.Time
 	rtt, jitter   time.Duration
+	distance      distance
 	tallies       [pooled]tally // newest first
 }
+
+// A path is distant from farRTT up, and local again below nearRTT.
+const farRTT, nearRTT = 19 * time.Millisecond, 15 * time.Millisecond
+
+// distance tells a local listener from a distant one. It goes by the least
+// recent round trip, since a busy machine makes some of them long.
+type distance struct {
+	least   time.Duration
+	samples int
+	far     bool
+}
+
+func (d *distance) add(rtt time.Duration) {
+	if d.least == 0 {
+		d.least = rtt
+	}
+	d.least = min(rtt, d.least+time.Millisecond)
+	d.samples++
+	d.far = d.known() && (d.least >= farRTT || d.far && d.least >= nearRTT)
+}
+
+// known reports whether there are enough round trips for a stall not to have met them all.
+func (d *distance) known() bool { return d.samples >= 4 }
 
 // record adds a report. Fifty blocks are too few to judge by, so reports are
 // pooled, but only back to the last clear change.
@@ -83,6 +107,7 @@ func (l *listener) reported(now time.Time, ssrc uint32, blocks []rtcp.ReceptionR
 		if block.LastSenderReport != 0 {
 			ticks := int32(uint32(rtpclock.NTP(now)>>16) - block.LastSenderReport - block.Delay)
 			l.rtt = time.Duration(max(1, ticks)) * time.Second / 65536
+			l.distance.add(l.rtt)
 		}
 	}
 }
@@ -106,12 +131,15 @@ const fairShare = 0.75
 // loses most, or -1 if none has reported.
 func (s *Service) survey(except int) (n network, worst int) {
 	n.budget, worst = s.budget.allowed, -1
+	measured := false
 	for i := range s.audience {
 		if i == except {
 			continue
 		}
 		l := &s.audience[i]
-		n.rtt = max(n.rtt, l.rtt)
+		n.rtt, n.distant = max(n.rtt, l.rtt), n.distant || l.distance.far
+		n.unsteady = n.unsteady || l.jitter > steadyJitter
+		measured = measured || l.distance.known()
 		switch sum := total(l.tallies[:]); {
 		case sum.share() > n.loss:
 			// A few runs say little about the next, so err towards longer ones.
@@ -120,6 +148,9 @@ func (s *Service) survey(except int) (n network, worst int) {
 		case worst < 0 && sum.expected > 0:
 			worst = i
 		}
+	}
+	if !measured { // Reports take seconds, and a slow link would be full by then.
+		n.distant = s.budget.leastRTT >= farRTT
 	}
 	return n, worst
 }

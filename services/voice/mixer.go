@@ -40,9 +40,16 @@ func (s *Service) mix(now time.Time, block []int16) {
 		if t == nil {
 			continue
 		}
-		for len(t.player.ready) < len(sum) {
-			s.advance(now, transport.Participant(who), t)
+		fill := func(samples int) {
+			for len(t.player.ready) < samples {
+				s.advance(now, transport.Participant(who), t)
+			}
 		}
+		fill(len(sum))
+		if len(sum) == BlockSamples {
+			t.tempo.adjust(&t.player, fill)
+		}
+		t.tempo.played(t.player.ready[:len(sum)])
 		if t.activity.speech(decibels(t.player.ready[:len(sum)])) {
 			s.mu.Lock()
 			t.spokeAt = now
@@ -57,10 +64,13 @@ func (s *Service) mix(now time.Time, block []int16) {
 func (s *Service) advance(now time.Time, who transport.Participant, t *talker) {
 	s.mu.Lock()
 	t.buffer.AllowForRepair(t.repairWait(now))
-	step := t.buffer.Next(now)
+	// A block that is decoded early has its turn after those that are ready.
+	turn := now.Add(duration(len(t.player.ready)).Truncate(blockTime))
+	step := t.buffer.Next(turn)
+	t.tempo.surplus = t.buffer.Surplus()
 	step.Payload = append(s.mixer.payload[:0], step.Payload...)
 	if step.Action == jitter.Play {
-		t.played, t.playedAt = step.Timestamp, now
+		t.played, t.playedAt = step.Timestamp, turn
 	}
 	suppress := t.buffer.Suppress()
 	s.mu.Unlock()

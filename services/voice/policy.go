@@ -21,6 +21,12 @@ const (
 )
 
 const (
+	// cleanLoss is the share of loss below which a path counts as clean.
+	cleanLoss = 0.004
+	// thriftyBitrate, in 20 ms blocks, keeps the wire rate under 70 kbit/s.
+	thriftyBitrate = 34_000
+	// steadyJitter is the most jitter of a clean path.
+	steadyJitter = 3 * time.Millisecond
 	// maxGrowth bounds the wire rate, as a multiple of the unprotected one.
 	maxGrowth = 2
 	// maxPayload, in bytes, leaves room in a datagram for a copy or parity.
@@ -33,11 +39,13 @@ const (
 
 // network is the path to the listeners. The zero value is a clean one.
 type network struct {
-	loss   float64       // share of datagrams
-	burst  float64       // mean length of a run of losses
-	rtt    time.Duration // zero if unknown
-	jitter time.Duration // as RTCP reports it
-	budget float64       // bit/s on the wire; zero if unlimited
+	loss     float64       // share of datagrams
+	burst    float64       // mean length of a run of losses
+	rtt      time.Duration // zero if unknown
+	jitter   time.Duration // as RTCP reports it
+	budget   float64       // bit/s on the wire; zero if unlimited
+	unsteady bool          // Some listener has more than steadyJitter.
+	distant  bool          // Some listener is beyond the local network.
 
 	// What the other listeners in a group are owed; zero for nothing.
 	longestBlock time.Duration
@@ -99,9 +107,17 @@ func (p policy) choose(n network, current plan) plan {
 	if ceiling := maxGrowth * p.plain.wireRate(0); n.budget == 0 || n.budget > ceiling {
 		n.budget = ceiling
 	}
+	blocks, most := []time.Duration{blockTime, 2 * blockTime, 4 * blockTime, longestSent}, p.plain.bitrate
+	if p.thrifty(n) {
+		blocks = blocks[1:]
+		// A rate that the user chose is kept, and so is one that has jitter to make up for.
+		if most == defaultBitrate && !n.unsteady {
+			most = thriftyBitrate
+		}
+	}
 	best, least := p.plain, math.Inf(1)
-	for _, block := range [...]time.Duration{blockTime, 2 * blockTime, 4 * blockTime, longestSent} {
-		for bitrate := p.plain.bitrate; bitrate >= leastBitrate; bitrate = lowerBitrate(bitrate) {
+	for _, block := range blocks {
+		for bitrate := most; bitrate >= leastBitrate; bitrate = lowerBitrate(bitrate) {
 			for _, protection := range p.protections {
 				candidate := plan{protection, block, bitrate}
 				harm := p.harm(candidate, n)
@@ -115,6 +131,12 @@ func (p policy) choose(n network, current plan) plan {
 		}
 	}
 	return best
+}
+
+// thrifty reports whether bytes matter more than 10 ms. They do on a clean path
+// beyond the local network, where headers would otherwise outweigh the speech.
+func (p policy) thrifty(n network) bool {
+	return n.distant && n.loss < cleanLoss && len(p.protections) > 1
 }
 
 // lowerBitrate steps down by about a tenth, in whole multiples of 2 kbit/s.

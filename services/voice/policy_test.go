@@ -19,6 +19,8 @@ func TestPolicy(t *testing.T) {
 		bitrate int
 	}{
 		"clean":           {network{rtt: far}, "none", 0, 10 * ms, 44_000},
+		"clean and far":   {network{rtt: far, distant: true}, "none", 0, 20 * ms, 34_000},
+		"far, unsteady":   {network{rtt: far, distant: true, unsteady: true}, "none", 0, 20 * ms, 44_000},
 		"a trace of loss": {network{loss: 0.002, rtt: far}, "none", 0, 10 * ms, 44_000},
 		"light loss":      {network{loss: 0.03, rtt: far}, "1 copy", 1, 10 * ms, 44_000},
 		"light and near":  {network{loss: 0.02, rtt: ms}, "resend", 1, 10 * ms, 44_000},

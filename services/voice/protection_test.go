@@ -200,6 +200,7 @@ func TestSlowLink(t *testing.T) {
 	for _, c := range []struct{ carries, claims int }{{80_000, 80_000}, {48_000, 100_000}} {
 		pair(t, func(t *testing.T, r *room, talker, listener *member) {
 			talker.say, r.route.rate, talker.rate = phrases, c.carries, c.claims
+			r.route.delay = 5 * ms // Only a local path returns to the shortest blocks.
 			r.run(15 * time.Second)
 			if queue := time.Until(talker.busy); queue > 200*ms || talker.Stats().Block == blockTime {
 				t.Errorf("%+v: a queue of %v, %+v", c, queue, talker.Stats())
@@ -214,6 +215,7 @@ func TestSlowLink(t *testing.T) {
 
 func TestResendsAreBounded(t *testing.T) {
 	pair(t, func(t *testing.T, r *room, talker, listener *member) {
+		r.run(blockTime)
 		talker.plan.protection = protection{method: byResend, reach: 1}
 		r.run(200 * ms)
 		ask := func(back uint16) int {

@@ -72,7 +72,8 @@ func newRoom(tb testing.TB, size int, cfg Config) *room {
 }
 
 func (m *member) Path() transport.Path {
-	return transport.Path{Rate: m.rate, RTT: 2*m.room.route.delay + max(0, time.Until(m.busy))}
+	queue := max(0, time.Until(m.busy))
+	return transport.Path{Rate: m.rate, RTT: 2*m.room.route.delay + queue, Queue: queue}
 }
 
 func (m *member) Send(to transport.Participant, packets ...[]byte) {

@@ -39,6 +39,7 @@ type talker struct {
 
 	// Guarded by the mixer's lock.
 	player    player
+	tempo     tempo
 	activity  activity
 	requested time.Time // when DETSILEN was last sent; zero after STOPDET
 }
@@ -77,6 +78,7 @@ func (s *Service) talker(who transport.Participant, ssrc uint32) *talker {
 		if err != nil {
 			return nil // New has checked the thresholds
 		}
+		buffer.AllowForScaling()
 		s.retire(who)
 		s.talkers[who] = &talker{ssrc: ssrc, buffer: buffer, parityRun: parityOnlyRun}
 	}

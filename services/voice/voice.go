@@ -101,7 +101,7 @@ func New(link Link, cfg Config) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Service{link: link, pinned: cfg.Thresholds, sender: sender, policy: policy, plan: first}, nil
+	return &Service{link: link, pinned: cfg.Thresholds, sender: sender, policy: policy, plan: first, stale: true}, nil
 }
 
 // Receive takes an RTP or RTCP packet from a participant, and ignores anything
