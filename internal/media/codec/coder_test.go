@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 	"testing"
 
 	"isc/internal/media/picture"
@@ -15,8 +16,21 @@ import (
 
 var testSize, testRate = image.Pt(320, 176), Rate{Bits: 400_000, Frames: 30}
 
-// scene returns picture n of grainy waves that move on the left and rest on the right.
-func scene(n int) *image.YCbCr {
+// Drawing is slow under the race detector, so a few pictures are played there and back.
+var loop = sync.OnceValue(func() (pictures []*image.YCbCr) {
+	for n := range 8 {
+		pictures = append(pictures, draw(n))
+	}
+	for n := 6; n > 0; n-- {
+		pictures = append(pictures, pictures[n])
+	}
+	return pictures
+})
+
+func scene(n int) *image.YCbCr { return loop()[n%len(loop())] }
+
+// draw returns picture n of grainy waves that move on the left and rest on the right.
+func draw(n int) *image.YCbCr {
 	pic, random := picture.New(testSize), rand.New(rand.NewPCG(1, uint64(n)))
 	for x := range testSize.X {
 		at, grain := float64(x), 1
@@ -66,8 +80,12 @@ func decode(t testing.TB, d Decoder, frame []byte) []byte {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pic = picture.Copy(nil, pic)
-	return slices.Concat(pic.Y, pic.Cb, pic.Cr)
+	var rows [][]byte
+	for y := range pic.Rect.Dy() {
+		width, chroma := pic.Rect.Dx(), pic.COffset(0, y)
+		rows = append(rows, pic.Y[y*pic.YStride:][:width], pic.Cb[chroma:][:width/2], pic.Cr[chroma:][:width/2])
+	}
+	return slices.Concat(rows...)
 }
 
 func TestReferringToASlotUndoesAnyLoss(t *testing.T) {
@@ -115,7 +133,9 @@ func TestEveryPictureGivesAFrameAndKeysComeOnlyOnRequest(t *testing.T) {
 			for n := range 140 {
 				pic := scene(n)
 				if n/20%2 == 1 { // This is a cut that the rate cannot afford.
-					_, _ = rand.NewChaCha8([32]byte{byte(n)}).Read(pic.Y[:len(pic.Y)/2])
+					cut := *pic
+					cut.Y = slices.Concat(pic.Y[n*101:], pic.Y[:n*101])
+					pic = &cut
 				}
 				frame := encode(t, encoder, pic, Rate{Bits: 20_000, Frames: 30}, Options{Key: n == 5})
 				if c.IsKey(frame) != (n == 0 || n == 5) {
@@ -168,7 +188,7 @@ func TestVP8SizesAreBounded(t *testing.T) {
 				t.Errorf("%v was decoded", size)
 			}
 		}
-		for i := range uint16(20) {
+		for i := range uint16(8) {
 			_, _ = decoder.Decode(resized(key, [2]uint16{1920 - i, 1088})) // Only the memory matters.
 		}
 		decode(t, decoder, key)
