@@ -51,6 +51,8 @@ type flow struct {
 	videoLimitedUntil time.Time
 	// While large datagrams have been sent lately, their size is verified.
 	largeUntil time.Time
+	// While voice or video has been sent lately, the queue in the network is kept short.
+	liveUntil time.Time
 }
 
 func newFlow(now time.Time, lanes []laneConfig) *flow {
@@ -74,7 +76,7 @@ func (f *flow) sharePath() {
 // deadline returns when next should be called, if nothing is sent or received before.
 func (f *flow) deadline(now time.Time) time.Time {
 	var turn time.Time
-	if f.controller.Open() {
+	if f.controller.Open(now) {
 		turn = f.scheduler.NextTurn()
 	}
 	deadline := clock.Earliest(f.lifecycle.deadline(), f.reporter.Deadline())

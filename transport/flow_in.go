@@ -12,6 +12,9 @@ import (
 // speechRate is the bit/s above which the voice lane carries more than its reports.
 const speechRate = 10_000
 
+// liveHold keeps the queue short through the other side's turn in a conversation.
+const liveHold = 30 * time.Second
+
 // A delivery is a packet or a batch on its way to the Handler.
 type delivery struct {
 	route  Route
@@ -42,9 +45,9 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 		switch frame.Type {
 		case wire.Feedback:
 			if report, ok := congestion.ParseReport(frame.Body); ok {
-				f.controller.SetVoice(f.lanes[Voice].sent.rate(now) > speechRate)
+				f.noteLiveMedia(now)
 				f.checkWidth(now, f.controller.Report(now, report))
-				f.lifecycle.answered(now, f.controller.Open())
+				f.lifecycle.answered(now, f.controller.Open(now))
 				f.roaming.reported(now)
 				f.sharePath()
 			}
@@ -74,6 +77,16 @@ func (f *flow) receive(now time.Time, counter uint64, frames []byte, in *inbox) 
 	}
 	f.lifecycle.heardAt = now
 	f.reporter.Arrived(now, counter, urgency)
+}
+
+// noteLiveMedia tells the controller whether anybody would notice a queue.
+func (f *flow) noteLiveMedia(now time.Time) {
+	voice := f.lanes[Voice].sent.rate(now) > speechRate
+	if voice || f.lanes[Video].sent.rate(now) > speechRate {
+		f.liveUntil = now.Add(liveHold)
+	}
+	f.controller.SetVoice(voice)
+	f.controller.SetLive(now.Before(f.liveUntil))
 }
 
 func (f *flow) receiveMedia(now time.Time, frame wire.Frame, in *inbox) {

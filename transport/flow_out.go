@@ -46,7 +46,7 @@ func (d draft) room() ([]byte, bool) {
 
 // begin starts a run of calls to next, between which nothing else may touch the flow.
 func (f *flow) begin(now time.Time) {
-	f.scheduler.Advance(now, f.controller.Rate(now))
+	f.scheduler.Advance(now, f.controller.Pace(now, !now.Before(f.bulkUntil)))
 	f.urgentDone = false
 	reachable := !f.lifecycle.unanswered(now, f.controller.RTT())
 	for m := range f.lanes {
@@ -156,7 +156,7 @@ func (f *flow) addUrgent(now time.Time, d draft) draft {
 // addPaced takes data from the first lane that has any and whose turn it is.
 func (f *flow) addPaced(now time.Time, buf []byte) (draft, schedule.Priority) {
 	small := draft(buf[: 0 : mtu.Base-secure.Overhead])
-	if !f.controller.Open() {
+	if !f.controller.Open(now) {
 		return small, schedule.TP1
 	}
 	for _, priority := range f.scheduler.Turn() {

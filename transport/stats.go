@@ -25,12 +25,11 @@ type Path struct {
 }
 
 func (f *flow) path(now time.Time, media Media) Path {
-	// Video is offered less than there is, for its headers, and so that a large
-	// picture does not delay the ones after it.
-	const videoShare = 0.8
+	// Video is offered less than there is, for its headers.
+	const videoShare = 0.9
 	rate := 8 * f.controller.Estimate()
 	if f.lanes[media].priority != TP1 {
-		rate = max(8*f.controller.Rate(now)-float64(f.unpaced.rate(now)), 0)
+		rate = max(8*f.controller.SourceRate()-float64(f.unpaced.rate(now)), 0)
 	}
 	if f.lanes[media].priority == TP4 {
 		if now.Before(f.videoLimitedUntil) {

@@ -21,6 +21,11 @@ const (
 
 	// A source that sets its own rate sends in bursts, so it is judged over longer.
 	minSpan, pacedSpan = 40 * time.Millisecond, 400 * time.Millisecond
+	pacedFilter        = 100 * time.Millisecond
+	// trainGain is how much faster than the rate a picture is sent. It arrives sooner, and shows spare capacity.
+	trainGain = 2
+	// stalledAfter is how overdue a report may be before voice has the path to itself.
+	stalledAfter = 15 * time.Millisecond
 	// headroom is how far the rate may run ahead of what such a source has used.
 	headroom = 2.5
 	// drainEvery is how long a standing queue may hide the path's own delay.
@@ -36,6 +41,7 @@ type Controller struct {
 	meter
 	short, long window
 	queue       queueGauge
+	capacity    capacityGauge
 	losses      lossClassifier
 	competition competition
 
@@ -56,6 +62,7 @@ type Controller struct {
 
 	drain       drain
 	drainedAt   time.Time // when the queue was last empty or drained
+	shortAt     time.Time // when it was last near its target
 	lastFloor   time.Duration
 	drainAgain  bool // the last drain calls for another
 	failedDrain bool
@@ -79,6 +86,9 @@ func (c *Controller) Restart() {
 
 // SetVoice says whether someone would hear a burst of queueing.
 func (c *Controller) SetVoice(on bool) { c.voice = on }
+
+// SetLive says whether voice or video is being sent, as is assumed at first. If not, the queue may be longer.
+func (c *Controller) SetLive(on bool) { c.queue.relaxed = !on }
 
 // Sent records a datagram, IP and UDP headers included. Counters start from 0 and skip none.
 func (c *Controller) Sent(now time.Time, bytes int, load Load) {
@@ -173,7 +183,7 @@ func (c *Controller) observe(now time.Time, s sample) {
 	if s.load != Urgent {
 		c.pacedAt = now
 	}
-	span, filter := c.span(), pacedSpan/3
+	span, filter := c.span(), pacedFilter
 	if c.starting {
 		span = max(c.rtt/2, minSpan/8)
 	}
@@ -182,7 +192,9 @@ func (c *Controller) observe(now time.Time, s sample) {
 	if c.bulk() {
 		filter = min(10*time.Millisecond+6*c.queue.jitter, 60*time.Millisecond)
 	}
+	c.capacity.add(s, &c.queue)
 	c.queue.add(s, c.rate, filter)
+	c.baseRTT += min(max(s.rtt-(s.delay-c.queue.base), 0)-c.baseRTT, maxJitter) / 16
 }
 
 // Estimate returns the rate that the path is believed to bear.
@@ -199,9 +211,34 @@ func (c *Controller) Rate(now time.Time) float64 {
 	return c.rate
 }
 
+// Pace returns the rate for the pacer. If all that waits is from a source that keeps to
+// SourceRate, it may go in faster trains, unless they would overflow a short or shared queue.
+func (c *Controller) Pace(now time.Time, selfPaced bool) float64 {
+	if !selfPaced || c.limited(now) || c.losses.checking() || c.drain.running() {
+		return c.Rate(now)
+	}
+	return trainGain * c.rate
+}
+
+// limited reports whether the limit is one that trains cannot measure.
+func (c *Controller) limited(now time.Time) bool {
+	return c.competition.on || now.Before(c.losses.congestedUntil)
+}
+
+// SourceRate returns the rate for a source that sets its own. A drain is too brief to concern it.
+func (c *Controller) SourceRate() float64 {
+	if c.losses.checking() {
+		return c.Rate(c.at)
+	}
+	return c.rate
+}
+
 // Open reports whether paced data may go. The window closes when reports stop,
 // so that a path that has slowed or died is not flooded.
-func (c *Controller) Open() bool {
+func (c *Controller) Open(now time.Time) bool {
+	if c.voice && !c.competition.on && c.silence(now) > stalledAfter {
+		return false
+	}
 	slack := min(c.rate*(80*time.Millisecond+4*c.queue.jitter).Seconds(), maxSlack)
 	return float64(c.inFlight) < max(c.rate*1.25*c.RTT().Seconds()+slack, 4*segment)
 }

@@ -25,6 +25,9 @@ func (d *drain) running() bool { return !d.judgeAt.IsZero() }
 // done reports, once, that the floor is known.
 func (d *drain) done(now time.Time, queue time.Duration) bool {
 	d.floor = min(d.floor, queue)
+	if queue == 0 && d.before > calmTarget && now.Before(d.until) { // It emptied sooner than expected.
+		d.until, d.judgeAt = now, now
+	}
 	if now.Before(d.judgeAt) {
 		return false
 	}

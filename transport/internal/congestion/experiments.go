@@ -33,6 +33,9 @@ func (c *Controller) watchLoss(now time.Time, s sample) {
 // watchQueue drains a queue that never empties, and goes by what happens.
 func (c *Controller) watchQueue(now time.Time) {
 	queue, target := c.queue.level, c.queue.target()
+	if queue <= 2*target {
+		c.shortAt = now
+	}
 	if c.drain.running() {
 		if c.drain.done(now, queue) {
 			c.judgeDrain(now)
@@ -48,6 +51,8 @@ func (c *Controller) watchQueue(now time.Time) {
 		wait = max(wait, 20*queue) // Each pause gives up rate to the other flows.
 	case c.drainAgain:
 		wait = 200 * time.Millisecond
+	case queue > 2*target && now.Sub(c.shortAt) < time.Second/2+queue:
+		return // The rate has only just been cut, as in a fade.
 	case queue > 2*target || c.rate < c.best/3: // A queue of our own would have emptied by now.
 		wait = time.Second + queue
 	}

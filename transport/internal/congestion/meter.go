@@ -31,18 +31,28 @@ type sample struct {
 	arrivedAt time.Duration // on the receiver's clock
 	delay     time.Duration // one way, plus the unknown offset between the clocks
 	size      int
+	rtt       time.Duration
 
 	// Of them all:
 	bytes              int // sent, whether or not they arrived
 	packets, lost      int // lost is negative when stragglers turn up
 	load               Load
 	largest, ofLargest int // the greatest size, and how many had it
+	// The train runs from the first paced datagram to the newest.
+	trainAt    time.Time
+	trainBytes int
 	// stale means that some were in flight during a blackout. Their delay and loss are not the path's.
 	stale bool
 }
 
 func (s *sample) add(f flight) {
 	s.bytes, s.packets, s.load = s.bytes+f.bytes, s.packets+1, max(s.load, f.load)
+	if s.load != Urgent {
+		if s.trainBytes == 0 {
+			s.trainAt = f.at
+		}
+		s.trainBytes += f.bytes
+	}
 	if f.bytes > s.largest {
 		s.largest, s.ofLargest = f.bytes, 0
 	}
@@ -65,7 +75,7 @@ type meter struct {
 	arrivedAt time.Duration // last.ArrivedAt, unwrapped
 
 	rtt           time.Duration // smoothed; zero before the first report
-	baseRTT       time.Duration // the lowest lately
+	baseRTT       time.Duration // the same, without the queue on the way out
 	lost, packets float64       // decaying sums
 }
 
@@ -117,12 +127,11 @@ func (m *meter) report(now time.Time, r Report) (s sample, ok bool) {
 		return s, true
 	}
 
-	rtt := max(now.Sub(s.sentAt)-time.Duration(r.Held)*heldUnit, 10*time.Microsecond)
+	s.rtt = max(now.Sub(s.sentAt)-time.Duration(r.Held)*heldUnit, 10*time.Microsecond)
 	if m.rtt == 0 {
-		m.rtt, m.baseRTT = rtt, rtt
+		m.rtt, m.baseRTT = s.rtt, s.rtt
 	}
-	m.baseRTT = min(m.baseRTT+(rtt-m.baseRTT)/256, rtt)
-	m.rtt += (rtt - m.rtt) / 8
+	m.rtt += (s.rtt - m.rtt) / 8
 	const lossMemory = 300 // datagrams
 	keep := lossMemory / float64(lossMemory+s.packets)
 	m.lost, m.packets = m.lost*keep+float64(s.lost), m.packets*keep+float64(s.packets)

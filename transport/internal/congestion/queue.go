@@ -16,15 +16,21 @@ const (
 	emptyEnough = 2 * time.Millisecond
 	// maxCrossing bounds the allowance for a datagram's own time on a slow wire.
 	maxCrossing = 25 * time.Millisecond
+	// maxJitter is the largest step in delay that counts in full. Larger ones are stalls.
+	maxJitter = 60 * time.Millisecond
+	// maxReserve bounds the extra queue that a file keeps on a radio when nobody would notice.
+	maxReserve = 120 * time.Millisecond
 )
 
 // A queueGauge tells how much of the one-way delay is spent in a queue.
 type queueGauge struct {
-	base   time.Duration // the delay of the empty path
-	jitter time.Duration // mean change from one sample to the next
-	last   sample
-	lows   ring.Queue[low] // the recent samples that no later one undercuts
-	level  time.Duration
+	base     time.Duration // the delay of the empty path
+	baseSize int           // of the datagram that showed it
+	jitter   time.Duration // mean change from one sample to the next
+	last     sample
+	lows     ring.Queue[low] // the recent samples that no later one undercuts
+	level    time.Duration
+	relaxed  bool // No voice or video would wait in the queue.
 }
 
 type low struct{ at, delay time.Duration }
@@ -33,14 +39,17 @@ type low struct{ at, delay time.Duration }
 // bursts come and go but a standing queue delays every packet.
 func (g *queueGauge) add(s sample, rate float64, span time.Duration) {
 	if g.last.sentAt.IsZero() {
-		g.base, g.last = s.delay, s
+		g.base, g.baseSize, g.last = s.delay, s.size, s
 	}
 	creep := time.Duration(baseCreep * float64(max(s.sentAt.Sub(g.last.sentAt), 0)))
-	g.base = min(g.base+creep, s.delay)
-	g.jitter += ((s.delay - g.last.delay).Abs() - g.jitter) / 32
+	g.base += creep
+	if s.delay < g.base {
+		g.base, g.baseSize = s.delay, s.size
+	}
+	g.jitter += (min((s.delay-g.last.delay).Abs(), maxJitter) - g.jitter) / 32
 	g.last = s
 
-	delay := s.delay - min(time.Duration(float64(s.size)/rate*float64(time.Second)), maxCrossing)
+	delay := s.delay - min(time.Duration(float64(max(s.size-g.baseSize, 0))/rate*float64(time.Second)), maxCrossing)
 	for g.lows.Len() > 0 && g.lows.At(g.lows.Len()-1).delay >= delay {
 		g.lows.PopNewest()
 	}
@@ -53,5 +62,10 @@ func (g *queueGauge) add(s sample, rate float64, span time.Duration) {
 
 // target allows for jitter, part of which no filter can tell from a queue.
 func (g *queueGauge) target() time.Duration {
-	return calmTarget + min(2*g.jitter, 15*time.Millisecond)
+	target := calmTarget + min(2*g.jitter, 15*time.Millisecond)
+	if g.relaxed {
+		// A radio's sudden spare turns are used only if data is already waiting for them.
+		target += min(max(40*(g.jitter-time.Millisecond), 0), maxReserve)
+	}
+	return target
 }

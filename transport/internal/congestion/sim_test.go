@@ -96,6 +96,8 @@ type link struct {
 	video    bool
 	backlog  float64 // bytes of video
 	arrived  int
+	camera   *camera // This replaces the simple video, if set.
+	silent   bool    // It sends no voice.
 	ppm      float64 // by which the receiver's clock runs fast
 }
 
@@ -106,18 +108,23 @@ func (l *link) clock(s *sim) time.Time {
 }
 
 func (l *link) step(s *sim) {
-	l.pacer.Advance(s.now, l.Rate(s.now))
-	if s.every(10 * time.Millisecond) {
+	l.pacer.Advance(s.now, l.Pace(s.now, l.video))
+	if !l.silent && s.every(10*time.Millisecond) {
 		l.transmit(s, 120, Urgent, Leisurely)
 	}
-	if l.video && s.every(33*time.Millisecond) && l.backlog < l.Rate(s.now)/10 {
+	if l.camera != nil {
+		l.camera.step(s, l)
+	} else if l.video && s.every(33*time.Millisecond) && l.backlog < l.Rate(s.now)/10 {
 		l.backlog += min(0.8*(l.Rate(s.now)-12_000)*(1-l.Loss()), 2e6/8) / 30
 	}
-	for l.Open() && l.pacer.Turn() != nil && (!l.video || l.backlog > 0) {
+	for l.Open(s.now) && l.pacer.Turn() != nil && (!l.video || l.backlog > 0) {
 		if l.video {
 			size := min(l.backlog, 1150)
 			l.backlog -= size
 			l.transmit(s, int(size)+70, Paced, Soon)
+			if l.camera != nil {
+				l.camera.sent(s, size)
+			}
 		} else {
 			l.transmit(s, 1500, Bulk, Soon)
 		}

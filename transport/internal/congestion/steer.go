@@ -11,6 +11,14 @@ import (
 func (c *Controller) steer(now time.Time, elapsed time.Duration) {
 	queue, target := c.queue.level, c.queue.target()
 	c.undoSpuriousCut(now, queue)
+	if c.bulk() && c.voice {
+		// Voice also waits out a radio's swings, so they are made room for and not allowed for.
+		target = max(calmTarget-4*c.capacity.noise, calmTarget/2)
+	}
+	if c.bulk() {
+		// After a stall the delay is long, yet little may be left in the queue.
+		queue = min(queue, max(c.backlog()-c.baseRTT, target))
+	}
 	gain := max(1+(target-queue).Seconds()/(3*c.span().Seconds()), 0.3)
 	switch {
 	case c.bulk() && queue > target/2:
@@ -18,26 +26,43 @@ func (c *Controller) steer(now time.Time, elapsed time.Duration) {
 			c.losses.setAmbient(c.long.loss(), c.long.packets)
 		}
 		c.starting, c.fullAt = false, now
-		c.rate = c.short.deliveryRate() * gain
+		c.rate = c.capacity.rate() * gain
 	case c.bulk():
 		c.rate = max(c.rate, c.short.provenRate()*c.bulkGrowth(now, gain))
-	case queue > target:
+	default:
+		c.steerPaced(now, elapsed, gain)
+	}
+}
+
+// steerPaced sets the rate for a source that may be using less than it is given.
+func (c *Controller) steerPaced(now time.Time, elapsed time.Duration, gain float64) {
+	capacity, ceiling := c.capacity.rate(), headroom*c.long.provenRate()
+	switch {
+	case c.queue.level > c.queue.target():
 		c.starting, c.fullAt = false, now
-		// Unless the queue is growing it may be a spell of jitter, so back off gently.
-		if c.long.offered() < 1.05*c.long.deliveryRate() {
-			c.rate = min(c.rate, max(c.long.deliveryRate()*gain, c.rate*(1-elapsed.Seconds())))
-		} else {
-			c.rate = min(c.rate, c.long.deliveryRate()*max(gain, 0.7))
+		limit := max(capacity, c.long.deliveryRate()/2) * max(gain, 0.7)
+		// Unless the queue is long it may be a spell of jitter, so back off gently.
+		if c.queue.level < c.queue.target()+3*c.queue.jitter {
+			limit = max(limit, c.rate*(1-elapsed.Seconds()))
 		}
+		c.rate = min(c.rate, limit)
+	case !c.starting && c.queue.level > emptyEnough+2*c.capacity.noise:
+		// The path is never idle, so its capacity is known, but for what noise hides.
+		c.fullAt = now
+		c.rate = min(c.rate, capacity*(1+c.capacity.noise.Seconds()/0.03))
 	case c.starting:
-		c.rate = max(c.rate, headroom*c.long.provenRate()*min((1-c.long.loss())/0.65, 1))
+		c.rate = max(c.rate, ceiling*min((1-c.long.loss())/0.65, 1))
 	case now.After(c.limitedHold):
 		// An encoder follows slowly, so the rate creeps near the last limit and hurries far from it.
 		perSecond := min(0.08*math.Exp2(now.Sub(c.fullAt).Seconds()), 1)
 		if now.Before(c.losses.congestedUntil) {
 			perSecond /= 4
 		}
-		c.rate = max(c.rate, min(c.rate*(1+perSecond*elapsed.Seconds()), headroom*c.long.provenRate()))
+		next := c.rate * (1 + perSecond*elapsed.Seconds())
+		if !c.limited(now) {
+			next = max(next, capacity)
+		}
+		c.rate = max(c.rate, min(next, ceiling))
 	}
 }
 

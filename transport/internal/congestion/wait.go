@@ -8,7 +8,18 @@ func (c *Controller) NoReportDue() { c.flights.At(c.flights.Len() - 1).unanswere
 // Queue returns how long a datagram sent now would wait in the network, beyond the
 // path's own delay. It keeps growing while reports are overdue, as in a stall.
 func (c *Controller) Queue(now time.Time) time.Duration {
-	return max(c.queue.level, c.overdue(now))
+	// The level is a round trip old. What has been delivered since is no longer in the way.
+	return max(min(c.queue.level, c.backlog()), c.overdue(now))
+}
+
+// backlog returns how long the path takes to deliver as much as is in flight.
+func (c *Controller) backlog() time.Duration {
+	return time.Duration(float64(c.inFlight) / max(c.capacity.rate(), minRate) * float64(time.Second))
+}
+
+// silence returns how long the path has seemed to deliver nothing although it had data.
+func (c *Controller) silence(now time.Time) time.Duration {
+	return min(c.overdue(now), now.Sub(c.lastAt)-soonDelay)
 }
 
 // overdue returns how late the next report is, beyond what jitter and loss explain.
