@@ -56,6 +56,16 @@ func (c clip) psnr(number int, luma []byte) float64 {
 	return 10 * math.Log10(255*255/max(float64(sum)/((height-bandHeight)*width), 0.01))
 }
 
+// sight judges a picture that was shown at the given time.
+func (c clip) sight(at time.Time, luma []byte) sighting {
+	s := sighting{at: at}
+	s.number, s.legible = readStamp(luma)
+	if s.legible {
+		s.psnr = c.psnr(s.number, luma)
+	}
+	return s
+}
+
 // checked appends check bits, under which neither all black nor all white is valid.
 func checked(number int) int { return number<<4 | (7*number+5)%13 }
 

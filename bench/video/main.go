@@ -1,7 +1,8 @@
 //go:build linux
 
 // Command video measures the frame rate, camera-to-screen delay and picture
-// quality of an isc call on a bad network. Frames of a real clip, each stamped
+// quality of a call on a bad network, for isc and for Chromium's WebRTC.
+// Frames of a real clip, each stamped
 // with its number, go into --camera through one pipe and come out of
 // --video-out through another.
 package main
@@ -17,6 +18,7 @@ import (
 	"syscall"
 	"time"
 
+	"isc/bench/internal/browser"
 	"isc/bench/internal/rig"
 	"isc/bench/internal/wan"
 )
@@ -28,6 +30,7 @@ const (
 
 var (
 	iscPath  = flag.String("isc", "bin/isc", "the binary to measure")
+	only     = flag.String("only", "", "measure only `isc` or only chromium")
 	clipFile = flag.String("clip", rig.Clip, "a video file")
 	seconds  = flag.Int("seconds", 15, "length of the video that is scored, 1 to 120")
 	networks = wan.NewFlags(flag.CommandLine)
@@ -43,7 +46,7 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	binary, err := rig.Binary(*iscPath)
+	subjects, err := chooseSubjects()
 	if err != nil {
 		return err
 	}
@@ -51,26 +54,60 @@ func run(ctx context.Context) error {
 	if err != nil {
 		return fmt.Errorf("cannot read the clip: %w; run `scripts/deps bench`, or name a video with -clip", err)
 	}
-	rig.Header("Profile", "Frames/s", "Delay, ms", "95th percentile, ms", "Longest freeze, ms",
-		"PSNR, dB", "1st percentile, dB", "Garbled", "Wire, kbit/s")
+	rig.Header("Profile", "Program", "Frames/s", "Mean age, ms", "95th percentile, ms", "Delay, ms", "95th percentile, ms",
+		"Longest freeze, ms", "PSNR, dB", "1st percentile, dB", "Garbled", "Wire, kbit/s")
 	for _, profile := range profiles {
-		r, err := measure(ctx, binary, profile, frames)
-		if err != nil {
-			return fmt.Errorf("%s: %w", profile.Name, err)
+		for _, s := range subjects {
+			r, err := measure(ctx, s, profile, frames)
+			if err != nil {
+				return fmt.Errorf("%s on %s: %w", s.name, profile.Name, err)
+			}
+			fmt.Printf("| %s | %s | %.1f | %.0f | %.0f | %.0f | %.0f | %.0f | %.1f | %.1f | %d | %.0f |\n", profile.Name, s.name,
+				r.fps, r.age, r.ageP95, r.delay, r.delayP95, r.freeze, r.psnr, r.psnrP1, r.garbled, r.kbit)
 		}
-		fmt.Printf("| %s | %.1f | %.0f | %.0f | %.0f | %.1f | %.1f | %d | %.0f |\n", profile.Name,
-			r.fps, r.delay, r.delayP95, r.freeze, r.psnr, r.psnrP1, r.garbled, r.kbit)
 	}
 	return nil
 }
 
+// A subject is a program under measurement. Its call has the camera on side A.
+type subject struct {
+	name, path string
+	call       func(ctx context.Context, path string, link *wan.Link, frames clip) (result, error)
+}
+
+func chooseSubjects() ([]subject, error) {
+	if *only != "" && *only != "isc" && *only != "chromium" {
+		return nil, fmt.Errorf("-only %s names no program; give isc or chromium", *only)
+	}
+	var subjects []subject
+	if *only != "chromium" {
+		path, err := rig.Binary(*iscPath)
+		if err != nil {
+			return nil, err
+		}
+		subjects = append(subjects, subject{"isc", path, measureISC})
+	}
+	if *only != "isc" {
+		path, err := browser.Find()
+		if err != nil {
+			return nil, err
+		}
+		subjects = append(subjects, subject{"Chromium", path, measureChromium})
+	}
+	return subjects, nil
+}
+
 // measure makes one call, on a link of its own.
-func measure(ctx context.Context, binary string, profile wan.Profile, frames clip) (result, error) {
+func measure(ctx context.Context, s subject, profile wan.Profile, frames clip) (result, error) {
 	link, err := wan.Open(profile.Conditions, networks.Seed)
 	if err != nil {
 		return result{}, err
 	}
 	defer link.Close()
+	return s.call(ctx, s.path, link, frames)
+}
+
+func measureISC(ctx context.Context, binary string, link *wan.Link, frames clip) (result, error) {
 	folder, err := os.MkdirTemp("", "isc-video")
 	if err != nil {
 		return result{}, err
@@ -108,5 +145,6 @@ func measure(ctx context.Context, binary string, profile wan.Profile, frames cli
 	}
 	r, err := score(began, count, shown)
 	r.kbit = kbit
+	r.age, r.ageP95 = ages(began, count, shown)
 	return r, err
 }

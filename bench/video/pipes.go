@@ -25,19 +25,26 @@ func film(ctx context.Context, path string, frames clip, count int, sender *wan.
 	if _, err := fmt.Fprintf(pipe, "YUV4MPEG2 W%d H%d F%d:1 Ip A1:1 C420jpeg\n", width, height, fps); err != nil {
 		return began, 0, err
 	}
-	const marker = "FRAME\n"
-	record := append([]byte(marker), make([]byte, frameSize)...)
+	return play(frames, count, sender, func(frame []byte) error {
+		_, err := pipe.Write(append([]byte("FRAME\n"), frame...))
+		return err
+	})
+}
+
+// play hands each stamped frame to write when it is due.
+func play(frames clip, count int, sender *wan.End, write func([]byte) error) (began time.Time, kbit float64, err error) {
+	frame := make([]byte, frameSize)
 	meter := sender.Meter()
 	began = time.Now()
 	for number := range count {
-		copy(record[len(marker):], frames.frame(number))
-		stamp(record[len(marker):], number)
+		copy(frame, frames.frame(number))
+		stamp(frame, number)
 		time.Sleep(time.Until(takenAt(began, number)))
 		if number == warmUp {
 			meter = sender.Meter()
 		}
-		if _, err := pipe.Write(record); err != nil {
-			return began, 0, fmt.Errorf("isc stopped reading its camera: %w", err)
+		if err := write(frame); err != nil {
+			return began, 0, fmt.Errorf("the program stopped reading its camera: %w", err)
 		}
 	}
 	time.Sleep(time.Until(takenAt(began, count)))
@@ -73,10 +80,6 @@ func watch(ctx context.Context, path string, frames clip) ([]sighting, error) {
 		case pic.Rect.Size() != image.Pt(width, height):
 			return nil, fmt.Errorf("isc showed a picture of %v, not %dx%d", pic.Rect.Size(), width, height)
 		}
-		s := sighting{at: time.Now()}
-		if s.number, s.legible = readStamp(pic.Y); s.legible {
-			s.psnr = frames.psnr(s.number, pic.Y)
-		}
-		shown = append(shown, s)
+		shown = append(shown, frames.sight(time.Now(), pic.Y))
 	}
 }

@@ -22,6 +22,7 @@ type result struct {
 	delay, delayP95, freeze float64 // ms
 	psnr, psnrP1            float64 // dB
 	garbled                 int     // pictures with a wrong stamp, warm-up included
+	age, ageP95             float64 // ms
 	kbit                    float64
 }
 
@@ -55,6 +56,28 @@ func score(began time.Time, count int, shown []sighting) (result, error) {
 	r.delay, r.delayP95 = percentile(delays, 50), percentile(delays, 95)
 	r.psnr, r.psnrP1 = percentile(psnrs, 50), percentile(psnrs, 1)
 	return r, nil
+}
+
+// ages returns the mean and the 95th percentile of how long each frame waited until it or a later
+// one was shown, in ms. Unlike delay, that counts skipped frames and freezes against a program.
+func ages(began time.Time, count int, shown []sighting) (mean, p95 float64) {
+	var waits []float64
+	next := warmUp
+	reach := func(number int, at time.Time) {
+		for ; next <= number; next++ {
+			waits = append(waits, milliseconds(at.Sub(takenAt(began, next))))
+		}
+	}
+	for _, s := range shown {
+		if s.legible && s.number < count {
+			reach(s.number, s.at)
+		}
+	}
+	reach(count-1, takenAt(began, count).Add(lastWait))
+	for _, wait := range waits {
+		mean += wait / float64(len(waits))
+	}
+	return mean, percentile(waits, 95)
 }
 
 func milliseconds(d time.Duration) float64 { return float64(d) / float64(time.Millisecond) }

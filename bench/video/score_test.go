@@ -39,3 +39,11 @@ func TestScore(t *testing.T) {
 		t.Errorf("got %+v, %v; want %+v", got, err, want)
 	}
 }
+
+func TestASkippedFrameAgesUntilALaterOneIsShown(t *testing.T) {
+	began := time.Unix(1, 0)
+	shown := []sighting{{at: takenAt(began, warmUp+2), legible: true, number: warmUp + 2}}
+	if mean, _ := ages(began, warmUp+3, shown); mean < 33 || mean > 34 {
+		t.Errorf("frames that waited 2, 1 and 0 intervals have a mean age of %.1f ms", mean)
+	}
+}

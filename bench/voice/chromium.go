@@ -4,102 +4,34 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"net/http"
-	"net/netip"
-	"os"
-	"os/exec"
-	"slices"
-	"syscall"
-	"time"
+	_ "embed"
 
+	"isc/bench/internal/browser"
 	"isc/bench/internal/wan"
 )
 
-var chromiumFlags = []string{
-	"--headless", "--no-first-run", "--disable-gpu", "--password-store=basic", "--no-proxy-server",
-	"--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-breakpad",
-	// A page that nobody sees must run as promptly as one in front.
-	"--disable-background-timer-throttling", "--disable-renderer-backgrounding", "--disable-backgrounding-occluded-windows",
-	"--use-fake-ui-for-media-stream", "--autoplay-policy=no-user-gesture-required",
-}
+//go:embed call.html
+var page []byte
 
 func findChromium() (subject, error) {
-	for _, name := range []string{"chromium", "chromium-browser"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return subject{"Chromium", func(ctx context.Context, link *wan.Link) (func(), error) {
-				return callChromium(ctx, link, path)
-			}}, nil
-		}
-	}
-	return subject{}, errors.New("chromium is not on the PATH; run `scripts/deps bench`, or give -only isc")
+	path, err := browser.Find()
+	return subject{"Chromium", func(ctx context.Context, link *wan.Link) (func(), error) {
+		return callChromium(ctx, link, path)
+	}}, err
 }
 
-// callChromium makes a WebRTC call between two browsers, one on each side.
-func callChromium(ctx context.Context, link *wan.Link, path string) (_ func(), err error) {
-	var stops []func()
-	hangUp := func() {
-		for _, stop := range slices.Backward(stops) {
-			stop()
-		}
+func callChromium(ctx context.Context, link *wan.Link, path string) (func(), error) {
+	hangUp, err := browser.Call(ctx, link, path, browser.NewSwitchboard(page))
+	if err != nil || !*upload {
+		return hangUp, err
 	}
-	defer func() {
-		if err != nil {
-			hangUp()
-		}
-	}()
-	board := newSwitchboard()
-	for role, side := range map[string]*wan.End{"talker": &link.A, "listener": &link.B} {
-		// Loopback is a secure context, which a page needs to use a microphone.
-		listener, err := side.Listen(netip.AddrFrom4([4]byte{127, 0, 0, 1}))
-		if err != nil {
-			return nil, err
-		}
-		server := &http.Server{Handler: board}
-		go func() { _ = server.Serve(listener) }()
-		stops = append(stops, func() { server.Close() })
-		stop, err := browse(side, path, fmt.Sprintf("http://%s/#%s", listener.Addr(), role))
-		if err != nil {
-			return nil, err
-		}
-		stops = append(stops, stop)
-	}
-	if err := board.await(ctx); err != nil {
-		return nil, err
-	}
-	if *upload {
-		stop, err := link.Upload("cubic")
-		if err != nil {
-			return nil, err
-		}
-		stops = append(stops, stop)
-	}
-	return hangUp, nil
-}
-
-// browse opens a page in a new browser, which has a profile of its own.
-func browse(side *wan.End, path, url string) (stop func(), err error) {
-	home, err := os.MkdirTemp("", "isc-chromium")
+	stop, err := link.Upload("cubic")
 	if err != nil {
-		return nil, err
-	}
-	args := append(slices.Clone(chromiumFlags), "--user-data-dir="+home)
-	if os.Geteuid() == 0 {
-		args = append(args, "--no-sandbox") // it refuses to run as root otherwise
-	}
-	browser := side.Command(path, append(args, url)...)
-	browser.Env = append(os.Environ(), "HOME="+home, "TMPDIR="+home, "XDG_CONFIG_HOME="+home, "XDG_CACHE_HOME="+home)
-	if err := browser.Start(); err != nil {
-		os.RemoveAll(home)
+		hangUp()
 		return nil, err
 	}
 	return func() {
-		_ = syscall.Kill(-browser.Process.Pid, syscall.SIGKILL) // its whole process group
-		_ = browser.Wait()
-		// Its children may write for a moment more.
-		for try := 0; os.RemoveAll(home) != nil && try < 20; try++ {
-			time.Sleep(50 * time.Millisecond)
-		}
+		stop()
+		hangUp()
 	}, nil
 }

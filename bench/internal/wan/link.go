@@ -38,9 +38,13 @@ type Link struct {
 }
 
 // Open makes a link with the same conditions each way. It needs root.
+// A radio is only on the way from A to B, so that its stalls are met once.
 func Open(c netsim.Conditions, seed uint64) (*Link, error) {
 	l := &Link{}
 	for i, end := range []*End{&l.A, &l.B} {
+		if end == &l.B {
+			c.Radio = netsim.Radio{}
+		}
 		if err := end.open(byte(i+1), netsim.NewPipe(c, seed<<1|uint64(i))); err != nil {
 			l.Close()
 			return nil, err

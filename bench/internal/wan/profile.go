@@ -33,6 +33,10 @@ var profiles = []Profile{
 	{"loss30", netsim.Conditions{Delay: 25 * ms, Loss: 0.30}},
 	{"dsl", netsim.Conditions{Delay: 20 * ms, Rate: 2 * mbit, Queue: 500 * ms}},
 	{"slow", netsim.Conditions{Delay: 20 * ms, Rate: 0.4 * mbit, Queue: 500 * ms}},
+	{"quarter", netsim.Conditions{Delay: 20 * ms, Rate: 0.25 * mbit, Queue: 500 * ms}},
+	{"fading", netsim.Fading()},
+	{"stalling", netsim.Stalling()},
+	{"slow-radio", netsim.Slow()},
 	{"far0", netsim.Conditions{Delay: 25 * ms, Rate: 50 * mbit, Queue: 100 * ms}},
 	{"far5", netsim.Conditions{Delay: 25 * ms, Rate: 50 * mbit, Queue: 100 * ms, Loss: 0.05}},
 	{"far20", netsim.Conditions{Delay: 25 * ms, Rate: 50 * mbit, Queue: 100 * ms, Loss: 0.20}},
@@ -51,7 +55,7 @@ type Flags struct {
 // NewFlags adds -seed and the flags of a custom network to set.
 func NewFlags(set *flag.FlagSet) *Flags {
 	f := &Flags{set: set}
-	set.Uint64Var(&f.Seed, "seed", 1, "seed of loss and jitter")
+	set.Uint64Var(&f.Seed, "seed", 1, "seed of loss, jitter, fades and stalls")
 	set.DurationVar(&f.custom.Delay, "delay", 0, "custom network: one-way delay")
 	set.DurationVar(&f.custom.Jitter, "jitter", 0, "custom network: mean of an exponential extra delay; order is kept")
 	set.Float64Var(&f.custom.Loss, "loss", 0, "custom network: share of packets lost each way, 0 to 1")

@@ -1,10 +1,9 @@
 //go:build linux
 
-package main
+package browser
 
 import (
 	"context"
-	_ "embed"
 	"errors"
 	"fmt"
 	"io"
@@ -12,20 +11,18 @@ import (
 	"time"
 )
 
-//go:embed call.html
-var page []byte
-
 const maxMessage = 1 << 16 // bytes
 
-// A switchboard serves the page and carries its signalling, off the link.
+// A Switchboard serves the page and carries its signalling, off the link.
 // Each box holds one message: PUT leaves it, and GET waits for it.
-type switchboard struct {
+type Switchboard struct {
 	*http.ServeMux
 	boxes map[string]chan []byte
 }
 
-func newSwitchboard() *switchboard {
-	s := &switchboard{http.NewServeMux(), map[string]chan []byte{}}
+// NewSwitchboard returns one that serves page.
+func NewSwitchboard(page []byte) *Switchboard {
+	s := &Switchboard{http.NewServeMux(), map[string]chan []byte{}}
 	s.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) { _, _ = w.Write(page) })
 	for _, name := range []string{"offer", "answer", "connected", "failed"} {
 		box := make(chan []byte, 1)
@@ -49,7 +46,7 @@ func newSwitchboard() *switchboard {
 }
 
 // await returns when both pages have connected.
-func (s *switchboard) await(ctx context.Context) error {
+func (s *Switchboard) await(ctx context.Context) error {
 	timeout := time.After(45 * time.Second)
 	for range 2 {
 		select {
