@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"isc/internal/media/codec"
 	"isc/transport"
 	"isc/transport/ripx"
 )
@@ -30,7 +31,7 @@ func TestLadder(t *testing.T) {
 		var fps int
 		for range 300 {
 			now = now.Add(tick)
-			size, fps = l.choose(now, image.Pt(1280, 720), c.kbit*1000, c.screen)
+			size, fps = l.choose(now, image.Pt(1280, 720), c.kbit*1000, tuningOf(codec.H264), c.screen)
 		}
 		if size != c.size || fps != c.fps {
 			t.Errorf("%+v: got %v at %d", c, size, fps)

@@ -12,8 +12,6 @@ import (
 var rungs = [...]int{8, 6, 4, 3, 2}
 
 const (
-	// Bits a pixel below which a picture is better made smaller, or sent less often.
-	cameraDensity, screenDensity = 0.026, 0.04
 	// smallestWidth is where shrinking stops and the frame rate falls instead.
 	smallestWidth = 320
 	minFrameRate  = 5
@@ -30,7 +28,7 @@ type ladder struct {
 	fellAt time.Time
 }
 
-func (l *ladder) choose(now time.Time, wanted image.Point, bits int, screen bool) (size image.Point, frameRate int) {
+func (l *ladder) choose(now time.Time, wanted image.Point, bits int, t tuning, screen bool) (size image.Point, frameRate int) {
 	if l.bits == 0 {
 		l.bits = float64(bits)
 	}
@@ -43,9 +41,9 @@ func (l *ladder) choose(now time.Time, wanted image.Point, bits int, screen bool
 		size := sizeAt(rung)
 		return l.bits / (density * float64(size.X*size.Y))
 	}
-	density := cameraDensity
+	density := t.cameraDensity
 	if screen {
-		density, l.rung = screenDensity, 0
+		density, l.rung = t.screenDensity, 0
 	}
 	for !screen && l.rung < len(rungs)-1 && affordable(l.rung, density) < maxFrameRate && sizeAt(l.rung+1).X >= smallestWidth {
 		l.rung, l.fellAt = l.rung+1, now

@@ -45,8 +45,10 @@ func TestPacketsRoundTripAndPionReadsThem(t *testing.T) {
 func FuzzReassemble(f *testing.F) {
 	packets := packetize(rtp.Header{}, codec.H264, bytes.Repeat([]byte("\x00\x00\x01\x65a"), 2), dependency{}, maxPayload)
 	f.Add(packets[0], packets[1])
+	packets = packetize(rtp.Header{}, codec.VP8, bytes.Repeat([]byte{1}, 60), dependency{refer: 1, keep: 2}, 40)
+	f.Add(packets[0], packets[1])
 	f.Fuzz(func(t *testing.T, a, b []byte) {
-		if got, ok := reassemble([][]byte{a, b}); ok && (got.next-got.first != 2 || len(got.stream) > len(a)+len(b)) {
+		if got, ok := reassemble([][]byte{a, b}); ok && (got.next-got.first != 2 || len(got.stream) > 2*(len(a)+len(b)) || max(got.refer, got.keep) > slots) {
 			t.Errorf("got %+v", got)
 		}
 	})

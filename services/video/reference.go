@@ -47,6 +47,9 @@ type chainLink struct {
 
 // plan returns the next picture's dependency, and false if no picture would be of use yet.
 func (c *chain) plan(now time.Time, longTerm bool) (d dependency, ok bool) {
+	if longTerm && c.broken && len(c.pending) > 0 && c.pending[0].key {
+		return d, false // The key frame may yet arrive, and be referred to.
+	}
 	longTerm = longTerm && c.safe != noSlot
 	wantKey := c.needKey || c.broken && !longTerm
 	switch {

@@ -21,6 +21,12 @@ import (
 // threshold is RIPX's E for every picture but a key frame.
 const threshold = 0.03
 
+// recoveryBoost is how many pictures' bits go to one whose reference is old, and so unlike it.
+const recoveryBoost = 2
+
+// slightParity is a ratio of parity to picture that is not worth saving on.
+const slightParity = 0.05
+
 const reportInterval = 500 * time.Millisecond
 
 // A sender turns pictures into batches.
@@ -38,6 +44,7 @@ type sender struct {
 	closed          bool
 	cadence         cadence
 	ladder          ladder
+	budget          budget
 	guard           parity.Guard
 	reported        time.Time // when the last sender report went
 	packets, octets uint32
@@ -61,20 +68,28 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 		return nil
 	}
 	path := s.link.Path()
-	bits := int(linkShare * float64(path.Rate) / (1 + s.guard.Overhead))
+	path.Loss = s.budget.randomLoss(at, path)
+	bits := float64(path.Rate) / (1 + s.guard.Overhead)
 	agreed, f := s.agreed.Load(), format{screen: s.screen.Load()}
-	f.codec = codec.Best(agreed.codecs, bits, size, f.screen)
+	f.codec = codec.Best(agreed.codecs, int(bits), size, f.screen)
 	f.longTerm = agreed.longTerm && f.codec.Slots() >= int(slots)
+	tuning := tuningOf(f.codec)
+	// Every picture has a packet's headers at least, which tell on a thin link.
+	bits = tuning.linkShare * max(bits-8*parity.PacketCost*maxFrameRate, bits/2)
 	var frameRate int
-	f.size, frameRate = s.ladder.choose(at, size, bits, f.screen)
+	f.size, frameRate = s.ladder.choose(at, size, int(bits), tuning, f.screen)
 	if !s.cadence.take(at, frameRate) {
 		return nil
 	}
-	d, share, ok := s.flight.admit(time.Now(), path, f.longTerm)
+	d, link, ok := s.flight.admit(time.Now(), path, f.longTerm)
 	if !ok {
 		return nil
 	}
-	stream, err := s.encoder.encode(pic, f, targetRate(f.size, int(share*float64(bits)), s.cadence.frameRate()), d)
+	rate := codec.Rate{Bits: s.budget.rate(tuning, f.size, bits, link, s.guard.Overhead > slightParity), Frames: s.cadence.frameRate()}
+	if d.refer != noSlot {
+		rate.Bits *= recoveryBoost
+	}
+	stream, err := s.encoder.encode(pic, f, rate, d)
 	if err != nil || len(stream) == 0 {
 		return err
 	}
@@ -88,12 +103,13 @@ func (s *sender) capture(pic *image.YCbCr, at time.Time) error {
 
 func (s *sender) send(c codec.Codec, stream []byte, d dependency, at time.Time, path transport.Path) {
 	header := rtp.Header{SSRC: s.ssrc, SequenceNumber: s.sequence, Timestamp: timestamp(at.Sub(s.epoch))}
-	packets := packetize(header, c, stream, d, maxPayload)
+	packets := packetize(header, c, stream, d, s.guard.PacketSize(len(stream), maxPayload, path))
 	// A refused picture uses up its numbers too, so that receivers see the gap.
 	s.sequence += uint16(len(packets))
 
 	s.packets, s.octets = s.packets+uint32(len(packets)), s.octets+uint32(len(stream))
 	extra, bytes := s.guard.Parity(len(packets), path), len(stream)+len(packets)*headerSize
+	s.budget.onSend(len(stream), (bytes/len(packets)+parity.PacketCost)*(len(packets)+extra))
 	t := s.flight.onSend(time.Now(), path, header.SequenceNumber, bytes+bytes*extra/len(packets), d)
 	batch := ripx.Batch{
 		Packets: packets, E: threshold, Parity: extra, Deadline: t.deadline,

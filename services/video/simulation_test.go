@@ -68,15 +68,10 @@ func connect(t *testing.T, host, guest *netsim.Conn) (hostLink, guestLink *trans
 
 // A simulation is a one-way call over the real transport, in virtual time.
 type simulation struct {
-	link     netsim.Conditions
-	seed     uint64
-	scene    scene
-	screen   bool
-	size     image.Point
-	seconds  int
-	features []string
-	// each, if set, is called before every frame.
-	each func(n int, network *netsim.Network, sender *Service)
+	link    netsim.Conditions
+	scene   scene
+	screen  bool
+	seconds int
 }
 
 // An outcome is what the viewer got after the warm-up.
@@ -97,7 +92,7 @@ const warmUp = 2 * maxFrameRate // frames
 
 func (s simulation) run(t *testing.T) (o outcome) {
 	synctest.Test(t, func(t *testing.T) {
-		network := netsim.New(s.link, s.seed)
+		network := netsim.New(s.link, 1)
 		host, guest := network.Listen("10.0.0.1:7700"), network.Listen("10.0.0.2:7700")
 		hostLink, guestLink := connect(t, host, guest)
 		count := warmUp + s.seconds*maxFrameRate
@@ -116,14 +111,11 @@ func (s simulation) run(t *testing.T) (o outcome) {
 			delete(filmed, n)
 		}})
 		sender := serve(t, guestLink, Config{})
-		sender.SetPeerFeatures(s.features)
+		sender.SetPeerFeatures(Features())
 		sender.SetScreen(s.screen)
 		start := time.Now()
 		for n := range count {
-			if s.each != nil {
-				s.each(n, network, sender)
-			}
-			pic := s.scene.shoot(s.size, n)
+			pic := s.scene.shoot(image.Pt(640, 360), n)
 			mu.Lock()
 			filmed[n] = pic
 			mu.Unlock()

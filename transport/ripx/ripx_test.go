@@ -210,3 +210,26 @@ func FuzzFrames(f *testing.F) {
 		}
 	})
 }
+
+func TestPacketsWithParityDoNotShareADatagram(t *testing.T) {
+	for parity, want := range map[int][]int{0: {2}, 1: {1, 1, 1}} {
+		s, buf := NewSender(1<<20), make([]byte, 1200)
+		if err := s.Send(Batch{Packets: [][]byte{{1}, {2}}, Parity: parity}, 0); err != nil {
+			t.Fatal(err)
+		}
+		var runs []int
+		for s.Pending() {
+			run := 0
+			for {
+				if _, ok := s.NextData(time.Time{}, buf[100*run:]); !ok {
+					break
+				}
+				run++
+			}
+			runs = append(runs, run)
+		}
+		if !slices.Equal(runs, want) {
+			t.Errorf("with %d parity, datagrams held %v packets", parity, runs)
+		}
+	}
+}

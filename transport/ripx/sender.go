@@ -37,6 +37,8 @@ type Sender struct {
 	lastTurn     time.Time
 	wake         time.Time // no EOF, deadline or time-out is due before this
 	resent       int
+	// room is the size of the buffer that a packet with parity was just given, or else zero.
+	room int
 }
 
 // outgoing is a batch that awaits its ACK. It moves in rounds: some packets, then EOF.
@@ -127,9 +129,12 @@ func (s *Sender) firstUnsent() *outgoing {
 }
 
 // NextData returns the next Data frame, if there is one and its body fits in buf.
+// After a packet with parity, a smaller buf is taken for the rest of the same datagram and
+// is left empty, since parity is of no use if it is lost with what it protects.
 func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 	b := s.firstUnsent()
-	if b == nil || s.stpCount > 0 {
+	if b == nil || s.stpCount > 0 || len(buf) < s.room {
+		s.room = 0
 		return Frame{}, false
 	}
 	next := &b.unsent[0]
@@ -146,6 +151,9 @@ func (s *Sender) NextData(now time.Time, buf []byte) (Frame, bool) {
 	}
 	if b.round > 0 {
 		s.resent++
+	}
+	if b.Parity > 0 {
+		s.room = len(buf)
 	}
 	return Frame{Kind: Data, Tag: b.tag, Seq: uint16(seq), Body: append(b.header(buf), packet...)}, true
 }
@@ -164,6 +172,7 @@ func (b *outgoing) header(buf []byte) []byte {
 // NextSignal advances the timers, failing batches that are out of time, and
 // returns an EOF if one is due and its body fits in buf. Call it before NextData.
 func (s *Sender) NextSignal(now time.Time, buf []byte) (Frame, bool) {
+	s.room = 0
 	if s.stpCount > 0 {
 		turns := now.Sub(s.lastTurn) / turn
 		s.stpCount = max(0, s.stpCount-int(turns))
