@@ -59,7 +59,7 @@ func (b *Buffer) Put(now time.Time, block Block) bool {
 	}
 	at, start := now.Sub(b.epoch), b.unwrapTime(block.Timestamp)
 	b.delay.add(at, at-start)
-	b.stalls.add(at, at-start, b.delay.base.value())
+	b.stalls.add(at, at-start)
 	if held != nil { // It was only late, and its repair overtook it.
 		held.repaired = false
 		return true
@@ -142,5 +142,5 @@ func (b *Buffer) allowance() time.Duration {
 	if !b.scaling { // Without scaling, a longer delay could be neither reached nor left smoothly.
 		return b.delay.allowance(b.wait)
 	}
-	return max(b.delay.allowance(b.wait), b.stalls.allowance(b.delay.base.value()))
+	return max(b.delay.allowance(b.wait), b.stalls.cover)
 }

@@ -23,64 +23,64 @@ const (
 // mobile links and busy machines do. m and s forget a stall within seconds, and
 // would meet each one unprepared.
 type stalls struct {
-	peaks   []peak        // These are the recent spells, oldest first.
-	current peak          // This is the spell in progress.
-	roughAt time.Duration // when a block was last late
-	cover   time.Duration // the transit to allow for, if covers is true
-	covers  bool
-	started bool
+	peaks           []peak        // These are the recent spells, oldest first.
+	current         peak          // This is the spell in progress.
+	quickest, floor time.Duration // the least transit in this spell, and in this and the last
+	roughAt         time.Duration // when a block was last late
+	cover           time.Duration // the variable delay to allow for
+	started         bool
 }
 
-// peak is the slowest transit in the spell that began at a time.
-type peak struct{ at, transit time.Duration }
+// peak is the steepest rise in transit in the spell that began at a time. A queue
+// that builds slowly or stands is left out, since m and s follow it.
+type peak struct{ at, rise time.Duration }
 
-// add notes a block's transit, and the quickest recent one.
-func (s *stalls) add(now, transit, base time.Duration) {
-	if transit-base > calmLateness {
+// add notes a block's transit.
+func (s *stalls) add(now, transit time.Duration) {
+	switch {
+	case !s.started:
+		s.current, s.quickest, s.floor, s.started = peak{at: now}, transit, transit, true
+	case now-s.current.at >= spell:
+		s.endSpell(now)
+		s.current, s.floor, s.quickest = peak{at: now}, s.quickest, transit
+	}
+	s.quickest, s.floor = min(s.quickest, transit), min(s.floor, transit)
+	s.current.rise = max(s.current.rise, transit-s.floor)
+	if transit-s.floor > calmLateness {
 		s.roughAt = now
 	}
-	if s.started && now-s.current.at < spell {
-		s.current.transit = max(s.current.transit, transit)
-		return
+}
+
+func (s *stalls) endSpell(now time.Duration) {
+	if len(s.peaks) == keptSpells {
+		s.peaks = slices.Delete(s.peaks, 0, 1)
 	}
-	switch {
-	case now-s.roughAt > calmTime:
+	s.peaks = append(s.peaks, s.current)
+	if now-s.roughAt > calmTime {
 		s.peaks = s.peaks[:0]
-	case len(s.peaks) == keptSpells:
-		s.peaks = append(slices.Delete(s.peaks, 0, 1), s.current)
-	case s.started:
-		s.peaks = append(s.peaks, s.current)
 	}
-	s.current, s.started = peak{now, transit}, true
-	s.choose(now, base)
+	s.choose(now)
 }
 
 // choose sets cover where the delay and the spells left disturbed cost least together.
-func (s *stalls) choose(now, base time.Duration) {
+func (s *stalls) choose(now time.Duration) {
 	var space [keptSpells]peak
 	slowest := append(space[:0], s.peaks...)
-	slices.SortFunc(slowest, func(a, b peak) int { return cmp.Compare(b.transit, a.transit) })
+	slices.SortFunc(slowest, func(a, b peak) int { return cmp.Compare(b.rise, a.rise) })
 
-	s.covers = false
 	disturbed, least := 0.0, math.Inf(1)
 	for i, p := range slowest {
-		if p.transit-base <= calmLateness {
+		if p.rise <= calmLateness {
 			break // That much is left to m and s.
 		}
 		// One stall alone may never come again.
-		cost := disturbed + float64(p.transit-base)/float64(delayWorth)
+		cost := disturbed + float64(p.rise)/float64(delayWorth)
 		if i > 0 && cost < least {
-			s.cover, least = p.transit, cost
+			s.cover, least = min(p.rise, maxBacklog/4), cost
 		}
 		disturbed += float64(spell) / float64(stallMemory) * math.Exp(-float64(now-p.at)/float64(stallMemory))
 	}
-	s.covers = least < disturbed+float64(calmLateness)/float64(delayWorth)
-}
-
-// allowance is the variable delay to allow for.
-func (s *stalls) allowance(base time.Duration) time.Duration {
-	if !s.covers {
-		return 0
+	if least >= disturbed+float64(calmLateness)/float64(delayWorth) {
+		s.cover = 0
 	}
-	return min(max(0, s.cover-base), maxBacklog/4)
 }

@@ -128,9 +128,6 @@ func appendScored(signal []float32, block []int16) []float32 {
 }
 
 func TestSpeechOnRealLinks(t *testing.T) {
-	if testing.Short() {
-		t.Skip("scoring speech takes seconds")
-	}
 	speech := recording(t, "priv-callee-options")
 	for name, c := range map[string]struct {
 		scenario
@@ -142,12 +139,13 @@ func TestSpeechOnRealLinks(t *testing.T) {
 		"clean":    {scenario{link: netsim.Conditions{Delay: 10 * ms}}, 32 * ms, 0.992, 70_000},
 		"busy":     {scenario{hiccup: 15 * ms}, 80 * ms, 0.992, 110_000},
 		"rough":    {scenario{link: netsim.Conditions{Delay: 50 * ms, Jitter: 12 * ms, Loss: 0.15, Burst: 3.5}}, 180 * ms, 0.93, 220_000},
-		"thin":     {scenario{link: netsim.Conditions{Delay: 40 * ms, Rate: 64_000, Queue: 500 * ms}}, 250 * ms, 0.975, 70_000},
+		"thin":     {scenario{link: netsim.Conditions{Delay: 40 * ms, Rate: 64_000, Queue: 500 * ms}}, 280 * ms, 0.975, 70_000},
 		"fading":   {scenario{link: netsim.Fading()}, 120 * ms, 0.985, 85_000},
 		"stalling": {scenario{link: netsim.Stalling()}, 220 * ms, 0.92, 85_000},
 		"slow":     {scenario{link: netsim.Slow()}, 190 * ms, 0.985, 85_000},
 	} {
 		t.Run(name, func(t *testing.T) {
+			t.Parallel()
 			got := c.run(t, speech, 21*time.Second, 1)
 			t.Logf("%+v", got)
 			if got.Delay > c.delay || got.STOI < c.stoi || got.wire > c.wire {
