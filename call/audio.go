@@ -22,6 +22,8 @@ import (
 const MaxVolume = 200
 
 const (
+	// From largeCall people on, silence is not sent, to spare the host's upload.
+	largeCall = 4
 	// toneTime is how long the speaker is kept open for a tone.
 	toneTime = time.Second
 	// speakerPatience is how long a speaker may ask for nothing before a recording asks in its place.
@@ -116,6 +118,7 @@ func (a *Audio) rosterChanged(change roster.Change, tones bool) {
 	for _, m := range change.Left() {
 		a.service.Leave(m.ID)
 	}
+	a.service.SetGroup(len(change.Now.Others)+1 >= largeCall && change.Now.Common(string(ServiceVoice)).Has(forward.FeatureLevels))
 	switch {
 	case !tones || a.session.require(ServiceVoice) != nil:
 	case len(change.Joined()) > 0:

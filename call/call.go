@@ -13,7 +13,6 @@ package call
 import (
 	"context"
 	"iter"
-	"time"
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
@@ -73,7 +72,7 @@ func newCall(options Options, features roster.Set) (*Call, error) {
 
 // begin starts the periodic work, and the wait for the end.
 func (c *Call) begin() *Call {
-	c.every(time.Second, c.links.ShareVideoRate)
+	c.every(forward.ShareEvery, c.links.ShareVideoRate)
 	c.every(qualityEvery, c.logQuality)
 	context.AfterFunc(c.ctx, c.release)
 	return c

@@ -7,6 +7,7 @@ import (
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/services/video"
 	"isc/transport"
 )
 
@@ -65,7 +66,7 @@ func (c *Call) startServices() error {
 
 // features returns what this release lists in its hello.
 func features() roster.Set {
-	return append(AllServices().set(), forward.FeatureSenderNames, featureHandover)
+	return slices.Concat(AllServices().set(), video.Features(), roster.Set{forward.FeatureSenderNames, forward.FeatureLevels, featureHandover})
 }
 
 func priorities() map[transport.Media]transport.Priority {

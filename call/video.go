@@ -93,6 +93,7 @@ func (v *Video) rosterChanged(change roster.Change) {
 		}
 	}
 	v.service.SetSize(box)
+	v.service.SetPeerFeatures(change.Now.Common(string(ServiceVideo)))
 	v.camera.Refresh()
 }
 

@@ -45,7 +45,7 @@ var pinnedEvents = map[string]string{
 
 	"stats": `rtt_ms:number link_loss:number resent:integer loss_before:number loss_after:number
 		buffer_ms:number replays:integer suppressed:integer skipped:integer
-		delay_ms:number repaired:integer protection:string fps:number path:string
+		delay_ms:number repaired:integer protection:string fps:number path:string video_codec:string
 		audience:integer? loss_worst:number? repairing:boolean?
 		sent_kbit:object sent_kbit.voice:integer sent_kbit.video:integer sent_kbit.whiteboard:integer
 		sent_kbit.text:integer sent_kbit.image:integer sent_kbit.files:integer

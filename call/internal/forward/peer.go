@@ -150,7 +150,7 @@ func (p *Peer) Packet(route transport.Route, data []byte) {
 		return
 	}
 	a := p.classify(route)
-	if a.forward {
+	if a.forward && (a.Media != transport.Voice || s.talkers.admit(time.Now(), a.From, data)) {
 		if a.Media == transport.Video && s.absorbKeyRequest(p, a.To, data) {
 			return
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"iter"
 	"slices"
+	"time"
 
 	"isc/transport"
 	"isc/transport/ripx"
@@ -42,6 +43,10 @@ func (o Port) targets(to transport.Participant) iter.Seq2[*Peer, transport.Route
 
 // Send sends packets at once. They may be lost.
 func (o Port) Send(to transport.Participant, packets ...[]byte) {
+	if o.media == transport.Voice && len(packets) > 0 && o.owner.roster.View().Self.ID == transport.Host {
+		// The host's own voice may make it the speaker, and is never left out.
+		o.owner.talkers.admit(time.Now(), transport.Host, packets[0])
+	}
 	for p, route := range o.targets(to) {
 		p.Link.Send(route, packets...)
 	}
@@ -121,7 +126,8 @@ func (o VideoPort) SendBatch(to transport.Participant, batch ripx.Batch) error {
 // Path is held to the rate at which the host can pass this side's pictures on.
 func (o VideoPort) Path() transport.Path {
 	path := o.Port.Path()
-	if limit := o.owner.roster.View().Member(transport.Host).VideoRate; limit > 0 {
+	v := o.owner.roster.View()
+	if limit := v.Member(transport.Host).Of(v.Self.ID); limit > 0 {
 		path.Rate = min(path.Rate, limit)
 	}
 	return path

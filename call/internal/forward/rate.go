@@ -2,25 +2,34 @@ package forward
 
 import (
 	"slices"
+	"time"
 
 	"isc/call/internal/roster"
 	"isc/transport"
 )
 
-// ShareVideoRate has a host tell everyone how much video it can pass on, if that has changed by a fifth.
+// ShareEvery is how often a host should call ShareVideoRate, so that the share follows the speaker.
+const ShareEvery = 250 * time.Millisecond
+
+// speakerRate is the most bit/s that the speaker gets at the others' expense.
+const speakerRate = 800_000
+
+// ShareVideoRate has a host tell everyone how much video it can pass on, if the
+// speaker has changed or that has moved by a fifth.
 func (s *Switch) ShareVideoRate() {
 	v := s.roster.View()
-	if old, rate := v.Self.VideoRate, s.videoRate(v); rate > old*6/5 || rate < old*5/6 {
-		s.roster.UpdateSelf(func(self *roster.Member) { self.VideoRate = rate })
+	if v.Self.ID != transport.Host {
+		return
+	}
+	old, share := v.Self.VideoShare, s.videoShare(v)
+	moved := func(old, now int) bool { return now > old*6/5 || now < old*5/6 }
+	if share.Speaker != old.Speaker || moved(old.VideoRate, share.VideoRate) || moved(old.SpeakerRate, share.SpeakerRate) {
+		s.roster.UpdateSelf(func(self *roster.Member) { self.VideoShare = share })
 	}
 }
 
-// videoRate returns the bit/s of each source that the middle viewer's link can
-// take, so that one slow guest does not set it. It is zero for no limit.
-func (s *Switch) videoRate(v *roster.View) int {
-	if v.Self.ID != transport.Host || len(v.Others) < 2 {
-		return 0
-	}
+// videoShare divides what the middle viewer's link can take, so that one slow guest does not set it.
+func (s *Switch) videoShare(v *roster.View) (share roster.VideoShare) {
 	sources := map[*Peer]int{}
 	for id := range transport.Everyone {
 		if v.Member(id).Camera {
@@ -29,13 +38,21 @@ func (s *Switch) videoRate(v *roster.View) int {
 			}
 		}
 	}
-	var rates []int
-	for viewer, n := range sources {
-		rates = append(rates, max(viewer.Link.Path(transport.Video).Rate/n, 1))
+	if len(v.Others) < 2 || len(sources) == 0 {
+		return share
 	}
-	if len(rates) == 0 {
-		return 0
+	type viewer struct{ rate, sources int }
+	var viewers []viewer
+	for p, n := range sources {
+		viewers = append(viewers, viewer{p.Link.Path(transport.Video).Rate, n})
 	}
-	slices.Sort(rates)
-	return rates[len(rates)/2]
+	slices.SortFunc(viewers, func(a, b viewer) int { return a.rate/a.sources - b.rate/b.sources })
+	middle := viewers[len(viewers)/2]
+	share.VideoRate = max(middle.rate/middle.sources, 1)
+	// On a link that cannot carry everyone well, the speaker gets up to half of it.
+	most := min(middle.rate/2, speakerRate)
+	if speaker, ok := s.talkers.current(); ok && v.Member(speaker).Camera && most > share.VideoRate {
+		share = roster.VideoShare{VideoRate: max((middle.rate-most)/(middle.sources-1), 1), Speaker: speaker, SpeakerRate: most}
+	}
+	return share
 }

@@ -65,8 +65,9 @@ type Switch struct {
 	roster   *roster.Roster
 	services [mediaCount]service
 	peers    [transport.Everyone]atomic.Pointer[Peer]
-	// Only a host uses feeds.
-	feeds [transport.Everyone]feed
+	// Only a host uses these.
+	feeds   [transport.Everyone]feed
+	talkers talkers
 }
 
 // New returns a switch that follows a roster, whose changes must be passed to RosterChanged.

@@ -3,6 +3,7 @@ package forward
 import (
 	"bytes"
 	"context"
+	"fmt"
 	"image"
 	"testing"
 	"testing/synctest"
@@ -11,6 +12,7 @@ import (
 	"github.com/pion/rtp"
 
 	"isc/call/internal/roster"
+	"isc/internal/media/audiolevel"
 	"isc/transport"
 	"isc/transport/ripx"
 )
@@ -116,4 +118,44 @@ func TestHugePicturesDoNotPileUpForASlowViewer(t *testing.T) {
 			t.Errorf("%d bytes waited for the viewer", most)
 		}
 	})
+}
+
+func speech(dBov int) []byte {
+	return audiolevel.Append([]byte{0x80, 111, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0}, dBov, true)
+}
+
+func TestTheSpeakerGetsHalfOfALinkThatIsShort(t *testing.T) {
+	s, guests := hub(t, &fakeLink{rate: 600e3}, &fakeLink{rate: 600e3}, &fakeLink{rate: 600e3})
+	guests[1].Packet(transport.Route{Media: transport.Voice, To: transport.Everyone}, speech(-20))
+	s.ShareVideoRate()
+	if share := s.roster.View().Self.VideoShare; share.Of(guests[1].Member.ID) != 300e3 || share.Of(transport.Host) != 150e3 {
+		t.Errorf("got %+v", share)
+	}
+}
+
+func TestThreeTalkersArePassedOnAndALouderOneGetsIn(t *testing.T) {
+	var ts talkers
+	now := time.Unix(1, 0)
+	for _, step := range []struct {
+		levels []int // of talkers 0 and up; zero is silence
+		want   string
+	}{
+		{[]int{-30, -35, -30, -31, -32}, "012"}, {[]int{-30, -35, -30, -31, -15}, "024"}, {[]int{0, -35, 0, -31, -15}, "134"},
+	} {
+		var got string
+		for range 100 {
+			now, got = now.Add(20*time.Millisecond), ""
+			for id, level := range step.levels {
+				if level != 0 && ts.admit(now, transport.Participant(id), speech(level)) {
+					got += fmt.Sprint(id)
+				}
+			}
+		}
+		if got != step.want {
+			t.Errorf("at %v, %q are passed on, want %q", step.levels, got, step.want)
+		}
+	}
+	if speaker, _ := ts.current(); speaker != 4 {
+		t.Errorf("the speaker is %d", speaker)
+	}
 }

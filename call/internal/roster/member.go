@@ -54,10 +54,9 @@ type Member struct {
 	// Items is how many files or folders the member will send before it hangs up.
 	Items int `json:"items,omitempty"`
 
-	// Locked and VideoRate count only from the host. The rate is the most that
-	// each may send, in bit/s, or zero for no limit.
-	Locked    bool `json:"locked,omitempty"`
-	VideoRate int  `json:"video_rate,omitempty"`
+	// Locked and VideoShare count only from the host.
+	Locked bool `json:"locked,omitempty"`
+	VideoShare
 
 	// Key is the one that the member proved to the host, and Locator says where to look
 	// for them. With these the guests find and know each other if the host goes.
@@ -70,6 +69,22 @@ type Member struct {
 	Unlisted bool `json:"-"`
 	// Serial counts the host's guests from 1, and so tells apart those who have had the same ID.
 	Serial uint32 `json:"serial,omitempty"`
+}
+
+// A VideoShare says how much video the host can pass on, in bit/s. A rate of zero is no limit.
+type VideoShare struct {
+	// VideoRate is for each participant, but for the Speaker if there is a SpeakerRate.
+	VideoRate   int                   `json:"video_rate,omitempty"`
+	Speaker     transport.Participant `json:"speaker,omitempty"`
+	SpeakerRate int                   `json:"speaker_rate,omitempty"`
+}
+
+// Of returns one participant's rate.
+func (s VideoShare) Of(id transport.Participant) int {
+	if id == s.Speaker && s.SpeakerRate > 0 {
+		return s.SpeakerRate
+	}
+	return s.VideoRate
 }
 
 // masked are the services of the first release, in the order of their bits on the

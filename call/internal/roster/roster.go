@@ -237,7 +237,7 @@ func (r *Roster) Promote(group *View, invite string) {
 // Demote makes a host into a guest with the given ID, who has yet to adopt a roster.
 func (r *Roster) Demote(id transport.Participant) {
 	r.change("", func(v *View) bool {
-		v.Self.ID, v.Self.Locked, v.Self.Banned, v.Self.VideoRate = id, false, nil, 0
+		v.Self.ID, v.Self.Locked, v.Self.Banned, v.Self.VideoShare = id, false, nil, VideoShare{}
 		v.Others, v.Invite, v.LastSerial = nil, "", 0
 		return true
 	})

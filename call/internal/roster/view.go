@@ -117,3 +117,14 @@ func (c Change) HostChanged() bool {
 	lost := c.Old.Present(transport.Host) && !c.Now.Present(transport.Host)
 	return lost || c.Old.Self.ID == transport.Host && c.Now.Self.ID != transport.Host && len(c.Old.Others) > 0
 }
+
+// Common returns the features that are listed here and by everyone else who has a service on.
+func (v *View) Common(service string) Set {
+	common := v.Self.Features
+	for _, m := range v.Others {
+		if m.Services.Has(service) {
+			common = common.Intersect(m.Features)
+		}
+	}
+	return common
+}

@@ -108,6 +108,9 @@ func statsOf(s call.Status) event {
 		"sent_kbit":     kilobits(s.Link.Sent),
 		"received_kbit": kilobits(s.Link.Received),
 	}
+	if s.Video.Codec != "" {
+		e["video_codec"] = s.Video.Codec
+	}
 	if s.Link.Path != "" {
 		e["path"] = s.Link.Path
 	}
