@@ -57,6 +57,7 @@ func TestScenarios(t *testing.T) {
 		{"a slow line", path(0.4, 500*ms, 0), false, warm, 20, result{0.36, 0, 75 * ms, 0}},
 		{"clocks that drift", path(2, 500*ms, 0), false, func(s *sim) { s.flows[0].ppm = 200; s.run(200 * sec) }, 20, result{1.9, 0, 30 * ms, 0}},
 		{"jitter and bursts", with(path(10, 200*ms, 0), wifi), false, warm, 20, result{7.5, 0, 40 * ms, 0}},
+		{"a file alone, with jitter and a short buffer", with(path(20, 60*ms, 0), func(c *netsim.Conditions) { c.Jitter = 8 * ms }), false, func(s *sim) { s.flows[0].SetLive(false); warm(s) }, 10, result{18, 0, 60 * ms, 0.005}},
 		{"the rate falls", path(20, 500*ms, 0), false, after(3*sec, func(s *sim) { s.forward.Rate = 2e6 }), 5, result{1.85, 0, 30 * ms, 0}},
 		{"the rate rises", path(2, 500*ms, 0), false, after(2*sec, func(s *sim) { s.forward.Rate = 20e6 }), 5, result{19, 0, 30 * ms, 0}},
 		{"loss sets in", path(20, 100*ms, 0), false, after(sec, func(s *sim) { s.forward.Loss = 0.1 }), 10, result{16.5, 0, 30 * ms, 0.01}},

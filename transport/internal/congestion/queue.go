@@ -19,7 +19,8 @@ const (
 	// maxJitter is the largest step in delay that counts in full. Larger ones are stalls.
 	maxJitter = 60 * time.Millisecond
 	// maxReserve bounds the extra queue that a file keeps on a radio when nobody would notice.
-	maxReserve = 120 * time.Millisecond
+	maxReserve  = 120 * time.Millisecond
+	shallowHold = 30 * time.Second
 )
 
 // A queueGauge tells how much of the one-way delay is spent in a queue.
@@ -30,7 +31,9 @@ type queueGauge struct {
 	last     sample
 	lows     ring.Queue[low] // the recent samples that no later one undercuts
 	level    time.Duration
-	relaxed  bool // No voice or video would wait in the queue.
+	// After a loss the buffer may be too shallow for a reserve, so none is kept until then.
+	shallowUntil time.Time
+	relaxed      bool // No voice or video would wait in the queue.
 }
 
 type low struct{ at, delay time.Duration }
@@ -47,6 +50,9 @@ func (g *queueGauge) add(s sample, rate float64, span time.Duration) {
 		g.base, g.baseSize = s.delay, s.size
 	}
 	g.jitter += (min((s.delay-g.last.delay).Abs(), maxJitter) - g.jitter) / 32
+	if s.lost > 0 && max(s.delay, g.last.delay)-g.base < 2*maxReserve {
+		g.shallowUntil = s.sentAt.Add(shallowHold)
+	}
 	g.last = s
 
 	delay := s.delay - min(time.Duration(float64(max(s.size-g.baseSize, 0))/rate*float64(time.Second)), maxCrossing)
@@ -63,7 +69,7 @@ func (g *queueGauge) add(s sample, rate float64, span time.Duration) {
 // target allows for jitter, part of which no filter can tell from a queue.
 func (g *queueGauge) target() time.Duration {
 	target := calmTarget + min(2*g.jitter, 15*time.Millisecond)
-	if g.relaxed {
+	if g.relaxed && g.last.sentAt.After(g.shallowUntil) {
 		// A radio's sudden spare turns are used only if data is already waiting for them.
 		target += min(max(40*(g.jitter-time.Millisecond), 0), maxReserve)
 	}
