@@ -14,6 +14,9 @@ const (
 	stallMemory = 15 * time.Second
 	// delayWorth is the delay that is as bad as having every spell disturbed.
 	delayWorth = 3 * time.Second
+	// Longer stalls than mostCover are not covered. With the path and the devices, that
+	// would take a call to where people talk over each other (ITU-T G.114).
+	mostCover = 150 * time.Millisecond
 	// A link is forgiven once no block has been over calmLateness late for calmTime.
 	calmLateness, calmTime = 25 * time.Millisecond, 10 * time.Second
 	keptSpells             = int(2 * stallMemory / spell)
@@ -75,8 +78,8 @@ func (s *stalls) choose(now time.Duration) {
 		}
 		// One stall alone may never come again.
 		cost := disturbed + float64(p.rise)/float64(delayWorth)
-		if i > 0 && cost < least {
-			s.cover, least = min(p.rise, maxBacklog/4), cost
+		if i > 0 && cost < least && p.rise <= mostCover {
+			s.cover, least = p.rise, cost
 		}
 		disturbed += float64(spell) / float64(stallMemory) * math.Exp(-float64(now-p.at)/float64(stallMemory))
 	}
