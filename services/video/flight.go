@@ -19,7 +19,10 @@ const (
 	// As the delay's variation grows from smoothDelay to roughDelay, the share of the rate counted on falls to roughShare.
 	smoothDelay, roughDelay = 5 * time.Millisecond, 14 * time.Millisecond
 	roughShare              = 0.55
-	slowLink                = 100_000 // bit/s
+	// So it does as the worst surprise of about the last surpriseMemory grows from smallSurprise to largeSurprise.
+	smallSurprise, largeSurprise = 60 * time.Millisecond, 160 * time.Millisecond
+	surpriseMemory               = 10 * time.Second
+	slowLink                     = 100_000 // bit/s
 	// From this share of loss on, resends explain the variation.
 	noticeableLoss = 0.02
 )
@@ -54,7 +57,9 @@ type flight struct {
 	ackedAt  time.Time
 	// variation is the smoothed difference between one picture's wait and the next one's.
 	variation, lastWait time.Duration
-	failing             bool // The latest batch to end was given up.
+	// surprise is the largest recent leap in that wait, as a stall makes. It decays.
+	surprise time.Duration
+	failing  bool // The latest batch to end was given up.
 }
 
 // A sentFrame stands for one picture in flight.
@@ -83,6 +88,7 @@ func (f *flight) admit(now time.Time, path transport.Path, longTerm bool) (d dep
 	link = forecast{free: fade(backlog-easyBacklog, maxBacklog-easyBacklog, leastShare), steady: 1}
 	if path.Loss < noticeableLoss {
 		link.steady = fade(f.variation-smoothDelay, roughDelay-smoothDelay, roughShare)
+		link.steady = min(link.steady, fade(f.surprise-smallSurprise, largeSurprise-smallSurprise, roughShare))
 	}
 	return d, link, ok && backlog <= maxBacklog && expected <= maxExpected
 }
@@ -156,6 +162,10 @@ func (f *flight) onOutcome(now time.Time, sent sentFrame, outcome ripx.Outcome) 
 	delay := now.Sub(sent.at)
 	wait := delay - sent.airTime
 	f.variation += (min((wait-f.lastWait).Abs(), 4*roughDelay) - f.variation) / 64
+	f.surprise -= f.surprise / (maxFrameRate * (surpriseMemory / time.Second))
+	if !f.period.IsZero() {
+		f.surprise = max(f.surprise, min(wait-f.lastWait, 2*largeSurprise))
+	}
 	f.lastWait = wait
 	if f.period.IsZero() {
 		f.quickest[0] = delay
