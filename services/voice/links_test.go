@@ -22,7 +22,7 @@ func recording(t *testing.T, name string) []int16 {
 	testenv.Programs(t, "ffmpeg")
 	path := "/usr/share/asterisk/sounds/en_US_f_Allison/" + name + ".g722"
 	if _, err := os.Stat(path); err != nil {
-		t.Skip("there is no recorded speech; install asterisk-core-sounds-en-g722")
+		testenv.Unmet(t, "there is no recorded speech; install asterisk-core-sounds-en-g722")
 	}
 	raw, err := exec.Command("ffmpeg", "-v", "error", "-i", path, "-ar", "48000", "-f", "s16le", "-").Output()
 	if err != nil {
