@@ -86,7 +86,7 @@ func TestEightKeepTheSpeakerClearOnAnUploadOfFiveMegabits(t *testing.T) {
 		host := r.host(member(0))
 		// The guests share an address, and so one pipe from the host.
 		guests := netip.MustParseAddr("10.0.1.1")
-		r.network.With(host.conn.Addr().Addr(), guests, func(p *netsim.Pipe) { p.Conditions.Rate, p.Conditions.Queue = 5e6, 300*time.Millisecond })
+		r.network.With(host.conn.Addr().Addr(), guests, func(p *netsim.Pipe) { p.Rate, p.Queue = 5e6, 300*time.Millisecond })
 		var listener *person
 		for i := 1; i < 8; i++ {
 			options := member(i)
