@@ -37,7 +37,7 @@ type serverSet struct {
 }
 
 func (s Servers) parse() (set serverSet, err error) {
-	set.Servers, err = nat.ParseServers(s.STUN, s.TURN, false)
+	set.Servers, err = nat.ParseServers(s.STUN, s.TURN)
 	if err != nil {
 		return set, err
 	}

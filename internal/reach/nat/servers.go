@@ -177,17 +177,14 @@ func (s Server) resolve(ctx context.Context) (netip.AddrPort, error) {
 	return netip.AddrPortFrom(ips[max(first4, 0)].Unmap(), s.Port), nil
 }
 
-// ParseServers reads the servers that a user named. With internet, the public STUN server is one of them.
-func ParseServers(stun []string, turn string, internet bool) (servers Servers, err error) {
+// ParseServers reads the servers that a user named.
+func ParseServers(stun []string, turn string) (servers Servers, err error) {
 	for _, text := range stun {
 		server, err := ParseSTUN(text)
 		if err != nil {
 			return servers, fmt.Errorf("--stun: %w", err)
 		}
 		servers.STUN = append(servers.STUN, server)
-	}
-	if internet {
-		servers.STUN = append(servers.STUN, PublicSTUN)
 	}
 	if turn == "" {
 		return servers, nil
