@@ -104,15 +104,11 @@ func statsOf(s call.Status) event {
 		"repaired":      s.Voice.Repaired,
 		"delay_ms":      milliseconds(s.Voice.Delay),
 		"protection":    s.Voice.Protection,
+		"path":          s.Link.Path,
+		"video_codec":   s.Video.Codec,
 		"fps":           s.Video.FrameRate,
 		"sent_kbit":     kilobits(s.Link.Sent),
 		"received_kbit": kilobits(s.Link.Received),
-	}
-	if s.Video.Codec != "" {
-		e["video_codec"] = s.Video.Codec
-	}
-	if s.Link.Path != "" {
-		e["path"] = s.Link.Path
 	}
 	if cast := s.Cast; cast != nil {
 		e["rtt_ms"], e["repaired"] = milliseconds(cast.RTT), cast.Repaired
