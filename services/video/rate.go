@@ -34,7 +34,7 @@ func tuningOf(c codec.Codec) tuning {
 	if c == codec.H264 {
 		return tuning{linkShare: 0.8, ceiling: 1_500_000, repairCeiling: 3_000_000, fair: 400_000, cameraDensity: 0.026, screenDensity: 0.04}
 	}
-	return tuning{linkShare: 1, ceiling: 1_300_000, repairCeiling: 1_900_000, fair: 350_000, cameraDensity: 0.012, screenDensity: 0.03}
+	return tuning{linkShare: 1, ceiling: 1_300_000, repairCeiling: 1_900_000, fair: 350_000, cameraDensity: 0.028, screenDensity: 0.03}
 }
 
 // forSize scales a bit rate from 640x360 to another size. Larger pictures need fewer bits a pixel to look as good.
