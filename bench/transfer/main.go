@@ -35,6 +35,7 @@ var (
 	small     = flag.Int("small", 10000, "how many files of 4 kB to send across "+smallLink+"; 0 skips them")
 	sources   = flag.String("source", goSource, "a source tree to send across "+smallLink+"; empty skips it")
 	loopback  = flag.Int64("loopback", 1000, "megabytes to send over loopback; 0 skips them")
+	rounds    = flag.Int("rounds", 5, "how often each program sends over loopback; its quickest time counts")
 	scratch   = flag.String("dir", "/dev/shm", "where the files and their copies are kept")
 	networks  = wan.NewFlags(flag.CommandLine)
 )
@@ -47,6 +48,9 @@ type bench struct{ binary, folder string }
 func run(ctx context.Context) error {
 	if min(*megabytes, *loopback, int64(*small), int64(*tcpTime)) < 0 {
 		return errors.New("a size, count or time is negative; give 0 to skip that part")
+	}
+	if *rounds < 1 {
+		return errors.New("-rounds must be at least 1")
 	}
 	profiles, err := networks.Profiles("far0", "far5", "far20")
 	if err != nil {
@@ -167,14 +171,20 @@ func (b bench) loopbackTable(ctx context.Context) error {
 		return err
 	}
 	defer space.Close()
-	ours, err := b.isc(ctx, space, space, localhost, source)
-	if err != nil {
-		return err
+	// The programs take turns, since on a virtual machine the first to touch some memory pays far more for it.
+	var ourRuns, theirRuns []result
+	for range *rounds {
+		ours, err := b.isc(ctx, space, space, localhost, source)
+		if err != nil {
+			return err
+		}
+		theirs, err := b.scp(ctx, space, source)
+		if err != nil {
+			return err
+		}
+		ourRuns, theirRuns = append(ourRuns, ours), append(theirRuns, theirs)
 	}
-	theirs, err := b.scp(ctx, space, source)
-	if err != nil {
-		return err
-	}
+	ours, theirs := quickest(ourRuns), quickest(theirRuns)
 	rig.Header("MB over loopback", "isc, MB/s", "scp with AES-GCM, MB/s", "Ratio", "Memory, sender and receiver, MB")
 	fmt.Printf("| %d | %.0f | %.0f | %.2f | %s |\n", *loopback, ours.rate(), theirs.rate(), ours.rate()/theirs.rate(), ours.memory())
 	return nil

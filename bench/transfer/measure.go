@@ -3,12 +3,14 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"syscall"
 	"time"
 
@@ -28,6 +30,10 @@ type result struct {
 func (r result) rate() float64   { return float64(r.bytes) / megabyte / r.took.Seconds() }
 func (r result) goodput() string { return fmt.Sprintf("%.2f | %.1f%%", 8*r.rate(), 100*r.overflow) }
 func (r result) memory() string  { return fmt.Sprintf("%.0f, %.0f", r.peak[0], r.peak[1]) }
+
+func quickest(results []result) result {
+	return slices.MinFunc(results, func(a, b result) int { return cmp.Compare(a.took, b.took) })
+}
 
 // across makes one transfer, from A to B, on a link of its own.
 func across(profile wan.Profile, transfer func(*wan.Link) (result, error)) (result, error) {

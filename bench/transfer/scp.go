@@ -24,6 +24,7 @@ var localhost = netip.MustParseAddr("127.0.0.1")
 func (b bench) scp(ctx context.Context, space *netns.Namespace, source string) (r result, err error) {
 	key, copied := filepath.Join(b.folder, "key"), filepath.Join(b.folder, "copied")
 	defer os.Remove(copied)
+	defer os.Remove(key)
 	if out, err := exec.CommandContext(ctx, "ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key).CombinedOutput(); err != nil {
 		return r, fmt.Errorf("ssh-keygen: %w: %s; run `scripts/deps bench`", err, out)
 	}
