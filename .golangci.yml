@@ -24,7 +24,7 @@ linters:
         transport:
           files: ["**/transport/**", "**/jitter/**", "!$test"]
           list-mode: lax
-          allow: [isc/transport, isc/internal/clock, isc/internal/ring, isc/internal/safetext]
+          allow: [isc/transport, isc/internal/chans, isc/internal/clock, isc/internal/ring, isc/internal/safetext]
           deny:
             - {pkg: isc/, desc: the lowest layers use only each other and small helpers}
         sketch:

@@ -1,6 +1,7 @@
 package call
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -10,6 +11,7 @@ import (
 	"time"
 
 	"isc/internal/atomicfile"
+	"isc/internal/chans"
 	"isc/internal/diagram"
 	"isc/internal/diagram/boardfile"
 )
@@ -18,7 +20,7 @@ import (
 type autosaver struct {
 	board   *Board
 	folder  string
-	changed signal
+	changed chans.Signal
 
 	path    string // It is empty until something has been drawn.
 	failing bool
@@ -30,11 +32,16 @@ type autosaver struct {
 }
 
 func (a *autosaver) run() {
-	for ctx := a.board.session.ctx; await(ctx, a.changed); {
+	saveOnChange(a.board.session.ctx, a.changed, 20*time.Millisecond, a.save)
+}
+
+// saveOnChange saves after each change until ctx is done, with at least leastPause in between.
+func saveOnChange(ctx context.Context, changed chans.Signal, leastPause time.Duration, save func()) {
+	for await(ctx, changed) {
 		began := time.Now()
-		a.save()
+		save()
 		// A large board that is rewritten often must not take over the processor.
-		await(ctx, time.After(max(9*time.Since(began), 20*time.Millisecond)))
+		await(ctx, time.After(max(9*time.Since(began), leastPause)))
 	}
 }
 

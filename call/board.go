@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 
 	"isc/call/internal/forward"
+	"isc/internal/chans"
 	"isc/internal/diagram"
 	"isc/services/whiteboard"
 	"isc/sketch"
@@ -14,9 +15,9 @@ import (
 type Board struct {
 	session *session
 	service *whiteboard.Service
-	changed signal
+	changed chans.Signal
 	// fileChanged is like changed, for the file of [EditBoard].
-	fileChanged signal
+	fileChanged chans.Signal
 	// page is the one that this side last said it was looking at.
 	page atomic.Int32
 	// sharedImage is a function because that service starts after this one.
@@ -24,14 +25,14 @@ type Board struct {
 }
 
 func startBoard(c *Call, port forward.Port) (service, error) {
-	b := &Board{session: c.session, changed: newSignal(), fileChanged: newSignal(), sharedImage: c.Image}
-	saver := &autosaver{board: b, folder: c.options.Boards, changed: newSignal()}
-	unchecked := newSignal()
+	b := &Board{session: c.session, changed: chans.NewSignal(), fileChanged: chans.NewSignal(), sharedImage: c.Image}
+	saver := &autosaver{board: b, folder: c.options.Boards, changed: chans.NewSignal()}
+	unchecked := chans.NewSignal()
 	b.service = whiteboard.New(port, whiteboard.Config{Changed: func() {
-		b.changed.raise()
-		b.fileChanged.raise()
-		saver.changed.raise()
-		unchecked.raise()
+		b.changed.Raise()
+		b.fileChanged.Raise()
+		saver.changed.Raise()
+		unchecked.Raise()
 	}})
 	c.running.Go(saver.run)
 	c.running.Go(func() { c.fonts.watch(b.service.Diagram(), unchecked) })

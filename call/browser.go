@@ -120,7 +120,7 @@ func (p proxy) followRoster() {
 	for v := p.roster.View(); v.Present(transport.Host); v = p.roster.View() {
 		p.guest.Media.Follow(mediaRoster(v))
 		p.guest.Feed.SetRoster(p.pageRoster(v))
-		p.share.changed.raise() // The sharers may be others now.
+		p.share.changed.Raise() // The sharers may be others now.
 		if !await(p.ctx, v.Stale()) {
 			return
 		}

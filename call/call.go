@@ -16,6 +16,7 @@ import (
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 )
 
 // A Call is one participant's side of a call. It is safe for concurrent use.
@@ -44,7 +45,7 @@ type Call struct {
 	closeNetwork func()
 	boardName    string // Only EditBoard sets it.
 	// moved is raised when this side can be reached somewhere else.
-	moved signal
+	moved chans.Signal
 
 	result Ended
 	done   chan struct{}
@@ -52,7 +53,7 @@ type Call struct {
 
 // newCall starts every service, with nobody else there. The caller connects it and then calls begin.
 func newCall(options Options, features roster.Set) (*Call, error) {
-	c := &Call{options: options, done: make(chan struct{}), closeNetwork: func() {}, moved: newSignal()}
+	c := &Call{options: options, done: make(chan struct{}), closeNetwork: func() {}, moved: chans.NewSignal()}
 	capacity := roster.MaxGuests
 	if options.Transfer.outgoing() > 0 {
 		capacity = 1

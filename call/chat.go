@@ -9,6 +9,7 @@ import (
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 	"isc/internal/safetext"
 	"isc/services/textphone"
 	"isc/transport"
@@ -39,7 +40,7 @@ type Chat struct {
 }
 
 func startChat(c *Call, port forward.Port) (service, error) {
-	d := &drafts{changed: newSignal(), heard: map[transport.Participant]heardDraft{}}
+	d := &drafts{changed: chans.NewSignal(), heard: map[transport.Participant]heardDraft{}}
 	chat := &Chat{session: c.session, drafts: d, receipts: map[uint32][]transport.Participant{}}
 	chat.service = textphone.New(port, textphone.Config{Text: chat.heard, Delivered: chat.delivered, Typing: d.heardTyping, Draft: d.heardDraft})
 	c.running.Go(func() { d.share(c.ctx, chat.service) })

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 	"isc/services/textphone"
 	"isc/transport"
 )
@@ -39,7 +40,7 @@ type heardDraft struct {
 
 // drafts holds what everybody is writing. A draft is sent under mu, so none can follow the message that it became.
 type drafts struct {
-	changed signal
+	changed chans.Signal
 
 	mu    sync.Mutex
 	text  string
@@ -54,19 +55,19 @@ func (d *drafts) set(text string) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.text = text
-	d.changed.raise()
+	d.changed.Raise()
 }
 
 func (d *drafts) setLive(on bool) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.live = on
-	d.changed.raise()
+	d.changed.Raise()
 }
 
 // share sends the newest draft, until ctx is done.
 func (d *drafts) share(ctx context.Context, service *textphone.Service) {
-	repeat := time.AfterFunc(draftRepeat, d.changed.raise)
+	repeat := time.AfterFunc(draftRepeat, d.changed.Raise)
 	repeat.Stop()
 	defer repeat.Stop()
 	for await(ctx, d.changed) {

@@ -6,6 +6,8 @@ import (
 	"iter"
 	"log/slog"
 	"sync"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -17,7 +19,7 @@ const (
 
 type eventQueue struct {
 	// room is raised when an event has been read.
-	room signal
+	room chans.Signal
 
 	mu     sync.Mutex
 	ch     chan Event
@@ -25,7 +27,7 @@ type eventQueue struct {
 }
 
 func newEventQueue() *eventQueue {
-	return &eventQueue{room: newSignal(), ch: make(chan Event, maxEvents+1)}
+	return &eventQueue{room: chans.NewSignal(), ch: make(chan Event, maxEvents+1)}
 }
 
 func (q *eventQueue) add(events ...Event) {
@@ -46,7 +48,7 @@ func (q *eventQueue) all(ctx context.Context) iter.Seq[Event] {
 		for {
 			select {
 			case e, open := <-q.ch:
-				q.room.raise()
+				q.room.Raise()
 				if !open || !yield(e) {
 					return
 				}
@@ -66,7 +68,7 @@ func (q *eventQueue) awaitRoom(ctx context.Context) {
 			return
 		}
 	}
-	q.room.raise() // Another goroutine may be waiting too.
+	q.room.Raise() // Another goroutine may be waiting too.
 }
 
 func (q *eventQueue) finish(last Ended) {

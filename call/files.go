@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
 	"slices"
 	"sync/atomic"
 	"time"
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/internal/fifo"
 	"isc/services/filexfer"
 	"isc/transport"
 )
@@ -114,7 +113,7 @@ func (f *Files) send(to []roster.Member, paths []string) error {
 		return err
 	}
 	to = slices.DeleteFunc(slices.Clone(to), func(m roster.Member) bool { return !m.Services.Has(string(ServiceFiles)) })
-	if i := slices.IndexFunc(paths, isPipe); i >= 0 && len(to) > 1 {
+	if i := slices.IndexFunc(paths, fifo.Is); i >= 0 && len(to) > 1 {
 		return fmt.Errorf("cannot send %q to several people: a pipe can be read only once; send it to one, or save it to a file first", paths[i])
 	}
 	for _, m := range to {
@@ -129,7 +128,7 @@ func (f *Files) send(to []roster.Member, paths []string) error {
 
 func checkSendable(paths []string) error {
 	for _, path := range paths {
-		if isPipe(path) { // Opening it to check would end its writer.
+		if fifo.Is(path) { // Opening it to check would end its writer.
 			continue
 		}
 		if err := checkReadable("send", path); err != nil {
@@ -137,11 +136,6 @@ func checkSendable(paths []string) error {
 		}
 	}
 	return nil
-}
-
-func isPipe(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 }
 
 // Accept takes the offer with that ID, into [Options.Downloads].

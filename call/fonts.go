@@ -1,6 +1,7 @@
 package call
 
 import (
+	"isc/internal/chans"
 	"isc/internal/diagram"
 	"isc/internal/typeset"
 )
@@ -20,7 +21,7 @@ func (f *fontAdviser) check(text string) {
 
 // watch checks a board's text after each change, until the call ends. It does so outside
 // the board's lock, since the first look for a font can take a while.
-func (f *fontAdviser) watch(board diagram.Board, changed signal) {
+func (f *fontAdviser) watch(board diagram.Board, changed chans.Signal) {
 	var texts []string
 	for {
 		select {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"isc/call/internal/forward"
+	"isc/internal/chans"
 	"isc/services/imageedit"
 	"isc/sketch"
 )
@@ -21,13 +22,13 @@ const imagePatience = 30 * time.Millisecond
 type SharedImage struct {
 	session *session
 	service *imageedit.Service
-	changed signal
+	changed chans.Signal
 	// reported is the version of the last Image event.
 	reported atomic.Int64
 }
 
 func startImage(c *Call, port forward.Port) (service, error) {
-	i := &SharedImage{session: c.session, changed: newSignal()}
+	i := &SharedImage{session: c.session, changed: chans.NewSignal()}
 	i.service = imageedit.New(port, imageedit.Config{Failed: c.warn, Changed: i.report, Labelled: c.fonts.check})
 	c.image = i
 	return service{
@@ -37,7 +38,7 @@ func startImage(c *Call, port forward.Port) (service, error) {
 }
 
 func (i *SharedImage) report() {
-	i.changed.raise()
+	i.changed.Raise()
 	i.View(func(s imageedit.Scene) {
 		if version := int64(s.Version); s.Progress == 1 && i.reported.Swap(version) != version {
 			i.session.events.add(Image{s.Size.X, s.Size.Y})

@@ -34,7 +34,7 @@ func newLinkedCall(options Options) (*Call, reach.Config, error) {
 			Timeout: cmp.Or(n.Reconnect, defaultReconnect),
 		},
 		Servers: servers, Conn: n.Conn, Addresses: n.Addresses, Listen: n.Listen,
-		Notice: c.Notify, Problem: c.warn, Moved: c.moved.raise, AskInternet: n.AskInternet,
+		Notice: c.Notify, Problem: c.warn, Moved: c.moved.Raise, AskInternet: n.AskInternet,
 	}
 	if n.Reply != nil {
 		config.Reply = func(reply, warning string) { n.Reply(Reply{reply, warning}) }

@@ -91,15 +91,3 @@ func await[T any](ctx context.Context, ch <-chan T) bool {
 		return false
 	}
 }
-
-// A signal wakes one goroutine. Those raised while it is busy merge.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
-}

@@ -14,6 +14,7 @@ import (
 
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 	"isc/internal/share"
 	"isc/transport"
 )
@@ -28,16 +29,16 @@ type Share struct {
 	sender  *screenSender
 	video   *Video
 	image   *SharedImage
-	changed signal
+	changed chans.Signal
 	// out is nil without Options.ShareOut.
 	out *share.Output
 }
 
 func startShare(c *Call, port forward.Port) (_ service, err error) {
-	s := &Share{session: c.session, video: c.video, image: c.image, changed: newSignal()}
+	s := &Share{session: c.session, video: c.video, image: c.image, changed: chans.NewSignal()}
 	s.service = share.New(share.Config{
 		Send: port.SendMessage, Stream: forward.BulkPort{Port: port}.SendMessage,
-		Changed: s.received, Pointed: s.changed.raise, Failed: s.unreadable,
+		Changed: s.received, Pointed: s.changed.Raise, Failed: s.unreadable,
 		Freeze: func() { c.warn(s.Freeze(c.roster.View().Self.ID)) },
 	})
 	if c.options.ShareOut != "" {
@@ -53,7 +54,7 @@ func startShare(c *Call, port forward.Port) (_ service, err error) {
 		s.service.Repeat()
 		if now := len(s.Pointers()); now != pointers { // One may have faded.
 			pointers = now
-			s.changed.raise()
+			s.changed.Raise()
 		}
 	})
 	c.share = s
@@ -83,7 +84,7 @@ func (s *Share) received(who transport.Participant) {
 	if s.out != nil {
 		s.out.Changed(who)
 	}
-	s.changed.raise()
+	s.changed.Raise()
 }
 
 func (s *Share) unreadable(who transport.Participant, err error) {

@@ -78,7 +78,7 @@ func (s *screenSender) begin(opening context.Context, spec string, takeOver func
 	takeOver()
 	s.service.Capture(first)
 	s.video.screens.setShared(cmp.Or(source.Name(), "a screen"))
-	s.changed.raise()
+	s.changed.Raise()
 	ctx, cancel := context.WithCancel(s.session.ctx)
 	r := &runningShare{stop: cancel}
 	r.done.Go(func() { s.run(ctx, source) })
@@ -108,7 +108,7 @@ func (s *screenSender) run(ctx context.Context, source Screen) {
 	standingIn.Wait()
 	s.service.Stop()
 	s.video.screens.setShared("")
-	s.changed.raise()
+	s.changed.Raise()
 	source.Close()
 }
 
@@ -119,7 +119,7 @@ func (s *screenSender) capture(ctx context.Context, source Screen) error {
 			return err
 		}
 		if s.service.Capture(pic) {
-			s.changed.raise()
+			s.changed.Raise()
 		}
 	}
 	return ctx.Err()

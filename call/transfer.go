@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 	"isc/services/filexfer"
 )
 
@@ -42,7 +43,7 @@ func (t Transfer) outgoing() int { return len(t.Send) + len(t.Streams) }
 type transferJob struct {
 	Transfer
 	session *session
-	changed signal
+	changed chans.Signal
 	// intoTaken is set by the first offer that is answered for Into.
 	intoTaken atomic.Bool
 
@@ -55,7 +56,7 @@ func newTransferJob(s *session, t Transfer) *transferJob {
 	if !t.Receive && t.outgoing() == 0 {
 		return nil
 	}
-	return &transferJob{Transfer: t, session: s, changed: newSignal(), items: t.outgoing()}
+	return &transferJob{Transfer: t, session: s, changed: chans.NewSignal(), items: t.outgoing()}
 }
 
 func (j *transferJob) note(files *Files, f File) {
@@ -64,7 +65,7 @@ func (j *transferJob) note(files *Files, f File) {
 	case f.Asks() && j.Into != nil:
 		j.answerInto(files, f)
 	case f.Incoming != j.Receive || f.Active():
-		j.changed.raise()
+		j.changed.Raise()
 	case f.State == filexfer.Done && f.Incomplete() == nil:
 		j.count(nil)
 	default:
@@ -82,7 +83,7 @@ func (j *transferJob) count(err error) {
 		j.failed++
 		j.firstFailure = cmp.Or(j.firstFailure, err)
 	}
-	j.changed.raise()
+	j.changed.Raise()
 }
 
 func (j *transferJob) finished() int {

@@ -14,6 +14,7 @@ import (
 	"isc/call/internal/device"
 	"isc/call/internal/forward"
 	"isc/call/internal/roster"
+	"isc/internal/chans"
 	"isc/internal/media/picture"
 	"isc/internal/media/record"
 	"isc/internal/media/y4m"
@@ -31,7 +32,7 @@ type Video struct {
 	screens videoScreens
 
 	pictures [transport.Everyone]picture.Latest
-	changed  signal
+	changed  chans.Signal
 	// out is nil without Options.VideoOut, and recorder unless recording.
 	out      *y4m.Recorder
 	recorder atomic.Pointer[record.Recorder]
@@ -45,7 +46,7 @@ type Video struct {
 func startVideo(c *Call, port forward.Port) (_ service, err error) {
 	options := c.options
 	v := &Video{
-		session: c.session, changed: newSignal(), paneSize: c.roster.View().Self.VideoSize,
+		session: c.session, changed: chans.NewSignal(), paneSize: c.roster.View().Self.VideoSize,
 		fixedSize: options.VideoSize != image.Point{} || options.VideoOut != "",
 	}
 	if options.VideoOut != "" {
@@ -122,7 +123,7 @@ func (v *Video) pictureChanged() {
 	if recorder := v.recorder.Load(); recorder != nil {
 		recorder.Look()
 	}
-	v.changed.raise()
+	v.changed.Raise()
 }
 
 // Changed is signalled, for one reader, when any picture has changed.

@@ -16,6 +16,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/transport/internal/ordered"
 	"isc/transport/internal/secure"
 	"isc/transport/ripx"
@@ -38,7 +39,7 @@ type Handler interface {
 type Link struct {
 	endpoint *Endpoint
 	session  *secure.Session
-	wake     chan struct{}
+	wake     chans.Signal
 	done     chan struct{}
 	inbox    inbox // Only the endpoint's reader touches this.
 
@@ -61,7 +62,7 @@ func newLink(e *Endpoint, session *secure.Session, addr netip.AddrPort) *Link {
 	flow.roaming.addr, flow.roaming.answeredAt = addr, time.Now()
 	return &Link{
 		endpoint: e, session: session, flow: flow,
-		wake: make(chan struct{}, 1), done: make(chan struct{}),
+		wake: chans.NewSignal(), done: make(chan struct{}),
 	}
 }
 

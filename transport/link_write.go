@@ -21,10 +21,7 @@ var (
 )
 
 func (l *Link) wakeWriter() {
-	select {
-	case l.wake <- struct{}{}:
-	default:
-	}
+	l.wake.Raise()
 }
 
 // write runs until the link ends.

@@ -11,6 +11,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 	"github.com/charmbracelet/x/term"
 
+	"isc/internal/chans"
 	"isc/ui/graphics"
 )
 
@@ -42,9 +43,9 @@ type display struct {
 	term.File
 	receipts     *receipts
 	layer        atomic.Pointer[pictureLayer]
-	synchronized atomic.Bool   // The terminal can hold its repaint until a write is whole.
-	stale        chan struct{} // A source may have changed.
-	questions    chan string   // Questions for the terminal that do not fit are dropped.
+	synchronized atomic.Bool  // The terminal can hold its repaint until a write is whole.
+	stale        chans.Signal // A source may have changed.
+	questions    chan string  // Questions for the terminal that do not fit are dropped.
 
 	mu      sync.Mutex
 	open    bool // The screen is ours, not the shell's.
@@ -55,7 +56,7 @@ type display struct {
 func newDisplay(tty term.File) *display {
 	d := &display{
 		File: tty, receipts: newReceipts(), painter: newPainter(&pictureLayer{}),
-		stale: make(chan struct{}, 1), questions: make(chan string, 16),
+		stale: chans.NewSignal(), questions: make(chan string, 16),
 	}
 	d.layer.Store(d.painter.pictureLayer)
 	return d
@@ -73,7 +74,7 @@ func (d *display) show(s *pictureLayer) bool {
 }
 
 // refresh has the sources looked at. It never blocks.
-func (d *display) refresh() { trySend(d.stale, struct{}{}) }
+func (d *display) refresh() { d.stale.Raise() }
 
 // trySend drops value if there is no room for it.
 func trySend[T any](ch chan<- T, value T) {

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/charmbracelet/x/ansi"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -23,7 +25,7 @@ const (
 // with a query that every terminal answers, and no more frames are left
 // unanswered than fill the round trip.
 type receipts struct {
-	wake chan struct{}
+	wake chans.Signal
 
 	mu        sync.Mutex
 	requested []time.Time   // The unanswered requests were sent at these times, oldest first.
@@ -33,7 +35,7 @@ type receipts struct {
 	lateFor   time.Duration // It is the sum of their delays.
 }
 
-func newReceipts() *receipts { return &receipts{wake: make(chan struct{}, 1)} }
+func newReceipts() *receipts { return &receipts{wake: chans.NewSignal()} }
 
 // lagging reports, once, that the last several frames were all late.
 func (r *receipts) lagging() bool {
@@ -77,7 +79,7 @@ func (r *receipts) arrived() {
 		r.noteDelay(took)
 		r.requested = r.requested[1:]
 	}
-	trySend(r.wake, struct{}{})
+	r.wake.Raise()
 }
 
 // awaitRoom waits until a frame may be sent, or returns false when ctx is done.

@@ -8,6 +8,8 @@ import (
 	"math"
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 // A frame is a picture that the far end has decoded.
@@ -52,20 +54,17 @@ func errorAt(decibels float64) float64 { return 255 * 255 / math.Pow(10, decibel
 type viewer struct {
 	mu      sync.Mutex
 	newest  frame
-	changed chan struct{}
+	changed chans.Signal
 }
 
-func newViewer() *viewer { return &viewer{changed: make(chan struct{}, 1)} }
+func newViewer() *viewer { return &viewer{changed: chans.NewSignal()} }
 
 // show replaces the frame, after which the one before is no longer read.
 func (v *viewer) show(f frame) {
 	v.mu.Lock()
 	v.newest = f
 	v.mu.Unlock()
-	select {
-	case v.changed <- struct{}{}:
-	default:
-	}
+	v.changed.Raise()
 }
 
 // await returns the milliseconds from now until a frame that is good was

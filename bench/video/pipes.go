@@ -10,13 +10,14 @@ import (
 	"time"
 
 	"isc/bench/internal/wan"
+	"isc/internal/fifo"
 	"isc/internal/media/y4m"
 )
 
 // film plays the camera: frame n is taken n intervals after began, however late
 // isc reads it. It also returns what the sender put on the wire after the warm-up.
 func film(ctx context.Context, path string, frames clip, count int, sender *wan.End) (began time.Time, kbit float64, err error) {
-	pipe, err := y4m.OpenPipe(ctx, path, os.O_WRONLY)
+	pipe, err := fifo.Open(ctx, path, os.O_WRONLY)
 	if err != nil {
 		return began, 0, fmt.Errorf("isc did not open its camera: %w", err)
 	}
@@ -59,7 +60,7 @@ func takenAt(began time.Time, number int) time.Time {
 
 // watch plays the screen, until ctx ends.
 func watch(ctx context.Context, path string, frames clip) ([]sighting, error) {
-	pipe, err := y4m.OpenPipe(ctx, path, os.O_RDONLY)
+	pipe, err := fifo.Open(ctx, path, os.O_RDONLY)
 	if err != nil {
 		return nil, fmt.Errorf("isc did not open its video output: %w", err)
 	}

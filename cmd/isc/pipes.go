@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/signal"
 	"path/filepath"
@@ -19,6 +18,7 @@ import (
 
 	"isc/call"
 	"isc/internal/errno"
+	"isc/internal/fifo"
 	"isc/internal/terminal"
 )
 
@@ -46,7 +46,7 @@ func newSendList(ctx context.Context, paths []string, name string) (list sendLis
 		case isStdin(path):
 			list.stdin = openPipe(ctx, func() (*os.File, error) { return os.Stdin, nil })
 			list.Streams = append(list.Streams, call.Stream{Name: cmp.Or(name, "stdin"), From: list.stdin})
-		case isPipe(path):
+		case fifo.Is(path):
 			input := openPipe(ctx, func() (*os.File, error) { return os.Open(path) })
 			list.Streams = append(list.Streams, call.Stream{Name: cmp.Or(name, pipeName(path)), From: input})
 		default:
@@ -64,11 +64,6 @@ func newSendList(ctx context.Context, paths []string, name string) (list sendLis
 
 func isStdin(path string) bool {
 	return path == standardStream || path == "/dev/stdin" || path == "/dev/fd/0"
-}
-
-func isPipe(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
 }
 
 // pipeName keeps the name of a named pipe. What a shell makes of <(command) has only a number.

@@ -14,6 +14,8 @@ type Board interface {
 	Do(edits ...Edit) error
 	Undo() error
 	Redo() error
+	// ForgetUndo makes what this participant has done so far final.
+	ForgetUndo()
 	// Show tells the others what this participant is doing, if that has changed. Its Who is ignored.
 	Show(hand Hand)
 }

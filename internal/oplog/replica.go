@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/transport"
 )
 
@@ -32,7 +33,7 @@ type Replica struct {
 	link       Link
 	key        ed25519.PrivateKey
 	changed    func()
-	wake       chan struct{}
+	wake       chans.Signal
 	stop, done chan struct{}
 	closing    sync.Once
 
@@ -79,7 +80,7 @@ func New(link Link, changed func()) *Replica {
 	key := newKey()
 	r := &Replica{
 		link: link, key: key, changed: changed, log: newLog(be.Uint64(publicKey(key))), owners: owners{},
-		wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{}),
+		wake: chans.NewSignal(), stop: make(chan struct{}), done: make(chan struct{}),
 	}
 	go r.run()
 	return r
@@ -96,10 +97,7 @@ func (r *Replica) edit(f func()) {
 	r.mu.Lock()
 	f()
 	r.mu.Unlock()
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	r.wake.Raise()
 }
 
 func (r *Replica) act(f func(*log) error) (err error) {

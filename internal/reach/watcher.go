@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/reach/udp"
 )
 
@@ -21,7 +22,7 @@ const (
 // A watcher keeps a node's candidates true. It contacts no server before useServers.
 type watcher struct {
 	node    *Node
-	doubts  chan struct{}
+	doubts  chans.Signal
 	changes chan struct{} // A send succeeds only while the servers are being asked.
 
 	starting sync.Once
@@ -32,7 +33,7 @@ type watcher struct {
 
 func newWatcher(n *Node) *watcher {
 	return &watcher{
-		node: n, doubts: make(chan struct{}, 1), changes: make(chan struct{}),
+		node: n, doubts: chans.NewSignal(), changes: make(chan struct{}),
 		started: make(chan struct{}), gathered: make(chan struct{}),
 	}
 }
@@ -42,10 +43,7 @@ func (w *watcher) useServers() { w.starting.Do(func() { close(w.started) }) }
 // doubt has the candidates checked now, as when a link has stalled. A router can
 // get a new address without this machine being told.
 func (w *watcher) doubt() {
-	select {
-	case w.doubts <- struct{}{}:
-	default:
-	}
+	w.doubts.Raise()
 }
 
 func (w *watcher) run() {

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
+	"isc/internal/media/pixels"
 	"isc/internal/share/tiles"
 )
 
@@ -13,7 +15,7 @@ import (
 // an update only when the window has room, and from the newest frame, so frames never queue.
 type feed struct {
 	stream uint32
-	wake   chan struct{}
+	wake   chans.Signal
 	stop   context.CancelFunc
 
 	mu       sync.Mutex
@@ -34,14 +36,7 @@ func (f *feed) hear(w want) {
 	f.viewport = w.Viewport
 	f.window.acknowledge(time.Now(), w.Received)
 	f.mu.Unlock()
-	f.nudge()
-}
-
-func (f *feed) nudge() {
-	select {
-	case f.wake <- struct{}{}:
-	default:
-	}
+	f.wake.Raise()
 }
 
 // run sends updates until ctx is done or one cannot be sent.
@@ -117,6 +112,6 @@ func (f *feed) follow(frame Frame, l layout) *image.RGBA {
 	if f.small == nil {
 		return frame.Image
 	}
-	shrink(f.small, frame.Image, changed, int(l.Shrink))
+	pixels.Shrink(f.small, frame.Image, changed, int(l.Shrink))
 	return f.small
 }

@@ -9,8 +9,9 @@ import (
 	"sync/atomic"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/errno"
-	"isc/internal/media/y4m"
+	"isc/internal/fifo"
 	"isc/transport"
 )
 
@@ -21,13 +22,13 @@ type Output struct {
 	// file is nil until a pipe has a reader.
 	file   *os.File
 	newest atomic.Uint32
-	wake   chan struct{}
+	wake   chans.Signal
 }
 
 // CreateOutput does not wait for a pipe's reader.
 func CreateOutput(path string) (_ *Output, err error) {
-	o := &Output{path: path, wake: make(chan struct{}, 1)}
-	if !y4m.IsPipe(path) {
+	o := &Output{path: path, wake: chans.NewSignal()}
+	if !fifo.Is(path) {
 		o.file, err = os.Create(path)
 	}
 	if err != nil {
@@ -39,16 +40,13 @@ func CreateOutput(path string) (_ *Output, err error) {
 // Changed says whose frame to write next.
 func (o *Output) Changed(who transport.Participant) {
 	o.newest.Store(uint32(who))
-	select {
-	case o.wake <- struct{}{}:
-	default:
-	}
+	o.wake.Raise()
 }
 
 // Run writes until ctx is done or a pipe's reader leaves.
 func (o *Output) Run(ctx context.Context, s *Service) (err error) {
 	if o.file == nil {
-		o.file, err = y4m.OpenPipe(ctx, o.path, os.O_WRONLY)
+		o.file, err = fifo.Open(ctx, o.path, os.O_WRONLY)
 	}
 	if err == nil {
 		// A regular file has no deadlines, and needs none.

@@ -15,6 +15,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/share/tiles"
 	"isc/transport"
 )
@@ -73,7 +74,7 @@ func (s *Service) Capture(pic *image.RGBA) bool {
 	s.sharing = true
 	for _, f := range s.feeds {
 		if f != nil && changed {
-			f.nudge()
+			f.wake.Raise()
 		}
 	}
 	return changed
@@ -149,7 +150,7 @@ func (s *Service) serve(who transport.Participant, w want) {
 
 func (s *Service) startFeed(who transport.Participant, stream uint32) *feed {
 	ctx, stop := context.WithCancel(context.Background())
-	f := &feed{stream: stream, wake: make(chan struct{}, 1), stop: stop}
+	f := &feed{stream: stream, wake: chans.NewSignal(), stop: stop}
 	s.running.Go(func() {
 		f.run(ctx, &s.own, func(message []byte) error { return s.config.Stream(ctx, who, message) })
 		s.mu.Lock()

@@ -12,6 +12,8 @@ import (
 
 	tea "charm.land/bubbletea/v2"
 	"golang.org/x/sys/unix"
+
+	"isc/internal/chans"
 )
 
 // signalTime is how long a signal may take to have its effect. The shell ends
@@ -19,7 +21,7 @@ import (
 const signalTime = 200 * time.Millisecond
 
 // suspendKey is global, as signals are.
-var suspendKey = make(chan struct{}, 1)
+var suspendKey = chans.NewSignal()
 
 // InForeground reports whether the program may use the terminal at fd. One without job control is always free.
 func InForeground(fd uintptr) bool { return ownsTerminal(os.Getpid(), fd) }
@@ -35,10 +37,7 @@ func NotifyResumed(c chan<- os.Signal) { signal.Notify(c, unix.SIGCONT) }
 
 // Suspend is the command for Ctrl+Z, which raises no signal in raw mode.
 func Suspend() tea.Msg {
-	select {
-	case suspendKey <- struct{}{}:
-	default:
-	}
+	suspendKey.Raise()
 	return nil
 }
 

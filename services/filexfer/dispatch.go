@@ -75,7 +75,7 @@ func (s *Service) ReceiveBatch(from transport.Participant, packets [][]byte, rel
 	token, p, ok := decodePiece(packets, release)
 	if ok {
 		if t := s.lookup(key{from, token}); t != nil && t.inbox.put(p) {
-			notify(t.wake)
+			t.wake.Raise()
 			return
 		}
 	}

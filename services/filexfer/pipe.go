@@ -4,17 +4,10 @@ import (
 	"context"
 	"errors"
 	"io"
-	"io/fs"
 	"net" //nolint:depguard // Only its pipe in memory is used, which is no socket.
 	"os"
 	"time"
 )
-
-// isPipe reports whether path leads to a pipe, as /dev/stdin or a shell's <(command) may.
-func isPipe(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.Mode()&fs.ModeNamedPipe != 0
-}
 
 // copyPipe returns a producer of what comes from the pipe at path.
 func copyPipe(path string) producer {

@@ -182,7 +182,7 @@ func (s *sender) fill(sharers int64) error {
 	for s.window.next < s.size && s.ctx.Err() == nil {
 		// A slow source must not hold up repairs and reports until the window is full.
 		if time.Since(began) > reportEvery {
-			notify(s.wake)
+			s.wake.Raise()
 			break
 		}
 		room := s.window.room(sharers)
@@ -259,7 +259,7 @@ func (s *sender) sendChunk(c *chunk) error {
 		} else {
 			c.state.Store(unsent)
 		}
-		notify(s.wake)
+		s.wake.Raise()
 	}})
 	switch {
 	case errors.Is(err, ripx.ErrFull):

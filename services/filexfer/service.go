@@ -17,6 +17,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"isc/internal/fifo"
 	"isc/services/filexfer/internal/tree"
 	"isc/transport"
 )
@@ -70,7 +71,7 @@ func New(link Link, cfg Config) *Service {
 // Send offers one file or folder to one participant, and returns the transfer's ID.
 // A pipe is sent as a stream of unknown length.
 func (s *Service) Send(to transport.Participant, path string) (id int, err error) {
-	if isPipe(path) {
+	if fifo.Is(path) {
 		return s.SendFrom(context.Background(), to, filepath.Base(path), -1, copyPipe(path))
 	}
 	top, err := tree.Top(path)
@@ -119,7 +120,7 @@ func (s *Service) hasFeature(who transport.Participant) bool {
 }
 
 // Accept takes an offer.
-func (s *Service) Accept(id int) error { return s.answer(id, func(t *transfer) { notify(t.accepted) }) }
+func (s *Service) Accept(id int) error { return s.answer(id, func(t *transfer) { t.accepted.Raise() }) }
 
 // Decline refuses an offer.
 func (s *Service) Decline(id int) error {
@@ -193,12 +194,4 @@ func (s *Service) Close() {
 	}
 	s.mu.Unlock()
 	s.running.Wait()
-}
-
-// notify wakes whoever waits on c, which has room for one.
-func notify(c chan<- struct{}) {
-	select {
-	case c <- struct{}{}:
-	default:
-	}
 }

@@ -68,7 +68,7 @@ func (s *Service) AcceptInto(ctx context.Context, id int, consume func(context.C
 	return s.answer(id, func(t *transfer) {
 		t.consume = consume
 		t.endWith(ctx)
-		notify(t.accepted)
+		t.accepted.Raise()
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 
 	"github.com/zeebo/blake3"
 
+	"isc/internal/chans"
 	"isc/services/filexfer/internal/tree"
 )
 
@@ -28,8 +29,8 @@ type transfer struct {
 	ctx      context.Context
 	stop     context.CancelCauseFunc
 	mailbox  chan message
-	accepted chan struct{}
-	wake     chan struct{} // A batch has arrived, or been acknowledged.
+	accepted chans.Signal
+	wake     chans.Signal // A batch has arrived, or been acknowledged.
 	inbox    inbox
 	claimed  atomic.Int64 // bytes of the disk that it has yet to fill
 
@@ -55,7 +56,7 @@ func (s *Service) add(k key, incoming bool) *transfer {
 	s.lastID++
 	t := &transfer{
 		key: k, id: s.lastID, service: s, incoming: incoming, known: incoming, answered: s.cfg.AutoAccept,
-		mailbox: make(chan message, mailboxSize), accepted: make(chan struct{}, 1), wake: make(chan struct{}, 1),
+		mailbox: make(chan message, mailboxSize), accepted: chans.NewSignal(), wake: chans.NewSignal(),
 		view: Transfer{ID: s.lastID, Peer: k.peer, Incoming: incoming},
 	}
 	t.ctx, t.stop = context.WithCancelCause(context.Background())

@@ -160,7 +160,7 @@ func (s *imageStore) store(from transport.Participant, at position, chunk []byte
 	d.chunks[at.chunk] = chunk
 	d.missing--
 	if d.missing == 0 {
-		s.wake.raise()
+		s.wake.Raise()
 	}
 	return 100*d.missing/len(d.chunks) != 100*(d.missing+1)/len(d.chunks) || d.missing == 0
 }

@@ -17,6 +17,7 @@ import (
 	"image"
 	"sync"
 
+	"isc/internal/chans"
 	"isc/internal/oplog"
 	"isc/transport"
 	"isc/transport/ripx"
@@ -63,7 +64,7 @@ type Service struct {
 	replica *oplog.Replica
 	images  *imageStore
 	queue   queue
-	redraw  signal
+	redraw  chans.Signal
 	ctx     context.Context
 	stop    context.CancelFunc
 	running sync.WaitGroup
@@ -78,10 +79,10 @@ type Service struct {
 
 // New returns a service with no image. The caller must close it.
 func New(link Link, config Config) *Service {
-	s := &Service{config: config, redraw: newSignal(), replaced: make(chan struct{})}
+	s := &Service{config: config, redraw: chans.NewSignal(), replaced: make(chan struct{})}
 	s.ctx, s.stop = context.WithCancel(context.Background())
-	s.replica = oplog.New(link, s.redraw.raise)
-	s.images = newImageStore(link, s.replica.Note, s.redraw.raise, s.changed)
+	s.replica = oplog.New(link, s.redraw.Raise)
+	s.images = newImageStore(link, s.replica.Note, s.redraw.Raise, s.changed)
 	s.running.Go(func() { s.images.run(s.ctx) })
 	s.running.Go(s.render)
 	s.queue.start()
@@ -141,16 +142,4 @@ func (s *Service) ReceiveMessage(from transport.Participant, message []byte) {
 // the packets, and does not block.
 func (s *Service) ReceiveBatch(from transport.Participant, packets [][]byte) {
 	s.images.receiveChunk(from, packets)
-}
-
-// A signal wakes a goroutine. Several that come together count as one.
-type signal chan struct{}
-
-func newSignal() signal { return make(signal, 1) }
-
-func (s signal) raise() {
-	select {
-	case s <- struct{}{}:
-	default:
-	}
 }

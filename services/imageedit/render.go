@@ -84,7 +84,7 @@ func (s *Service) load(e *renderer, o original) bool {
 		if e.base == nil {
 			// Showing the preview first frees the previous image, which makes room for decoding.
 			e.base = decodePreview(o)
-			s.redraw.raise()
+			s.redraw.Raise()
 			return true
 		}
 		var err error

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/media/pixels"
 	"isc/transport"
 )
@@ -51,7 +52,7 @@ type imageStore struct {
 	link                Link
 	note                func(to transport.Participant, note []byte)
 	arrived, progressed func()
-	wake                signal
+	wake                chans.Signal
 
 	mu       sync.Mutex // It is never held across a call of link, or anything slow.
 	present  [transport.Everyone]bool
@@ -67,7 +68,7 @@ type cachedImage struct {
 }
 
 func newImageStore(link Link, note func(transport.Participant, []byte), arrived, progressed func()) *imageStore {
-	return &imageStore{link: link, note: note, arrived: arrived, progressed: progressed, wake: newSignal()}
+	return &imageStore{link: link, note: note, arrived: arrived, progressed: progressed, wake: chans.NewSignal()}
 }
 
 func (s *imageStore) run(ctx context.Context) {
@@ -90,7 +91,7 @@ func (s *imageStore) update(f func()) {
 	s.mu.Lock()
 	f()
 	s.mu.Unlock()
-	s.wake.raise()
+	s.wake.Raise()
 }
 
 func (s *imageStore) setPresent(who transport.Participant, present bool) {

@@ -15,7 +15,6 @@ func (b richBoard) View(see func(diagram.Scene)) {
 	see(diagram.Scene{Pages: b.scene.pages, Epoch: b.scene.epoch, Theirs: theirs, Hands: b.hands.list(b.scene.gallery)})
 }
 
-// ForgetUndo makes what this participant has done so far final.
 func (b richBoard) ForgetUndo() { b.replica.ForgetUndo() }
 
 func (b richBoard) Show(hand diagram.Hand) {

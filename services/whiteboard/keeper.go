@@ -3,12 +3,14 @@ package whiteboard
 import (
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 // A keeper does a board's chores in the background: it shows newcomers our hand, and keeps the shadow.
 type keeper struct {
 	service    *Service
-	wake       chan struct{}
+	wake       chans.Signal
 	stop, done chan struct{}
 	closing    sync.Once
 
@@ -17,14 +19,7 @@ type keeper struct {
 }
 
 func newKeeper(s *Service) *keeper {
-	return &keeper{service: s, wake: make(chan struct{}, 1), stop: make(chan struct{}), done: make(chan struct{})}
-}
-
-func (k *keeper) nudge() {
-	select {
-	case k.wake <- struct{}{}:
-	default:
-	}
+	return &keeper{service: s, wake: chans.NewSignal(), stop: make(chan struct{}), done: make(chan struct{})}
 }
 
 // close does the chores a last time, so that a first release sees the last edit too.

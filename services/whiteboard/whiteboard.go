@@ -69,7 +69,7 @@ func (s *Service) Close() {
 }
 
 func (s *Service) changed() {
-	s.keeper.nudge()
+	s.keeper.wake.Raise()
 	if s.config.Changed != nil {
 		s.config.Changed()
 	}
@@ -156,5 +156,5 @@ func (s *Service) Receive(from transport.Participant, message []byte) {
 	if note := s.replica.Receive(from, message); len(note) > 0 {
 		s.receiveHand(from, note)
 	}
-	s.keeper.nudge() // The message may have shown which release they run.
+	s.keeper.wake.Raise() // The message may have shown which release they run.
 }

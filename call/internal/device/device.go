@@ -11,6 +11,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/media/audio"
 	"isc/internal/media/camera"
 )
@@ -38,7 +39,7 @@ type Config struct {
 // seconds, so Run does it, and the other methods never wait.
 type Device struct {
 	config Config
-	wake   chan struct{}
+	wake   chans.Signal
 
 	mu sync.Mutex
 	// Each choice is a new pointer, so that choosing the same name again reopens it.
@@ -57,7 +58,7 @@ type Device struct {
 
 // New returns a device with a first choice.
 func New(name string, config Config) *Device {
-	d := &Device{config: config, wake: make(chan struct{}, 1), abandon: func() {}}
+	d := &Device{config: config, wake: chans.NewSignal(), abandon: func() {}}
 	d.Choose(name)
 	return d
 }
@@ -83,10 +84,7 @@ func (d *Device) Refresh() {
 	if *d.choice != d.opening || !d.config.Wanted(d.opening) {
 		d.abandon()
 	}
-	select {
-	case d.wake <- struct{}{}:
-	default:
-	}
+	d.wake.Raise()
 }
 
 // Run opens and closes the device until ctx is done. One that fails is reported

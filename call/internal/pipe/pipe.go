@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"isc/internal/chans"
 	"isc/transport"
 	"isc/transport/ripx"
 )
@@ -45,7 +46,7 @@ type End struct {
 	hello Hello
 	// messages has what the peer sent, by media.
 	messages [mediaCount]chan message
-	wake     chan struct{}
+	wake     chans.Signal
 
 	// shared.mu guards these. They too are about what the peer sent.
 	handler transport.Handler
@@ -71,7 +72,7 @@ func New(first, second Hello) (*End, *End) {
 }
 
 func newEnd(s *shared, peer Hello) *End {
-	e := &End{shared: s, hello: peer, wake: make(chan struct{}, 1)}
+	e := &End{shared: s, hello: peer, wake: chans.NewSignal()}
 	for media := range e.messages {
 		e.messages[media] = make(chan message, messageWindow)
 	}
@@ -83,14 +84,7 @@ func (e *End) Handle(h transport.Handler) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	e.handler = h
-	e.signal()
-}
-
-func (e *End) signal() {
-	select {
-	case e.wake <- struct{}{}:
-	default:
-	}
+	e.wake.Raise()
 }
 
 // Send drops the packets, as any link may.
@@ -108,7 +102,7 @@ func (e *End) SendBatch(route transport.Route, b ripx.Batch) error {
 		return ripx.ErrFull
 	}
 	*queue = append(*queue, batch{route, b})
-	e.peer.signal()
+	e.peer.wake.Raise()
 	return nil
 }
 

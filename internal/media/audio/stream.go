@@ -7,6 +7,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -27,7 +29,7 @@ type stream struct {
 	role role
 	flow flow
 	warn func(error)
-	wake chan struct{}
+	wake chans.Signal
 	// notices carries the watchdog's words to the goroutine that may call warn.
 	notices chan error
 
@@ -46,7 +48,7 @@ type stream struct {
 
 func openDevice(r role, name string, f flow, warn func(error)) (io.Closer, error) {
 	s := &stream{
-		role: r, flow: f, warn: warn, wake: make(chan struct{}, 1), notices: make(chan error),
+		role: r, flow: f, warn: warn, wake: chans.NewSignal(), notices: make(chan error),
 		chosen: choice{spec: name}, searchWait: leastSearchWait,
 	}
 	if err := s.open(&s.chosen); err != nil {
@@ -73,10 +75,7 @@ func (s *stream) callback(samples []int16) {
 		return
 	}
 	s.alive.Store(true)
-	select {
-	case s.wake <- struct{}{}:
-	default:
-	}
+	s.wake.Raise()
 }
 
 func (s *stream) run(ctx context.Context) {

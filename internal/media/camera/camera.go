@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"isc/internal/media/y4m"
+	"isc/internal/fifo"
 	"isc/internal/stream/rtsp"
 )
 
@@ -51,7 +51,7 @@ func Open(spec string) (Source, error) {
 	if strings.Contains(spec, "://") {
 		return nil, fmt.Errorf("camera %q is not an address that isc can open; use one that starts with rtsp://", rtsp.Redact(spec))
 	}
-	if y4m.IsPipe(spec) {
+	if fifo.Is(spec) {
 		return newPipe(spec), nil
 	}
 	info, err := os.Stat(spec)

@@ -6,6 +6,7 @@ import (
 	"os"
 	"time"
 
+	"isc/internal/fifo"
 	"isc/internal/media/y4m"
 )
 
@@ -58,7 +59,7 @@ func (p *pipe) connect() error {
 	if err := p.reopen.wait(p.ctx.Done(), reopenInterval); err != nil {
 		return err
 	}
-	file, err := y4m.OpenPipe(p.ctx, p.path, os.O_RDONLY)
+	file, err := fifo.Open(p.ctx, p.path, os.O_RDONLY)
 	if err != nil {
 		return err
 	}

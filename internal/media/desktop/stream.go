@@ -11,6 +11,8 @@ import (
 	"os"
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 // A stream is a Source whose pictures another program writes. It keeps only the
@@ -18,7 +20,7 @@ import (
 type stream struct {
 	name    string
 	program io.Closer
-	arrived chan struct{} // It has a value after a new picture.
+	arrived chans.Signal  // It has a value after a new picture.
 	ended   chan struct{} // It is closed once err is set.
 	err     error
 
@@ -35,7 +37,7 @@ type decoder func(r *bufio.Reader, reuse *image.RGBA) (*image.RGBA, error)
 // openStream reads a program's pictures, and waits for the first. The remedy is
 // shown if the program fails.
 func openStream(ctx context.Context, name string, want request, program io.ReadCloser, decode decoder, remedy string) (Source, error) {
-	s := &stream{name: name, program: program, arrived: make(chan struct{}, 1), ended: make(chan struct{})}
+	s := &stream{name: name, program: program, arrived: chans.NewSignal(), ended: make(chan struct{})}
 	if want.kind == region {
 		s.name = regionName(want.area)
 	}
@@ -46,7 +48,7 @@ func openStream(ctx context.Context, name string, want request, program io.ReadC
 	var err error
 	select {
 	case <-s.arrived:
-		s.announce()
+		s.arrived.Raise()
 		return s, nil
 	case <-s.ended:
 		err = s.err
@@ -86,14 +88,7 @@ func (s *stream) store(pic *image.RGBA) {
 	defer s.mu.Unlock()
 	var changed bool
 	if s.newest, changed = update(s.newest, pic); changed {
-		s.announce()
-	}
-}
-
-func (s *stream) announce() {
-	select {
-	case s.arrived <- struct{}{}:
-	default:
+		s.arrived.Raise()
 	}
 }
 

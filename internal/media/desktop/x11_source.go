@@ -13,6 +13,8 @@ import (
 	"github.com/jezek/xgb/damage"
 	"github.com/jezek/xgb/xfixes"
 	"github.com/jezek/xgb/xproto"
+
+	"isc/internal/chans"
 )
 
 // pollInterval is how often the pointer is looked for, since the core protocol
@@ -29,7 +31,7 @@ type x11Source struct {
 	damage  damage.Damage // It is zero on a server without the extension.
 	drawnOn xfixes.Region
 
-	wake     chan struct{} // It has a value after any event.
+	wake     chans.Signal  // It has a value after any event.
 	gone     chan struct{} // It is closed with the connection.
 	reshaped atomic.Bool   // It is set when the subject must be located again.
 	closed   atomic.Bool
@@ -42,7 +44,7 @@ type x11Source struct {
 }
 
 func newX11Source(d display, want request) (*x11Source, error) {
-	s := &x11Source{display: d, window: d.root, wake: make(chan struct{}, 1), gone: make(chan struct{})}
+	s := &x11Source{display: d, window: d.root, wake: chans.NewSignal(), gone: make(chan struct{})}
 	s.reader.display = d
 	if err := s.choose(want); err != nil {
 		return nil, err
@@ -124,10 +126,7 @@ func (s *x11Source) listen(size image.Point) {
 			// Visibility tells of a window that came back with the frame around it.
 			s.reshaped.Store(true)
 		}
-		select {
-		case s.wake <- struct{}{}:
-		default:
-		}
+		s.wake.Raise()
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"io"
 	"sync"
 
+	"isc/internal/chans"
 	"isc/internal/media/audio"
 	"isc/internal/media/camera"
 	"isc/internal/media/picture"
@@ -32,7 +33,7 @@ type Problems struct{ Mic, Speaker, Camera error }
 // A Mirror has the devices open.
 type Mirror struct {
 	picture picture.Latest
-	changed chan struct{}
+	changed chans.Signal
 	sound   playback
 	stop    context.CancelFunc
 	workers sync.WaitGroup
@@ -44,7 +45,7 @@ type Mirror struct {
 // Open starts to open the devices. One that fails leaves the others working.
 func Open(devices Devices) *Mirror {
 	ctx, stop := context.WithCancel(context.Background())
-	m := &Mirror{changed: make(chan struct{}, 1), stop: stop}
+	m := &Mirror{changed: chans.NewSignal(), stop: stop}
 	m.workers.Go(func() { m.runSound(ctx, devices) })
 	m.workers.Go(func() {
 		m.note(&m.problems.Camera, m.runCamera(ctx, devices.Camera))
@@ -117,10 +118,7 @@ func (m *Mirror) runCamera(ctx context.Context, name string) error {
 			return err
 		}
 		m.picture.Store(pic)
-		select {
-		case m.changed <- struct{}{}:
-		default:
-		}
+		m.changed.Raise()
 	}
 }
 

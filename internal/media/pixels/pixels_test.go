@@ -96,3 +96,16 @@ func BenchmarkTwelveMegapixels(b *testing.B) {
 		})
 	}
 }
+
+func TestShrinkAveragesOverWhiteAndKeepsToItsArea(t *testing.T) {
+	large := &image.RGBA{Rect: image.Rect(0, 0, 5, 1), Stride: 20, Pix: []byte{
+		9, 9, 9, 255, 9, 9, 9, 255, // These are outside the area.
+		10, 20, 31, 255, 0, 0, 0, 0,
+		1, 2, 3, 255, // This square is cut short by the edge.
+	}}
+	small := image.NewRGBA(image.Rect(0, 0, 3, 1))
+	Shrink(small, large, image.Rect(1, 0, 3, 1), 2)
+	if want := []byte{0, 0, 0, 0, 133, 138, 143, 255, 1, 2, 3, 255}; !slices.Equal(small.Pix, want) {
+		t.Errorf("got %v, want %v", small.Pix, want)
+	}
+}

@@ -17,6 +17,28 @@ func Resize(src *image.RGBA, size image.Point) *image.RGBA {
 	return resizeWidth(resizeHeight(src, size.Y), size.X)
 }
 
+// Shrink fills an area of small, which is so many times smaller than large, with the means of squares of
+// large, laid over white. Unlike [Resize], it can renew only the part of a picture that has changed.
+func Shrink(small, large *image.RGBA, area image.Rectangle, by int) {
+	size := large.Rect.Size()
+	for y := area.Min.Y; y < area.Max.Y; y++ {
+		top, bottom := y*by, min((y+1)*by, size.Y)
+		for x := area.Min.X; x < area.Max.X; x++ {
+			left, right := x*by, min((x+1)*by, size.X)
+			var red, green, blue, alpha uint32
+			for row := top; row < bottom; row++ {
+				for p := large.Pix[row*large.Stride:][4*left : 4*right]; len(p) >= 4; p = p[4:] {
+					red, green, blue, alpha = red+uint32(p[0]), green+uint32(p[1]), blue+uint32(p[2]), alpha+uint32(p[3])
+				}
+			}
+			count := uint32((bottom - top) * (right - left))
+			white := 0xff*count - alpha
+			mean := func(sum uint32) byte { return byte((sum + white + count/2) / count) }
+			*(*[4]byte)(small.Pix[small.PixOffset(x, y):]) = [4]byte{mean(red), mean(green), mean(blue), 0xff}
+		}
+	}
+}
+
 // Within scales a size down, if need be, until neither side exceeds limit.
 func Within(size image.Point, limit int) image.Point {
 	longest := max(size.X, size.Y, limit)

@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"isc/internal/atomicfile"
+	"isc/internal/chans"
 	"isc/internal/media/picture"
 )
 
@@ -41,7 +42,7 @@ type Recorder struct {
 	mixer  *mixer
 
 	start    atomic.Pointer[time.Time]
-	changed  chan struct{}
+	changed  chans.Signal
 	pictures chan frame
 	stop     chan struct{}
 	failed   chan struct{}
@@ -71,7 +72,7 @@ func Create(path string, sources []*picture.Latest) (*Recorder, error) {
 
 func newRecorder(file storage, sources []*picture.Latest) (r *Recorder, err error) {
 	r = &Recorder{
-		path: file.Name(), changed: make(chan struct{}, 1), pictures: make(chan frame, maxWaiting),
+		path: file.Name(), changed: chans.NewSignal(), pictures: make(chan frame, maxWaiting),
 		stop: make(chan struct{}), failed: make(chan struct{}),
 	}
 	r.mixer, err = newMixer()
@@ -125,10 +126,7 @@ func (r *Recorder) Hear(source Source, block []int16) {
 
 // Look says that a picture has changed, come or gone.
 func (r *Recorder) Look() {
-	select {
-	case r.changed <- struct{}{}:
-	default:
-	}
+	r.changed.Raise()
 }
 
 // now reads the clock, which its first use starts.

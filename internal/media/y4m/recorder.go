@@ -9,7 +9,9 @@ import (
 	"os"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/errno"
+	"isc/internal/fifo"
 	"isc/internal/media/picture"
 )
 
@@ -22,7 +24,7 @@ const lastWrite = 200 * time.Millisecond
 type Recorder struct {
 	size   image.Point
 	latest picture.Latest
-	wake   chan struct{}
+	wake   chans.Signal
 	stop   context.CancelFunc
 	done   chan struct{}
 	err    error // It is set before done is closed.
@@ -35,7 +37,7 @@ func Create(path string, size image.Point) (*Recorder, error) {
 		return nil, fmt.Errorf("cannot write %dx%d video; each side must be 2 to %d pixels", size.X, size.Y, maxSide)
 	}
 	var file *os.File
-	if !IsPipe(path) {
+	if !fifo.Is(path) {
 		var err error
 		file, err = os.Create(path)
 		if err != nil {
@@ -43,7 +45,7 @@ func Create(path string, size image.Point) (*Recorder, error) {
 		}
 	}
 	ctx, stop := context.WithCancel(context.Background())
-	r := &Recorder{size: size, wake: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
+	r := &Recorder{size: size, wake: chans.NewSignal(), stop: stop, done: make(chan struct{})}
 	go func() {
 		defer close(r.done)
 		if err := r.run(ctx, path, file); err != nil && !readerLeft(err) {
@@ -63,10 +65,7 @@ func readerLeft(err error) bool {
 // the output.
 func (r *Recorder) Write(pic *image.YCbCr) {
 	r.latest.Store(pic)
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	r.wake.Raise()
 }
 
 // Close writes the last picture and ends the stream. It returns the error that
@@ -79,7 +78,7 @@ func (r *Recorder) Close() error {
 
 func (r *Recorder) run(ctx context.Context, path string, file *os.File) (err error) {
 	if file == nil {
-		file, err = OpenPipe(ctx, path, os.O_WRONLY)
+		file, err = fifo.Open(ctx, path, os.O_WRONLY)
 		if err != nil {
 			return err
 		}

@@ -15,6 +15,7 @@ import (
 
 	"go.uber.org/goleak"
 
+	"isc/internal/fifo"
 	"isc/internal/media/picture"
 	"isc/internal/testing/testenv"
 )
@@ -143,7 +144,7 @@ func TestRecorderNeverWaitsForAPipe(t *testing.T) {
 }
 
 func readOne(t *testing.T, path string) *image.YCbCr {
-	file, err := OpenPipe(t.Context(), path, os.O_RDONLY)
+	file, err := fifo.Open(t.Context(), path, os.O_RDONLY)
 	if err != nil {
 		t.Fatal(err)
 	}

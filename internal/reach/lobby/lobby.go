@@ -21,6 +21,7 @@ import (
 	"time"
 
 	"isc/call"
+	"isc/internal/chans"
 	"isc/internal/reach/identity"
 	"isc/internal/reach/udp"
 	"isc/transport"
@@ -75,7 +76,7 @@ type Lobby struct {
 	running   sync.WaitGroup
 
 	mailboxes []Mailbox
-	callEnded chan struct{} // A call may have added a contact.
+	callEnded chans.Signal // A call may have added a contact.
 
 	mu      sync.Mutex
 	nearby  []Person
@@ -116,7 +117,7 @@ func newLobby(conn transport.Conn, addr netip.AddrPort, config Config) (*Lobby, 
 	l := &Lobby{
 		self:  Person{Name: call.CleanName(config.Name), Key: key.PublicKey().Bytes(), addr: addr},
 		store: config.Store, endpoint: endpoint, events: make(chan Event, maxEvents),
-		mailboxes: config.Mailboxes, mailboxErrors: make([]error, len(config.Mailboxes)), callEnded: make(chan struct{}, 1),
+		mailboxes: config.Mailboxes, mailboxErrors: make([]error, len(config.Mailboxes)), callEnded: chans.NewSignal(),
 	}
 	rand.Read(l.self.secret[:])
 	l.ctx, l.stop = context.WithCancel(context.Background())
@@ -179,10 +180,7 @@ func (l *Lobby) Engage() (release func()) {
 	}
 	return func() {
 		add(-1)
-		select {
-		case l.callEnded <- struct{}{}:
-		default:
-		}
+		l.callEnded.Raise()
 	}
 }
 

@@ -11,6 +11,8 @@ import (
 	mathrand "math/rand/v2"
 	"slices"
 	"time"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -36,7 +38,7 @@ type Box struct {
 
 	outbox    chan *outgoing
 	inbox     chan []byte
-	reconnect chan struct{}
+	reconnect chans.Signal
 	stop      context.CancelFunc
 	opened    chan struct{} // It is closed when the server first confirms the mailbox.
 	done      chan struct{}
@@ -80,7 +82,7 @@ func open(ctx context.Context, server Server, secret []byte, name, role string, 
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
 	b := &Box{
 		server: server, keys: keys, side: keys.side(role), shared: shared, stop: stop,
-		outbox: make(chan *outgoing), inbox: make(chan []byte, inboxDepth), reconnect: make(chan struct{}, 1),
+		outbox: make(chan *outgoing), inbox: make(chan []byte, inboxDepth), reconnect: chans.NewSignal(),
 		opened: make(chan struct{}), done: make(chan struct{}), seen: map[string]bool{},
 	}
 	go func() {
@@ -138,10 +140,7 @@ func (b *Box) Receive(ctx context.Context) ([]byte, error) {
 
 // Reconnect drops the connection and makes a new one at once. It does not block.
 func (b *Box) Reconnect() {
-	select {
-	case b.reconnect <- struct{}{}:
-	default:
-	}
+	b.reconnect.Raise()
 }
 
 // Close leaves the mailbox. What was sent stays there for the other side only if that side has opened it, or with OpenAs.
@@ -165,7 +164,7 @@ func (b *Box) run(ctx context.Context) error {
 		case errors.Is(err, errReconnect):
 			wait = 0
 			continue
-		case errors.As(err, &refusal{}) || !isClosed(b.opened):
+		case errors.As(err, &refusal{}) || !chans.IsClosed(b.opened):
 			return err
 		case time.Since(began) > lastRetry:
 			wait = 0
@@ -184,7 +183,7 @@ func (b *Box) run(ctx context.Context) error {
 // remember keeps a message for as long as it is unconfirmed or among the last keptSent.
 func (b *Box) remember(out *outgoing) {
 	b.sent = append(b.sent, out)
-	for len(b.sent) > keptSent && isClosed(b.sent[0].stored) {
+	for len(b.sent) > keptSent && chans.IsClosed(b.sent[0].stored) {
 		b.sent = slices.Delete(b.sent, 0, 1)
 	}
 }
@@ -192,7 +191,7 @@ func (b *Box) remember(out *outgoing) {
 // confirm notes that the server holds a message of ours.
 func (b *Box) confirm(phase string) {
 	for _, out := range b.sent {
-		if out.frame.Phase == phase && !isClosed(out.stored) {
+		if out.frame.Phase == phase && !chans.IsClosed(out.stored) {
 			close(out.stored)
 		}
 	}
@@ -216,13 +215,4 @@ func (b *Box) deliver(f frame) error {
 	}
 	b.inbox <- message
 	return nil
-}
-
-func isClosed(c <-chan struct{}) bool {
-	select {
-	case <-c:
-		return true
-	default:
-		return false
-	}
 }

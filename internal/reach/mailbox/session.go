@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"log/slog"
 	"time"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -142,7 +144,7 @@ func (s *session) begin() {
 			s.ask(out.frame)
 		}
 	}
-	if !isClosed(s.opened) {
+	if !chans.IsClosed(s.opened) {
 		close(s.opened)
 	}
 }

@@ -14,6 +14,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -50,7 +52,7 @@ type streamWire struct {
 	reader    *bufio.Reader
 	buffer    [maxTURNMessage]byte
 	awaitRoom func() error
-	wake      chan struct{}
+	wake      chans.Signal
 	closing   chan struct{}
 	closeOnce sync.Once
 	writing   sync.WaitGroup
@@ -67,7 +69,7 @@ type queuedMessage struct {
 
 // newStreamWire takes a function that waits until the kernel has sent nearly all that it was given.
 func newStreamWire(conn net.Conn, awaitRoom func() error) *streamWire {
-	w := &streamWire{conn: conn, reader: bufio.NewReaderSize(conn, 32<<10), awaitRoom: awaitRoom, wake: make(chan struct{}, 1), closing: make(chan struct{})}
+	w := &streamWire{conn: conn, reader: bufio.NewReaderSize(conn, 32<<10), awaitRoom: awaitRoom, wake: chans.NewSignal(), closing: make(chan struct{})}
 	w.writing.Go(w.drain)
 	return w
 }
@@ -116,10 +118,7 @@ func (w *streamWire) write(message []byte, class trafficClass) {
 	m := queuedMessage{make([]byte, padded(len(message))), time.Now().Add(time.Duration(class))}
 	copy(m.padded, message)
 	w.queue, w.queued = append(w.queue, m), w.queued+len(m.padded)
-	select {
-	case w.wake <- struct{}{}:
-	default:
-	}
+	w.wake.Raise()
 }
 
 func (w *streamWire) dropExpired() {

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"isc/internal/chans"
 	"isc/internal/reach/udp"
 )
 
@@ -43,7 +44,7 @@ type lease struct {
 // A Mapping is a port that the router forwards to this machine.
 type Mapping struct {
 	external atomic.Pointer[netip.AddrPort]
-	changed  chan struct{}
+	changed  chans.Signal
 	stop     context.CancelFunc
 	done     chan struct{}
 	closeErr error // It is set before done is closed.
@@ -68,7 +69,7 @@ type finder func(context.Context) (router, error)
 
 func start(ctx context.Context, port uint16, finders ...finder) (*Mapping, error) {
 	life, stop := context.WithCancel(context.WithoutCancel(ctx))
-	m := &Mapping{changed: make(chan struct{}, 1), stop: stop, done: make(chan struct{})}
+	m := &Mapping{changed: chans.NewSignal(), stop: stop, done: make(chan struct{})}
 	outcome := make(chan error, 1)
 	go func() {
 		defer close(m.done)
@@ -182,8 +183,5 @@ func (m *Mapping) setExternal(addr netip.AddrPort) {
 	if old := m.external.Swap(&addr); *old == addr {
 		return
 	}
-	select {
-	case m.changed <- struct{}{}:
-	default:
-	}
+	m.changed.Raise()
 }

@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"isc/internal/chans"
 )
 
 // compareEvery is how often the addresses are compared where the system does not tell of changes.
@@ -13,7 +15,7 @@ const compareEvery = time.Second
 // when ctx ends. Changes that come before a signal is taken share that signal. One move
 // between networks may give several, and some do not affect the caller's path.
 func Changes(ctx context.Context) <-chan struct{} {
-	changes := make(chan struct{}, 1)
+	changes := chans.NewSignal()
 	wait, err := subscribe(ctx)
 	if err != nil {
 		wait = func() (bool, error) { return false, pause(ctx) }
@@ -28,10 +30,7 @@ func Changes(ctx context.Context) <-chan struct{} {
 			}
 			newAddrs, newSources := interfaceAddrs(), defaultSources()
 			if rerouted || !slices.Equal(addrs, newAddrs) || !slices.Equal(sources, newSources) {
-				select {
-				case changes <- struct{}{}:
-				default:
-				}
+				changes.Raise()
 			}
 			addrs, sources = newAddrs, newSources
 		}

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"isc/internal/chans"
 	"isc/transport/multicast"
 )
 
@@ -17,13 +18,14 @@ type station struct {
 	sealer *sealer
 	out    *net.UDPConn
 
-	mu               sync.Mutex
-	wake, stop, done chan struct{}
+	mu         sync.Mutex
+	wake       chans.Signal
+	stop, done chan struct{}
 }
 
 func (s *station) open(iface *net.Interface, group netip.AddrPort, sealer *sealer) (err error) {
 	s.iface, s.groups, s.sealer = iface, groups(group), sealer
-	s.wake, s.stop, s.done = make(chan struct{}, 1), make(chan struct{}), make(chan struct{})
+	s.wake, s.stop, s.done = chans.NewSignal(), make(chan struct{}), make(chan struct{})
 	s.out, err = Outlet(iface)
 	return err
 }
@@ -33,10 +35,7 @@ func (s *station) with(f func(now time.Time)) {
 	s.mu.Lock()
 	f(time.Now())
 	s.mu.Unlock()
-	select {
-	case s.wake <- struct{}{}:
-	default:
-	}
+	s.wake.Raise()
 }
 
 // run calls turn until closed, and once more then. turn returns when it next wants to be called.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/bluenviron/gortsplib/v5/pkg/format"
 
+	"isc/internal/chans"
 	"isc/internal/stream/gop"
 	"isc/internal/stream/rtsp"
 )
@@ -33,7 +34,7 @@ type source struct {
 	publisher  *rtsp.Publisher
 	packer     *packer
 	soundClock streamClock
-	wanted     chan struct{} // Each hold signals it.
+	wanted     chans.Signal // Each hold signals it.
 
 	mu       sync.Mutex
 	holds    int
@@ -59,7 +60,7 @@ type item struct {
 func newSource(name string, feed Feed, config *Config, udp *udpSocket) *source {
 	s := &source{
 		name: name, feed: feed, config: config, udp: udp, packer: newPacker(),
-		wanted:   make(chan struct{}, 1),
+		wanted:   chans.NewSignal(),
 		viewers:  map[*viewer]struct{}{},
 		stopFeed: func() {},
 	}
@@ -85,10 +86,7 @@ func (s *source) hold() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.holds++
-	select {
-	case s.wanted <- struct{}{}:
-	default:
-	}
+	s.wanted.Raise()
 }
 
 func (s *source) release() {

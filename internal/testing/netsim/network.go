@@ -10,6 +10,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 // socketBuffer is how many datagrams a socket holds. More are dropped.
@@ -64,7 +66,7 @@ func (n *Network) pipe(from, to netip.Addr) *Pipe {
 
 // Listen opens a socket at an address such as "10.0.0.1:7700".
 func (n *Network) Listen(addr string) *Conn {
-	c := &Conn{network: n, addr: netip.MustParseAddrPort(addr), stirred: make(chan struct{}, 1)}
+	c := &Conn{network: n, addr: netip.MustParseAddrPort(addr), stirred: chans.NewSignal()}
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.conns[c.addr] = c
@@ -74,7 +76,7 @@ func (n *Network) Listen(addr string) *Conn {
 // A Conn is a socket on a Network, with one reader.
 type Conn struct {
 	network *Network
-	stirred chan struct{}
+	stirred chans.Signal
 
 	// Guarded by the network's lock.
 	addr   netip.AddrPort
@@ -124,14 +126,7 @@ func (c *Conn) enqueue(now time.Time, d datagram) {
 		i--
 	}
 	if c.flying = slices.Insert(c.flying, i, d); i == 0 {
-		c.stir()
-	}
-}
-
-func (c *Conn) stir() {
-	select {
-	case c.stirred <- struct{}{}:
-	default:
+		c.stirred.Raise()
 	}
 }
 
@@ -169,7 +164,7 @@ func (c *Conn) Close() error {
 	if !c.closed {
 		c.closed = true
 		delete(c.network.conns, c.addr)
-		c.stir()
+		c.stirred.Raise()
 	}
 	return nil
 }

@@ -3,6 +3,8 @@ package canvas
 import (
 	"hash/maphash"
 	"image"
+
+	"isc/internal/media/pixels"
 )
 
 const (
@@ -59,29 +61,10 @@ func (t *tiles) follow(picture *image.RGBA) image.Rectangle {
 	return changed.Intersect(image.Rectangle{Max: t.copySize()})
 }
 
-// shrink returns an area of the copy. Each pixel is the mean of a square of the
-// picture's, laid over white since a JPEG has no transparency.
+// shrink returns an area of the page's copy of a picture.
 func shrink(picture *image.RGBA, factor int, area image.Rectangle) *image.RGBA {
-	size := picture.Rect.Size()
-	result := image.NewRGBA(image.Rectangle{Max: area.Size()})
-	out := result.Pix
-	for y := area.Min.Y; y < area.Max.Y; y++ {
-		top, bottom := y*factor, min((y+1)*factor, size.Y)
-		for x := area.Min.X; x < area.Max.X; x++ {
-			left, right := x*factor, min((x+1)*factor, size.X)
-			var red, green, blue uint32
-			for row := top; row < bottom; row++ {
-				for in := picture.Pix[row*picture.Stride:][4*left : 4*right]; len(in) >= 4; in = in[4:] {
-					white := 255 - uint32(in[3])
-					red += uint32(in[0]) + white
-					green += uint32(in[1]) + white
-					blue += uint32(in[2]) + white
-				}
-			}
-			count := uint32((bottom - top) * (right - left))
-			*(*[4]byte)(out) = [4]byte{byte(red / count), byte(green / count), byte(blue / count), 255}
-			out = out[4:]
-		}
-	}
-	return result
+	part := image.NewRGBA(area)
+	pixels.Shrink(part, picture, area, factor)
+	part.Rect = area.Sub(area.Min)
+	return part
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"isc/internal/chans"
 	"isc/internal/web/channel"
 	"isc/services/filexfer"
 )
@@ -18,14 +19,14 @@ const maxUnreported = 8192
 // A reporter tells a page how each transfer stands. A slow page gets only the newest status of each.
 type reporter struct {
 	guest Guest
-	wake  chan struct{}
+	wake  chans.Signal
 
 	mu         sync.Mutex
 	unreported map[int]status
 }
 
 func newReporter(guest Guest) *reporter {
-	return &reporter{guest: guest, wake: make(chan struct{}, 1), unreported: map[int]status{}}
+	return &reporter{guest: guest, wake: chans.NewSignal(), unreported: map[int]status{}}
 }
 
 // run reports until ctx ends or the channel closes.
@@ -69,10 +70,7 @@ func (r *reporter) changed(t filexfer.Transfer) {
 	if _, waiting := r.unreported[t.ID]; waiting || len(r.unreported) < maxUnreported {
 		r.unreported[t.ID] = statusOf(t, r.guest.Name(t.Peer))
 	}
-	select {
-	case r.wake <- struct{}{}:
-	default:
-	}
+	r.wake.Raise()
 }
 
 // take returns what is to be reported, oldest transfer first.

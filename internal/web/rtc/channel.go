@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/pion/webrtc/v4"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -37,7 +39,7 @@ type dataChannel struct {
 	opened chan struct{}
 	window *window
 	// turn holds a token while nobody is sending, and room gets one when the buffer drains.
-	turn, room chan struct{}
+	turn, room chans.Signal
 	inbox      chan []byte
 	// Only Pion's reader touches joiner.
 	joiner joiner
@@ -52,10 +54,10 @@ func (p *Peer) openChannels() error {
 		}
 		c := &dataChannel{
 			raw: raw, done: p.done, window: &p.window, opened: make(chan struct{}),
-			turn: make(chan struct{}, 1), room: make(chan struct{}, 1), inbox: make(chan []byte, 1),
+			turn: chans.NewSignal(), room: chans.NewSignal(), inbox: make(chan []byte, 1),
 		}
-		notify(c.turn)
-		raw.OnBufferedAmountLow(func() { notify(c.room) })
+		c.turn.Raise()
+		raw.OnBufferedAmountLow(func() { c.room.Raise() })
 		raw.OnOpen(sync.OnceFunc(func() { close(c.opened) }))
 		raw.OnClose(p.end)
 		raw.OnMessage(func(chunk webrtc.DataChannelMessage) {
@@ -66,14 +68,6 @@ func (p *Peer) openChannels() error {
 		p.channels[name] = c
 	}
 	return nil
-}
-
-// notify leaves a token in a channel that has room for one.
-func notify(signal chan<- struct{}) {
-	select {
-	case signal <- struct{}{}:
-	default:
-	}
 }
 
 // take reports false for a chunk that breaks the rules. It waits for the reader, and so slows the page down.
@@ -89,7 +83,7 @@ func (c *dataChannel) take(chunk []byte) bool {
 }
 
 func (c *dataChannel) wait(ctx context.Context, signal <-chan struct{}) error {
-	if isClosed(c.done) {
+	if chans.IsClosed(c.done) {
 		return ErrClosed
 	}
 	select {
@@ -113,7 +107,7 @@ func (c *dataChannel) Send(ctx context.Context, message []byte) error {
 	if err := c.wait(ctx, c.turn); err != nil {
 		return err
 	}
-	defer notify(c.turn)
+	defer c.turn.Raise()
 	for flags := byte(firstChunk); flags&lastChunk == 0; flags &^= firstChunk {
 		if err := c.drainTo(ctx, c.window.size()); err != nil {
 			return err
@@ -153,7 +147,7 @@ func (c *dataChannel) flush(timeout time.Duration) {
 	defer cancel()
 	if c.wait(ctx, c.turn) == nil {
 		_ = c.drainTo(ctx, 0) // A page that is too slow goes without.
-		notify(c.turn)
+		c.turn.Raise()
 	}
 }
 

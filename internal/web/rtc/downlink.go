@@ -12,6 +12,7 @@ import (
 	"github.com/pion/webrtc/v4"
 	"golang.org/x/time/rate"
 
+	"isc/internal/chans"
 	"isc/transport"
 	"isc/transport/ripx"
 )
@@ -32,7 +33,7 @@ type downlink struct {
 	peer *Peer
 	// These are the agreed numbers of the header extensions, or 0.
 	sequenceID, playoutID uint8
-	wake                  chan struct{}
+	wake                  chans.Signal
 	resends               *rate.Limiter
 	resent                atomic.Int64
 
@@ -49,7 +50,7 @@ type downlink struct {
 func newDownlink(p *Peer, tracks [slotCount]*track, extensions []webrtc.RTPHeaderExtensionParameter) *downlink {
 	d := &downlink{
 		peer: p, sequenceID: extensionID(extensions, sdp.TransportCCURI), playoutID: extensionID(extensions, playoutDelayURI),
-		wake: make(chan struct{}, 1), resends: rate.NewLimiter(startRate/8, resendBurst), estimator: estimator{rate: startRate},
+		wake: chans.NewSignal(), resends: rate.NewLimiter(startRate/8, resendBurst), estimator: estimator{rate: startRate},
 	}
 	for i, t := range tracks {
 		d.slots[i].track = t
@@ -75,7 +76,7 @@ func (d *downlink) enqueue(now time.Time, from transport.Participant, batch ripx
 	case d.queued > maxQueued:
 		return ripx.ErrFull
 	}
-	defer notify(d.wake)
+	defer d.wake.Raise()
 	if _, decodable := d.peer.codecs[p.codec]; !decodable {
 		d.finish(ripx.Whole, p) // A key frame would not help.
 		return nil
@@ -133,7 +134,7 @@ func (d *downlink) keepOnly(present []transport.Participant) {
 			d.slots[id].order, d.slots[id].keyWanted = order{}, false
 		}
 	}
-	notify(d.wake)
+	d.wake.Raise()
 }
 
 // sendReport passes on a participant's sender report, in the slot's terms.
@@ -149,7 +150,7 @@ func (d *downlink) sendReport(from transport.Participant, report rtcp.SenderRepo
 	}
 	if len(d.calls) < maxWaiting {
 		d.calls = append(d.calls, func() { d.peer.writeRTCP(translated) })
-		notify(d.wake)
+		d.wake.Raise()
 	}
 }
 
@@ -165,7 +166,7 @@ func (d *downlink) takeFeedback(now time.Time, s *slot, packet rtcp.Packet) {
 		d.mu.Lock()
 		s.keyWanted = true
 		d.mu.Unlock()
-		notify(d.wake)
+		d.wake.Raise()
 	case *rtcp.TransportLayerCC:
 		rtt := d.peer.traffic.roundTrip()
 		d.mu.Lock()

@@ -25,6 +25,7 @@ import (
 	"github.com/pion/rtcp"
 	"github.com/pion/webrtc/v4"
 
+	"isc/internal/chans"
 	"isc/internal/web/channel"
 	"isc/transport"
 	"isc/transport/ripx"
@@ -176,16 +177,7 @@ func (p *Peer) end() {
 	}
 }
 
-func (p *Peer) ended() bool { return isClosed(p.done) }
-
-func isClosed(signal <-chan struct{}) bool {
-	select {
-	case <-signal:
-		return true
-	default:
-		return false
-	}
-}
+func (p *Peer) ended() bool { return chans.IsClosed(p.done) }
 
 // start runs a worker that Close waits for, unless the peer has ended.
 func (p *Peer) start(worker func()) {

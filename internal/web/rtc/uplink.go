@@ -13,6 +13,7 @@ import (
 	"github.com/pion/webrtc/v4"
 	"golang.org/x/time/rate"
 
+	"isc/internal/chans"
 	"isc/internal/media/codec"
 	"isc/internal/web/channel"
 	"isc/transport"
@@ -48,7 +49,7 @@ type uplink struct {
 	peer *Peer
 	// ssrc is new with each connection, which tells viewers to start afresh.
 	ssrc      uint32
-	changed   chan struct{}
+	changed   chans.Signal
 	usable    atomic.Pointer[[]codec.Codec]
 	keyWanted atomic.Bool
 
@@ -64,14 +65,14 @@ type uplink struct {
 }
 
 func newUplink(p *Peer) *uplink {
-	u := &uplink{peer: p, ssrc: rand.Uint32(), changed: make(chan struct{}, 1), limiter: rate.NewLimiter(uplinkRate, uplinkBurst)}
+	u := &uplink{peer: p, ssrc: rand.Uint32(), changed: chans.NewSignal(), limiter: rate.NewLimiter(uplinkRate, uplinkBurst)}
 	u.usable.Store(new([]codec.Codec))
 	return u
 }
 
 func (u *uplink) follow(r Roster) {
 	u.usable.Store(new(u.peer.codecs.usable(r.Common)))
-	notify(u.changed)
+	u.changed.Raise()
 }
 
 // instruct tells the page of each change in what it should send.

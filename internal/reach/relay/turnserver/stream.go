@@ -7,6 +7,8 @@ import (
 	"net/netip"
 	"sync"
 	"time"
+
+	"isc/internal/chans"
 )
 
 const (
@@ -27,7 +29,7 @@ const (
 // A stream is a client's TCP or TLS connection. Its own goroutine writes to it, so that a slow client holds up nobody.
 type stream struct {
 	conn  net.Conn
-	ready chan struct{} // It holds a token when queue may have something.
+	ready chans.Signal // It holds a token when queue may have something.
 
 	mu    sync.Mutex
 	queue []byte
@@ -36,7 +38,7 @@ type stream struct {
 // ServeStream serves one client until it leaves or times out, and then closes conn.
 func (s *Server) ServeStream(conn net.Conn) {
 	addr, _ := netip.ParseAddrPort(conn.RemoteAddr().String()) // It is only reported back to the client.
-	c := client{addr: unmap(addr), stream: &stream{conn: conn, ready: make(chan struct{}, 1)}}
+	c := client{addr: unmap(addr), stream: &stream{conn: conn, ready: chans.NewSignal()}}
 	done := make(chan struct{})
 	var writing sync.WaitGroup
 	writing.Go(func() { c.stream.writeUntil(done) })
@@ -104,10 +106,7 @@ func (s *stream) send(message []byte) {
 	}
 	s.queue = append(s.queue, message...)
 	s.queue = append(s.queue, make([]byte, padding(len(message)))...)
-	select {
-	case s.ready <- struct{}{}:
-	default:
-	}
+	s.ready.Raise()
 }
 
 func (s *stream) writeUntil(done <-chan struct{}) {

@@ -1,19 +1,20 @@
-package y4m
+// Package fifo finds and opens named pipes.
+package fifo
 
 import (
 	"context"
 	"os"
 )
 
-// IsPipe reports whether path names a pipe.
-func IsPipe(path string) bool {
+// Is reports whether path leads to a pipe, as /dev/stdin or a shell's <(command) may.
+func Is(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Mode()&os.ModeNamedPipe != 0
 }
 
-// OpenPipe opens a named pipe with flag, os.O_RDONLY or os.O_WRONLY. It waits
+// Open opens a named pipe with flag, os.O_RDONLY or os.O_WRONLY. It waits
 // until the other end is opened too, or ctx ends.
-func OpenPipe(ctx context.Context, path string, flag int) (*os.File, error) {
+func Open(ctx context.Context, path string, flag int) (*os.File, error) {
 	var (
 		file *os.File
 		err  error
