@@ -27,14 +27,15 @@ func EditBoard(path string) (*Call, error) {
 	if err != nil {
 		return nil, c.abort(err)
 	}
+	c.boardFile = file
 	c.running.Go(file.run)
-	c.boardName = filepath.Base(path)
 	return c.begin(), nil
 }
 
 // A boardFile keeps the user's own file in step with the board.
 type boardFile struct {
 	board  *Board
+	name   string // This is what the user opened, even once path is a copy.
 	path   string
 	format formats.Format
 	// replaceable describes the file as it was last read or written. It is nil if it must not be replaced.
@@ -44,7 +45,7 @@ type boardFile struct {
 }
 
 func openBoardFile(b *Board, path string) (*boardFile, error) {
-	f := &boardFile{board: b, path: path}
+	f := &boardFile{board: b, name: filepath.Base(path), path: path}
 	info, err := os.Stat(path)
 	if errors.Is(err, fs.ErrNotExist) || err == nil && info.Mode().IsRegular() && info.Size() == 0 {
 		f.replaceable = info
@@ -55,14 +56,20 @@ func openBoardFile(b *Board, path string) (*boardFile, error) {
 		return nil, err
 	}
 	// One undo too many would otherwise empty the file.
-	if history, ok := b.service.Diagram().(interface{ ForgetUndo() }); ok {
-		history.ForgetUndo()
-	}
+	b.Diagram().ForgetUndo()
 	f.format, f.saved = doc.Format, slices.Concat(b.pages()...)
 	if doc.Whole && info != nil && info.Mode()&0o200 != 0 {
 		f.replaceable = info
 	}
 	return f, nil
+}
+
+// title is empty for a call that has no board file.
+func (f *boardFile) title() string {
+	if f == nil {
+		return ""
+	}
+	return f.name
 }
 
 func (f *boardFile) startEmpty() (err error) {
@@ -77,30 +84,55 @@ func (f *boardFile) startEmpty() (err error) {
 }
 
 func (f *boardFile) run() {
-	ctx := f.board.session.ctx
-	for await(ctx, f.board.fileChanged) {
-		began := time.Now()
-		f.save()
-		// A large board that is rewritten often must not take over the processor.
-		await(ctx, time.After(max(9*time.Since(began), 200*time.Millisecond)))
-	}
-	f.failing = false // The last failure is always reported.
-	f.save()
+	saveOnChange(f.board.session.ctx, f.board.fileChanged, 200*time.Millisecond, f.save)
 }
 
-func (f *boardFile) save() {
-	pages := f.board.pages()
-	elements := slices.Concat(pages...)
-	if slices.EqualFunc(elements, f.saved, diagram.Element.Equal) {
-		return
+// finish saves for the last time. If that fails, the call has failed, and the board goes to the temporary folder.
+func (f *boardFile) finish(ended Ended) Ended {
+	if f == nil {
+		return ended
 	}
-	err := f.write(pages)
+	err := f.update()
 	if err == nil {
-		f.saved = elements
-	} else if !f.failing {
+		return ended
+	}
+	err = fmt.Errorf("the last changes to %q were not saved: %w", f.path, err)
+	if path, failed := f.rescue(); failed == nil {
+		err = fmt.Errorf("%w; the board is in %s, so move that somewhere safe", err, path)
+	}
+	return Ended{Reason: "the board was not saved", Err: err}
+}
+
+func (f *boardFile) rescue() (path string, err error) {
+	path = filepath.Join(os.TempDir(), filepath.Base(f.path))
+	files, _, err := f.format.Encode(path, f.board.pages())
+	if err != nil {
+		return "", err
+	}
+	return atomicfile.WriteNew(path, 0o600, files[0].Fill)
+}
+
+// save warns of the first failure in a row.
+func (f *boardFile) save() {
+	err := f.update()
+	if err != nil && !f.failing {
 		f.board.session.warn(fmt.Errorf("%q is not being saved: %w; use /board save FILE to keep the board", f.path, err))
 	}
 	f.failing = err != nil
+}
+
+// update writes the board if it has changed.
+func (f *boardFile) update() error {
+	pages := f.board.pages()
+	elements := slices.Concat(pages...)
+	if slices.EqualFunc(elements, f.saved, diagram.Element.Equal) {
+		return nil
+	}
+	if err := f.write(pages); err != nil {
+		return err
+	}
+	f.saved = elements
+	return nil
 }
 
 func (f *boardFile) write(pages [][]diagram.Element) error {

@@ -61,3 +61,25 @@ func TestABoardFileThatSomebodyElseChangedIsKept(t *testing.T) {
 		t.Errorf("the file has %q, and its copy %q", theirs, ours)
 	}
 }
+
+func TestABoardThatCannotBeSavedFailsAndIsRescued(t *testing.T) {
+	folder, temporary := t.TempDir(), t.TempDir()
+	t.Setenv("TMPDIR", temporary)
+	c, err := EditBoard(filepath.Join(folder, "a.iscboard"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer c.Close()
+	if err := os.Remove(folder); err != nil {
+		t.Fatal(err)
+	}
+	note := diagram.Element{Kind: diagram.Note, Style: diagram.Style{Width: 1}, Points: []image.Point{{0, 0}, {99, 99}}, Text: "precious"}
+	if err := c.Board().Diagram().Do(diagram.Add{Element: note}); err != nil {
+		t.Fatal(err)
+	}
+	ended, path := c.Close(), filepath.Join(temporary, "a.iscboard")
+	rescued, _ := os.ReadFile(path)
+	if ended.Err == nil || !strings.Contains(ended.Err.Error(), path) || !strings.Contains(string(rescued), "precious") {
+		t.Errorf("it ended with %+v, and the copy has %q", ended, rescued)
+	}
+}

@@ -43,7 +43,7 @@ type Call struct {
 	castStatus   func() *CastStatus
 	job          *transferJob
 	closeNetwork func()
-	boardName    string // Only EditBoard sets it.
+	boardFile    *boardFile // Only EditBoard sets it.
 	// moved is raised when this side can be reached somewhere else.
 	moved chans.Signal
 
@@ -158,7 +158,7 @@ func (c *Call) release() {
 			s.close()
 		}
 	}
-	c.result = c.job.judge(c.cause)
+	c.result = c.boardFile.finish(c.job.judge(c.cause))
 	c.events.finish(c.result)
 	close(c.done)
 }

@@ -92,7 +92,7 @@ func (c *Call) SetService(s Service, on bool) error {
 	if !AllServices().Has(s) {
 		return errNoService(string(s))
 	}
-	if c.boardName != "" {
+	if c.boardFile != nil {
 		return fmt.Errorf("this board is open with no call, so %s cannot be switched; isc host starts a call", s)
 	}
 	if !c.roster.View().Self.Features.Has(string(s)) {

@@ -81,7 +81,7 @@ func (c *Call) Status() Status {
 	status := Status{
 		Self: memberOf(v.Self), Invite: v.Invite, Web: v.Web, Locked: v.Member(transport.Host).Locked, Stale: v.Stale(),
 		Volume: int(c.audio.volume.Load()), Link: c.linkStats(), Voice: c.audio.service.Stats(), Video: c.video.service.Stats(),
-		Chat: c.chat.drafts.status(v), Files: c.files.active(), BoardName: c.boardName,
+		Chat: c.chat.drafts.status(v), Files: c.files.active(), BoardName: c.boardFile.title(),
 	}
 	for _, m := range v.Others {
 		if !m.Unlisted {
