@@ -18,6 +18,8 @@ import (
 const (
 	signature = "YUV4MPEG2"
 	maxSide   = 4096 // pixels
+	// maxAspect bounds a pixel's width over its height, and the reverse. The widest that H.264 names is 32:11.
+	maxAspect = 4
 )
 
 var subsamplings = map[string]image.YCbCrSubsampleRatio{
@@ -103,7 +105,11 @@ func parseAspect(value string) float64 {
 	if _, err := fmt.Sscanf(value, "%d:%d", &width, &height); err != nil || width == 0 || height == 0 {
 		return 1
 	}
-	return float64(width) / float64(height)
+	aspect := float64(width) / float64(height)
+	if max(aspect, 1/aspect) > maxAspect {
+		return 1
+	}
+	return aspect
 }
 
 // shownSize is the size with square pixels. The rows are kept unless that makes the picture too wide.

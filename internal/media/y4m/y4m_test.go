@@ -82,6 +82,22 @@ func TestAStreamCutAnywhereHasEndedAndIsNotMalformed(t *testing.T) {
 	}
 }
 
+func TestPixelsOfANonsensicalShapeAreTakenForSquare(t *testing.T) {
+	for aspect, width := range map[string]int{"2:1": 8, "1:2": 2, "4:1": 16, "0:0": 4, "20:1": 4, "1:20": 4} {
+		r, err := NewReader(strings.NewReader("YUV4MPEG2 W4 H2 A" + aspect + "\nFRAME\n123456789012"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		pic, err := r.Next()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if pic.Rect.Dx() != width {
+			t.Errorf("with pixels of %s the picture is %d wide, want %d", aspect, pic.Rect.Dx(), width)
+		}
+	}
+}
+
 func FuzzReader(f *testing.F) {
 	f.Add([]byte("YUV4MPEG2 W2 H2 F30:1\nFRAME\n123456FRAME\n12"))
 	f.Add([]byte("YUV4MPEG2 W1 H1 C444 XCOLORRANGE=FULL\nFRAME Ip\n123"))
@@ -90,7 +106,7 @@ func FuzzReader(f *testing.F) {
 		for err == nil {
 			var pic *image.YCbCr
 			pic, err = r.Next()
-			if err == nil && (pic.Rect.Empty() || len(pic.Y) > len(data) || r.Interval <= 0) {
+			if err == nil && (pic.Rect.Empty() || len(pic.Y) > maxAspect*len(data) || r.Interval <= 0) {
 				t.Fatalf("a %v picture every %v from %d bytes", pic.Rect, r.Interval, len(data))
 			}
 		}
