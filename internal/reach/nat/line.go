@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/pion/stun/v4"
+
+	"isc/internal/chans"
 )
 
 // lineDepth is how many datagrams may wait on a line. More are dropped, as a socket would.
@@ -60,14 +62,7 @@ func (l *line) Close() error {
 	return nil
 }
 
-func (l *line) isClosed() bool {
-	select {
-	case <-l.closed:
-		return true
-	default:
-		return false
-	}
-}
+func (l *line) isClosed() bool { return chans.IsClosed(l.closed) }
 
 func (l *line) LocalAddr() net.Addr            { return net.UDPAddrFromAddrPort(l.local) }
 func (*line) SetDeadline(time.Time) error      { return nil }

@@ -57,7 +57,7 @@ func (p *Peer) openChannels() error {
 			turn: chans.NewSignal(), room: chans.NewSignal(), inbox: make(chan []byte, 1),
 		}
 		c.turn.Raise()
-		raw.OnBufferedAmountLow(func() { c.room.Raise() })
+		raw.OnBufferedAmountLow(c.room.Raise)
 		raw.OnOpen(sync.OnceFunc(func() { close(c.opened) }))
 		raw.OnClose(p.end)
 		raw.OnMessage(func(chunk webrtc.DataChannelMessage) {
